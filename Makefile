@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+CORES ?= all
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: run test lint benchmark reference lock
+
+run: $(VENV)/.run
+	$(BIN)/snakemake --cores $(CORES)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.dev
+	$(BIN)/python -m benchmarks
+
+# The config schema, the config reference and the data dictionary, from the code.
+reference: $(VENV)/.dev
+	$(BIN)/python -m sunsize.reference
+
+lock: $(VENV)/.dev
+	$(BIN)/uv pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	touch $@ $(VENV)/.run
