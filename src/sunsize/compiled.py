@@ -1,0 +1,47 @@
+"""The decorators for numba kernels, with a cache that is safe to keep."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without these the compiler may not turn min and max into single vector instructions. Neither reorders arithmetic.
+_FINITE_ARITHMETIC = {"nnan", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and keep the machine code for later jobs. Its arguments must hold no NaN."""
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
+    try:
+        return cast(Function, numba.njit(cache=True, fastmath=_FINITE_ARITHMETIC, error_model="numpy")(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into each kernel that calls it, so that the kernel's loop can vectorise."""
+    return cast(Function, numba.njit(forceinline=True, fastmath=_FINITE_ARITHMETIC, error_model="numpy")(function))
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """A folder outside the install, which may be read-only.
+
+    Numba notices a change only in a kernel's own file, so the name covers every file that a kernel may call into.
+    """
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for path in sorted({*package.glob("*.py"), *Path(__file__).with_name("models").glob("*.py")}):
+        source = path.read_bytes()
+        if b"sunsize.compiled" in source:
+            digest.update(source)
+    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("sunsize"), digest.hexdigest()[:16]))

@@ -1,0 +1,69 @@
+"""Keys that point at a site, a load, a tariff or a file.
+
+Declaring a key with one of these types checks its target and makes the target an input of the case's job.
+"""
+
+import glob
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, ValidationInfo
+
+from sunsize.errors import suggest
+
+
+@dataclass
+class References:
+    """The validation context: what the config declares, and what the validated settings turned out to use."""
+
+    declared: Mapping[str, Collection[str]]
+    used: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def note(self, section: str, name: str) -> None:
+        if name not in self.used[section]:
+            self.used[section].append(name)
+
+
+def matching_files(pattern: str) -> list[str]:
+    """The files that a path or a glob stands for. A real file wins, as names may hold brackets."""
+    path = Path(pattern).expanduser()
+    if path.is_file():
+        return [str(path)]
+    return sorted(match for match in glob.glob(str(path)) if Path(match).is_file())  # noqa: PTH207 (may be absolute)
+
+
+def _declared_in(section: str, name: str, info: ValidationInfo) -> str:
+    if isinstance(info.context, References):
+        if name not in info.context.declared[section]:
+            raise ValueError(
+                f'is "{name}", which is not declared under `{section}`. {suggest(name, info.context.declared[section])}'
+            )
+        info.context.note(section, name)
+    return name
+
+
+def _existing(pattern: str, info: ValidationInfo, *, several: bool) -> str:
+    if isinstance(info.context, References):
+        files = matching_files(pattern)
+        if not files:
+            folder = Path(pattern).parent
+            beside = [str(path) for path in folder.glob("*") if path.is_file()]
+            hint = suggest(pattern, beside)
+            hint = hint if hint.startswith("Did") else "Paths are relative to the folder in which the run starts."
+            raise ValueError(f'is "{pattern}", but there is no such file. {hint}')
+        if not several and files != [str(Path(pattern).expanduser())]:
+            raise ValueError(f'is "{pattern}", but must name one file, without wildcards.')
+        for file in files:
+            info.context.note("files", file)
+    return str(Path(pattern).expanduser()) if pattern.startswith("~") else pattern
+
+
+SiteName = Annotated[str, AfterValidator(partial(_declared_in, "sites"))]
+LoadName = Annotated[str, AfterValidator(partial(_declared_in, "loads"))]
+TariffName = Annotated[str, AfterValidator(partial(_declared_in, "tariffs"))]
+InputFile = Annotated[str, AfterValidator(partial(_existing, several=False))]
+InputGlob = Annotated[str, AfterValidator(partial(_existing, several=True))]

@@ -1,0 +1,17 @@
+"""The error that a user can mend, and wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class UserError(ValueError):
+    """A mistake in a config or an input file. The message names the place and the fix, and needs no traceback."""
+
+
+def suggest(wrong: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or all of them when none is near."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(wrong.lower(), by_lower_case, n=1)
+    if near:
+        return f"Did you mean `{by_lower_case[near[0]]}`?"
+    return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "There are none."
