@@ -1,0 +1,1 @@
+"""Fetch and read users' files into validated tables."""
