@@ -1,0 +1,41 @@
+"""Weather and load in memory.
+
+Every table is indexed by `time`: the start of each interval, in the site's local standard time, without a zone.
+"""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+TYPICAL_YEAR = 2023  # the year given to data that has none; it starts on a Sunday
+
+
+@dataclass(frozen=True)
+class Location:
+    latitude: float
+    longitude: float
+    elevation_m: float
+    utc_offset_hours: float  # of standard time
+    timezone: str | None = None  # the wall clock, if the config names one
+
+
+@dataclass(frozen=True)
+class Weather:
+    table: pd.DataFrame  # ghi_w_m2, dni_w_m2, dhi_w_m2, temp_air_c, wind_speed_m_s
+    location: Location
+    typical: bool  # stitched from the months of several years, so it holds no bad year
+    format: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Load:
+    table: pd.DataFrame  # load_kw, and a column ending in _kw for each end use that the source gives
+    typical: bool  # its source names no year
+    weather_driven: tuple[str, ...] = ()  # the columns that were modelled from the site's weather, day for day
+    format: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def kw(self) -> pd.Series:
+        return self.table["load_kw"]
