@@ -1,0 +1,1 @@
+"""Sharing solar and storage between homes off the grid (Vance 2018)."""

@@ -1,0 +1,88 @@
+"""What to tell the user: doubts about an answer, and what to change when there is none."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from sunsize.models.calendar import step_hours
+from sunsize.models.series import Load, Weather
+from sunsize.studies.offgrid.problem import Problem, Sizing
+from sunsize.studies.offgrid.settings import Strategy
+from sunsize.studies.offgrid.standalone_search import StandaloneSearch
+from sunsize.studies.offgrid.trading import NO_TRADING
+
+_FEW_YEARS = 5
+
+
+def doubts_about_inputs(problem: Problem, weather: Weather, loads: Mapping[str, Load]) -> Iterator[str]:
+    settings, years = problem.settings, problem.trials.record.years
+    if weather.typical and settings.pv.model != "file":
+        yield (
+            "The weather is one typical year, which holds no bad year, so real outages will be more frequent than "
+            "these trials show. Give the site several recorded years before you build."
+        )
+    elif years < _FEW_YEARS:
+        yield f"The weather has only {years} recorded year(s), which may hold no bad one. Give more before you build."
+    if settings.weather_model == "markov":
+        yield "`markov` weather forgets cloudy spells overnight, so it understates the battery. `spells` keeps them."
+    for name, load in loads.items():
+        load_years = len(load.table) * step_hours(load.table.index) / 8784
+        if load_years > years + 0.5:
+            yield f'Load "{name}" is longer than the weather. Each day comes from the year nearest the weather.'
+    if not settings.pv.kit_cost or not settings.battery.pack_cost:
+        yield "The panels or the battery have no price and count as free. Give `unit_cost` for both."
+    if settings.battery.life_years is None:
+        yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
+
+
+def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, summary: pd.Series) -> Iterator[str]:
+    settings, design = problem.settings, sizing.design
+    if design is None:
+        return
+    hours_per_year = problem.trials.hours / settings.years
+    if round(summary["trials_met_share"] * problem.trials.count) < problem.required_trials:
+        yield (
+            f"The {strategy} design meets the target in fewer trials than `confidence` asks, because the reserve below "
+            "`battery.min_soc` leaks faster in a larger battery. Give the usable capacity, with `min_soc: 0`."
+        )
+    if summary["recorded_lpsp"] > max(settings.lpsp, problem.allowed_hours / problem.trials.hours):
+        yield (
+            f"The {strategy} design misses the target in the worst recorded year, with "
+            f"{summary['recorded_lpsp'] * hours_per_year:.0f} outage hours. Raise `confidence` for a safer one."
+        )
+    if problem.trials.record.pv_per_kw.mean() * hours_per_year * summary["pv_kw"] < (
+        summary["demand_kwh"] - summary["unserved_kwh"]
+    ):
+        yield (
+            f"The {strategy} design makes less energy in a year than it serves. It lives on the battery's initial "
+            "charge and would fail later. Raise `pv.max_units` or `years`, or lower `battery.initial_soc`."
+        )
+    elif settings.pv.kw is None and settings.pv.min_units != settings.pv.max_units:
+        homes_served = settings.homes if design.central else 1
+        if settings.pv.max_units is not None and design.kits.max() == settings.pv.max_units * homes_served:
+            yield f"The {strategy} design has as many kits as `pv.max_units` allows. More may cost less."
+    if strategy == "interconnected" and design.trading == NO_TRADING:
+        yield "Trading saves nothing here and would leave a lender short, so the interconnected homes do not trade."
+
+
+def limit_to_raise(problem: Problem, strategy: Strategy) -> str:
+    """Why no allowed design meets the target."""
+    settings = problem.settings
+    pv, battery = settings.pv, settings.battery
+    opening = f"No allowed {strategy} design meets lpsp {settings.lpsp:g} at confidence {settings.confidence:g}."
+    no_limit = {"kwh": None, "kw": None, "unit_kwh": battery.pack_kwh, "unit_kw": battery.pack_kw, "max_units": None}
+    relaxed = settings.model_copy(update={"battery": battery.model_copy(update=no_limit)})
+    search = StandaloneSearch(Problem(relaxed, problem.trials), central=strategy != "isolated")
+    if search.run().design is None:
+        self_discharge = ", or lower `battery.self_discharge`" if battery.self_discharge else ""
+        return (
+            f"{opening} No battery is enough, as it runs out before the panels can fill it. "
+            f"Raise `battery.initial_soc`, `lpsp` or the panels' limit{self_discharge}."
+        )
+    packs = problem.at_confidence(search.needed[max(search.needed)]).max() / (settings.homes if search.central else 1)
+    battery_key = "battery.kwh" if battery.kwh else "battery.max_units"
+    needed = f"{packs * battery.pack_kwh:,.0f} kWh" if battery.kwh else f"{-(-packs // 1):,.0f}"
+    if pv.unit_range[1] is None:
+        return f"{opening} No number of panels is enough. Raise `{battery_key}`."
+    pv_key = "pv.kw" if pv.kw else "pv.max_units"
+    return f"{opening} Raise `{battery_key}` (the most panels allowed need about {needed} a home), or `{pv_key}`."

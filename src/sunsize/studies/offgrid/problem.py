@@ -1,0 +1,122 @@
+"""What a case asks for, in the terms that the searches use: kits of panels, packs of battery, hours and prices."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sunsize.models.battery import NO_POWER_LIMIT_KW, Losses, losses_of
+from sunsize.studies.offgrid.operation import ACCOUNTS, next_risk_hours, operate
+from sunsize.studies.offgrid.settings import Offgrid
+from sunsize.studies.offgrid.single_battery import UNMET
+from sunsize.studies.offgrid.trading import NO_TRADING
+from sunsize.studies.offgrid.trials import Trial, Trials
+
+MOST_PACKS = 2**30  # stands in for "no limit"
+_ROUNDING = 1e-9  # 0.07 × 100 must count as 7
+_NO_HOURS, _NO_ACCOUNTS = np.empty(0, dtype=np.int32), np.empty((0, ACCOUNTS))
+
+
+@dataclass(frozen=True)
+class Design:
+    """Whole units for each system: one a home, or a single one that serves them all."""
+
+    kits: np.ndarray
+    packs: np.ndarray
+    trading: int = NO_TRADING
+    central: bool = False
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """What a search found for one strategy. Counts are for all homes together, and infinite where none is enough."""
+
+    design: Design | None
+    candidates: pd.DataFrame  # kits; packs at the confidence; mean_packs over the trials
+    mean_kits: int  # the kit count at which the mean over the trials costs least
+    trial_packs: np.ndarray  # each trial's fewest packs with `mean_kits`
+
+
+@dataclass(frozen=True)
+class Operation:
+    outage_hours: np.ndarray  # by system
+    by_system: np.ndarray  # by [system, account]
+    by_hour: np.ndarray  # by [hour, account]
+
+
+@dataclass(frozen=True)
+class Problem:
+    settings: Offgrid
+    trials: Trials
+
+    @cached_property
+    def losses(self) -> Losses:
+        losses = losses_of(self.settings.battery)
+        if not self.settings.as_published:
+            return losses
+        efficiency = float(self.settings.battery.round_trip_efficiency)  # eq. 3.4 applies it to deficits too
+        return losses._replace(stored_per_charged=efficiency, drawn_per_delivered=efficiency)
+
+    @cached_property
+    def allowed_hours(self) -> int:
+        hours = self.settings.lpsp * self.trials.hours
+        return math.ceil(hours - _ROUNDING) if self.settings.as_published else math.floor(hours + _ROUNDING)
+
+    @cached_property
+    def required_trials(self) -> int:
+        return max(1, math.ceil(self.settings.confidence * self.trials.count - _ROUNDING))
+
+    @cached_property
+    def pack_kw(self) -> float:
+        return float(self.settings.battery.pack_kw or NO_POWER_LIMIT_KW)
+
+    def pack_range(self, homes: int) -> tuple[int, int]:
+        fewest, most = self.settings.battery.unit_range
+        return min(fewest * homes, MOST_PACKS), MOST_PACKS if most is None else min(most * homes, MOST_PACKS)
+
+    def cost(self, kits: np.ndarray | float, packs: np.ndarray | float) -> np.ndarray:
+        """Capital cost without the wiring; infinite where `packs` is, also if packs are free."""
+        finite = np.isfinite(packs)
+        cost = kits * self.settings.pv.kit_cost + np.where(finite, packs, 0) * self.settings.battery.pack_cost
+        return np.where(finite, cost, np.inf)
+
+    def at_confidence(self, by_trial: np.ndarray) -> np.ndarray:
+        """The least value that enough trials stay within, along the first axis."""
+        return np.partition(by_trial, self.required_trials - 1, axis=0)[self.required_trials - 1]
+
+    def outage_hours(self, design: Design, trial: Trial, next_risk: np.ndarray) -> np.ndarray:
+        """By home. Counting stops once every home has missed the target."""
+        return self._operate(design, trial, next_risk, self.allowed_hours, _NO_ACCOUNTS, _NO_ACCOUNTS)
+
+    def next_risk(self, design: Design, trial: Trial) -> np.ndarray:
+        """The hours that `outage_hours` may skip for this design, and for any with the same kits and more packs."""
+        if self.settings.battery.self_discharge:
+            return _NO_HOURS
+        return next_risk_hours(*self._arrays(design, trial), self.losses)
+
+    def replay(self, design: Design, trial: Trial) -> Operation:
+        """Every hour, with its accounts."""
+        hours = len(trial.pv_per_kw)
+        by_system, by_hour = np.zeros((len(design.kits), ACCOUNTS)), np.zeros((hours, ACCOUNTS))
+        return Operation(self._operate(design, trial, _NO_HOURS, hours, by_system, by_hour), by_system, by_hour)
+
+    def _operate(
+        self, design: Design, trial: Trial, next_risk: np.ndarray, give_up_hours: int, *accounts: np.ndarray
+    ) -> np.ndarray:
+        rules = (self.settings.battery.starting_soc, self.losses, design.trading)
+        return operate(*self._arrays(design, trial), *rules, next_risk, give_up_hours, *accounts)
+
+    def _arrays(
+        self, design: Design, trial: Trial
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        trial = trial.pooled() if design.central else trial
+        kits, packs = design.kits.astype(float), design.packs.astype(float)
+        sizes = (kits * self.settings.pv.kit_kw, packs * self.settings.battery.pack_kwh, packs * self.pack_kw)
+        return (trial.pv_per_kw, trial.loads_kw, trial.profile_of_home, *sizes)
+
+
+def with_infinity(packs: np.ndarray) -> np.ndarray:
+    """Pack counts as floats, with infinity for UNMET."""
+    return np.where(packs == UNMET, np.inf, packs)

@@ -1,0 +1,116 @@
+"""The keys of an `offgrid` scenario."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.battery import BatteryLosses, BatteryUnits
+from sunsize.config.finance import Finance
+from sunsize.config.pv import PvArray, PvUnits
+from sunsize.config.references import LoadName, SiteName
+from sunsize.config.scenario import Scenario
+
+Strategy = Literal["isolated", "centralized", "interconnected"]
+
+_CHARGE_ON_DELIVERY = 0.1
+
+
+class OffgridPv(PvUnits, PvArray):
+    """The panels. Sizes and unit limits are for each home."""
+
+
+class OffgridBattery(BatteryUnits, BatteryLosses):
+    """The battery. Sizes and unit limits are for each home."""
+
+    initial_soc: float | None = key(
+        f"Charge in the first hour. Left out, {_CHARGE_ON_DELIVERY} above `min_soc`.", SHARE, default=None, ge=0, le=1
+    )
+
+    @model_validator(mode="after")
+    def _starts_above_its_floor(self) -> Self:
+        if self.starting_soc < self.min_soc:
+            raise mistake("initial_soc", f"is {self.initial_soc}, but must be at least `min_soc`, {self.min_soc}.")
+        return self
+
+    @property
+    def starting_soc(self) -> float:
+        return min(self.min_soc + _CHARGE_ON_DELIVERY, 1.0) if self.initial_soc is None else float(self.initial_soc)
+
+
+class LoadShift(Settings):
+    """How far each home's load may be moved, earlier or later, in a trial."""
+
+    hours: int = key("The most hours.", "hours", default=0, ge=0, le=12)
+    days: int = key(
+        "The most days. Modelled heating and cooling stay with their weather.", "days", default=0, ge=0, le=14
+    )
+
+
+class Offgrid(Scenario):
+    """The cheapest PV and batteries that keep a group of homes supplied without a grid."""
+
+    study: Literal["offgrid"] = key("The study to run.")
+    site: SiteName = key("The site.")
+    load: LoadName | Annotated[list[LoadName], Field(min_length=1)] = key("One load for all homes, or one for each.")
+    homes: int = key("The number of homes. With a list of loads, its length.", "homes", default=1, ge=1, le=5000)
+    strategies: list[Strategy] = key(
+        "The ways of sharing to size.", default=["isolated", "centralized", "interconnected"], min_length=1
+    )
+    lpsp: float = key("The share of hours in which a home may have unserved load.", SHARE, default=0.001, ge=0, lt=1)
+    confidence: float = key("The share of trials in which each home must meet `lpsp`.", SHARE, default=0.9, gt=0, le=1)
+    weather_model: Literal["spells", "markov", "recorded"] = key(
+        "How a trial's weather is made. With `as_published`, the default is `markov`.", default="spells"
+    )
+    trials: int = key("With `recorded` weather, each year is one instead.", "trials", default=100, ge=1, le=10_000)
+    years: int = key("The length of a trial.", "years", default=1, ge=1, le=30)
+    seed: int = key("Seeds the weather and the load shifts.", default=0, ge=0)
+    start_month: int | None = key(
+        "A trial starts on its first day. Left out, June, or December south of the equator.", default=None, ge=1, le=12
+    )
+    load_shift: LoadShift = key(
+        "Left out, 2 hours and 2 days where several homes share one load, and none otherwise.", default=LoadShift()
+    )
+    pv: OffgridPv = key("The panels.")
+    battery: OffgridBattery = key("The battery.")
+    interconnection_cost: float = key("Wiring for each home that shares.", MONEY, default=0, ge=0)
+    finance: Finance = key("For the life-cycle cost.", default=Finance())
+    as_published: bool = key("Use the paper's equations, flaws included.", default=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_that_follow_other_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        defaults: dict[str, Any] = {"weather_model": "markov"} if given.get("as_published") is True else {}
+        if isinstance(given.get("load"), list):
+            defaults["homes"] = len(given["load"]) or 1
+        elif given.get("homes", 1) != 1:
+            defaults["load_shift"] = {"hours": 2, "days": 2}
+        return defaults | given
+
+    @model_validator(mode="after")
+    def _one_load_a_home(self) -> Self:
+        if isinstance(self.load, list) and len(self.load) != self.homes:
+            raise mistake("homes", f"is {self.homes}, but `load` lists {len(self.load)}. Give one load a home.")
+        if len(set(self.strategies)) < len(self.strategies):
+            raise mistake("strategies", "names a strategy twice. Name each once.")
+        return self
+
+    @property
+    def load_of_home(self) -> list[str]:
+        return self.load if isinstance(self.load, list) else [self.load] * self.homes
+
+    def pv_arrays(self) -> list[PvArray]:
+        return [self.pv.array()]
+
+    def rough_seconds(self) -> float:
+        trials = 10 if self.weather_model == "recorded" else self.trials
+        per_home = 0.0005 if "interconnected" in self.strategies else 0.0002
+        return 0.02 + trials * self.years * (0.006 + per_home * self.homes)
+
+    def rough_megabytes(self) -> int:
+        return 700 + self.homes * self.trials // 2000 + len(set(self.load_of_home)) * self.years
+
+
+SETTINGS = Offgrid

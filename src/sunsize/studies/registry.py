@@ -1,0 +1,39 @@
+"""The list of studies. docs/development.md says how to add one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sunsize.config.scenario import Scenario
+    from sunsize.results.columns import Table
+    from sunsize.results.section import ScenarioResults, Section
+    from sunsize.studies.interface import Inputs, Outcome
+
+
+@dataclass(frozen=True)
+class Study:
+    """A package with four modules, each imported only by the jobs that need it."""
+
+    package: str
+
+    @property
+    def settings(self) -> type[Scenario]:
+        return import_module(f"{self.package}.settings").SETTINGS
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        return import_module(f"{self.package}.tables").TABLES
+
+    def run(self, settings: Scenario, inputs: Inputs) -> Outcome:
+        return import_module(f"{self.package}.run").run(settings, inputs)
+
+    def describe(self, results: ScenarioResults) -> Section:
+        return import_module(f"{self.package}.report").describe(results)
+
+
+STUDIES = {
+    "offgrid": Study("sunsize.studies.offgrid"),
+}

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from sunsize.config.home import HomeModel
+from sunsize.inputs.weather.read import read_weather
+from sunsize.models.home import home_demand
+from sunsize.models.series import Load
+from sunsize.studies.offgrid.settings import Offgrid
+from sunsize.studies.offgrid.trials import Record, Trials
+from tests.helpers import YEAR, made_up_weather, reference_files
+
+
+def trials_of(weather, load, start_month=1, **keys):
+    keys = {"study": "offgrid", "site": "s", "load": "l", "pv": {"kw": 1}, "battery": {"kwh": 1}} | keys
+    return Trials(Offgrid(**keys), Record.of("s", weather.table["ghi_w_m2"], weather, {"l": load}), start_month)
+
+
+def test_spells_keep_the_day_to_day_correlation_and_the_chain_loses_it():
+    weather = read_weather(reference_files("weather/nsrdb/multiyear*/*.csv"))
+    load = Load(made_up_weather().table.assign(load_kw=1.0), typical=True)
+
+    def correlation(weather_model):
+        trials = trials_of(weather, load, weather_model=weather_model)
+        days = np.array([trial.pv_per_kw.reshape(365, 24).sum(axis=1) for trial in trials])
+        anomaly = days / days.mean(axis=0) - 1
+        return np.corrcoef(anomaly[:, :-1].ravel(), anomaly[:, 1:].ravel())[0, 1]
+
+    assert correlation("recorded") > 0.3
+    assert correlation("spells") == pytest.approx(correlation("recorded"), abs=0.1)
+    assert abs(correlation("markov")) < 0.1
+
+
+def test_heating_stays_with_its_dark_days_in_spells_and_under_day_shifts():
+    dark = np.random.default_rng(0).random(365).repeat(24) < 0.5
+    weather = made_up_weather(ghi_w_m2=np.where(dark, 0.0, 500), temp_air_c=np.where(dark, -40.0, 22))
+    load = home_demand(HomeModel(source="home_model"), weather)
+    for trial in trials_of(weather, load, homes=4, trials=3, load_shift={"days": 2}):
+        assert trial.loads_kw[:, trial.pv_per_kw == 0].min() > trial.loads_kw[:, trial.pv_per_kw > 0].max()
+
+
+def test_shifts_give_the_papers_25_profiles():
+    weather = made_up_weather()
+    spike = Load(weather.table.assign(load_kw=(YEAR == "2023-01-11 12:00") * 1.0), typical=True)
+    moved = trials_of(weather, spike, homes=500)[0].loads_kw.argmax(axis=1) - (10 * 24 + 12)
+    assert sorted(moved) == [24 * days + hours for days in range(-2, 3) for hours in range(-2, 3)]
