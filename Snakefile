@@ -1,0 +1,28 @@
+"""Sunsize: config → weather and loads → PV and demand profiles → studies → DuckDB → tables and report."""
+
+
+include: "rules/common.smk"
+
+
+plan = load_plan()
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        plan.report.output,
+
+
+include: "rules/inputs.smk"
+include: "rules/profiles.smk"
+include: "rules/studies.smk"
+include: "rules/results.smk"
+
+
+onsuccess:
+    print("Open results/report.html, or query results/results.duckdb with `sunsize sql`.", file=sys.stderr)
+
+
+onerror:
+    print_failures()

@@ -1,0 +1,29 @@
+# yaml-language-server: $schema=config.schema.json
+#
+# An example that runs offline. Put in your own weather, load and prices: docs/config.md lists every key.
+# Shares are fractions (0.9, not 90), and paths are relative to the folder in which you run.
+
+sites:
+  greensboro:
+    # A real typical year that comes with pvlib. Your own: {source: file, path: data/weather.csv}
+    weather: {source: sample, name: greensboro}
+    timezone: America/New_York
+
+loads:
+  # An all-electric home, modelled from the site's temperature. Your own: {source: file, path: data/meter.csv}
+  house: {source: home_model, wiring: dc, solar_water_heating: true}
+
+scenarios:
+  # Homes without a grid: should each have its own system, share one, or trade?
+  village:
+    study: offgrid
+    site: greensboro
+    load: house
+    homes: 5
+    lpsp: 0.001       # a home may be short in 0.1% of the hours: 8 a year
+    confidence: 0.9   # in 9 of 10 simulated years
+    pv: {tilt_deg: 45, unit_kw: 1, unit_cost: 2800, om_per_kw_year: 20, life_years: 25}
+    battery: {unit_kwh: 13.5, unit_kw: 5, unit_cost: 8100, round_trip_efficiency: 0.9, life_years: 12}
+    interconnection_cost: 200
+    sweep:            # any key, by its dotted path; every combination is a case
+      battery.unit_cost: [8100, 4000]

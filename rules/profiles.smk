@@ -1,0 +1,26 @@
+rule model_demand:
+    """Model one home's demand on one site's weather."""
+    input:
+        inputs_of("model_demand"),
+    output:
+        "results/profiles/demand/{name}.parquet",
+    params:
+        job=job_of("model_demand"),
+    log:
+        "results/logs/model_demand/{name}.log",
+    script:
+        "../workflow/scripts/run_job.py"
+
+
+rule pv_profiles:
+    """Compute the output of some arrays at one site."""
+    input:
+        inputs_of("pv_profiles"),
+    output:
+        directory("results/profiles/pv/{name}"),
+    params:
+        job=job_of("pv_profiles"),
+    log:
+        "results/logs/pv_profiles/{name}.log",
+    script:
+        "../workflow/scripts/run_job.py"

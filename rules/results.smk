@@ -1,0 +1,26 @@
+rule build_database:
+    """Gather everything into results/results.duckdb and results/tables/."""
+    input:
+        plan.database.inputs,
+    output:
+        plan.database.output,
+    params:
+        job=lambda wildcards: plan.database.as_json(),
+    log:
+        "results/logs/results/database.log",
+    script:
+        "../workflow/scripts/run_job.py"
+
+
+rule write_report:
+    """Describe the database in one HTML file."""
+    input:
+        plan.report.inputs,
+    output:
+        plan.report.output,
+    params:
+        job=lambda wildcards: plan.report.as_json(),
+    log:
+        "results/logs/results/report.log",
+    script:
+        "../workflow/scripts/run_job.py"

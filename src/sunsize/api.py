@@ -1,0 +1,41 @@
+"""The Python API. Each function imports what it needs when called, because every job imports this package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sunsize.errors import UserError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+    from pandas import DataFrame
+
+    from sunsize.config.cases import Case
+    from sunsize.config.loading import Config
+
+
+def load_config(path: str | Path = "config/config.yaml") -> Config:
+    """Read and check a config file. Its `cases` each have a `scenario`, a `case_id` and `parameters`."""
+    from sunsize.config.loading import read_config
+
+    return read_config([Path(path)])
+
+
+def run_case(config: Config, case: Case) -> dict[str, DataFrame]:
+    """Run one of `config.cases` in this process. Returns its study's tables, `cases` and `warnings`, by name."""
+    from sunsize.pipeline.in_process import run_in_process
+
+    return run_in_process(config, case)
+
+
+def open_results(path: str | Path = "results/results.duckdb") -> DuckDBPyConnection:
+    """A read-only DuckDB connection to the results of a run."""
+    import duckdb
+
+    if not Path(path).is_file():
+        raise UserError(f"{path} does not exist. Make it with `sunsize run`.")
+    try:
+        return duckdb.connect(str(path), read_only=True)
+    except duckdb.Error as error:
+        raise UserError(f"{path} cannot be opened: {error}") from None

@@ -1,0 +1,68 @@
+"""The `sunsize` command."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import click
+
+from sunsize.api import open_results
+from sunsize.bundle import project_folder
+from sunsize.errors import UserError
+from sunsize.launch import DEFAULT_CONFIG, launch
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sunsize")
+def commands() -> None:
+    """Size solar and storage on real weather."""
+
+
+@commands.command()
+@click.argument("folder", metavar="[DIR]", default=".", type=click.Path(file_okay=False, path_type=Path))
+def init(folder: Path) -> None:
+    """Write a commented starter project."""
+    config = folder / DEFAULT_CONFIG
+    if config.exists():
+        raise UserError(f"{config} exists already, and was left as it is. Choose another folder.")
+    for source in (project_folder() / "config").rglob("*.*"):
+        target = folder / source.relative_to(project_folder())
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+    (folder / "data").mkdir(exist_ok=True)
+    click.echo(f"Wrote {config}. In {folder.resolve()}, run `sunsize run` and open results/report.html.")
+
+
+@commands.command(context_settings={"ignore_unknown_options": True})
+@click.argument("arguments", metavar="[CONFIG] [SNAKEMAKE OPTIONS]", nargs=-1, type=click.UNPROCESSED)
+def run(arguments: tuple[str, ...]) -> None:
+    """Run a config, by default config/config.yaml, on every core. Other options go to Snakemake."""
+    launch(arguments)
+
+
+@commands.command()
+@click.argument("query")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for other programs.")
+def sql(query: str, as_csv: bool) -> None:
+    """Query results/results.duckdb."""
+    import duckdb
+
+    with open_results() as database:
+        try:
+            rows = database.execute(query).df()
+        except duckdb.Error as error:
+            raise UserError(f"{error}\n`sunsize sql 'SHOW TABLES'` lists the tables.") from None
+    if as_csv:
+        rows.to_csv(sys.stdout, index=False)
+    elif rows.empty:
+        click.echo(f"{'  '.join(rows.columns)}\n(no rows)")
+    else:
+        click.echo(rows.to_string(index=False, na_rep="NULL", float_format="{:.10g}".format))
+
+
+def main() -> None:
+    try:
+        commands()
+    except (UserError, OSError) as error:
+        sys.exit(str(error))

@@ -1,0 +1,1 @@
+"""The jobs of a run: which there are, and what each does."""

@@ -1,0 +1,43 @@
+"""One case without the workflow: the same jobs, run in order in a scratch folder."""
+
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from sunsize.bundle import project_folder
+from sunsize.config.cases import Case
+from sunsize.config.loading import Config
+from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.plan import Plan
+from sunsize.pipeline.store import stored_warnings
+from sunsize.results.run_tables import WARNINGS
+from sunsize.results.validation import validated
+
+
+def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
+    with TemporaryDirectory(prefix="sunsize-") as folder:
+        plan = Plan(replace(config, cases=[case]), project_folder() / "workflow", Path(folder))
+        (batch,) = plan.jobs["run_cases"].values()
+        run_jobs(plan, batch)
+        tables = {path.stem: pd.read_parquet(path) for path in sorted(Path(batch.output).iterdir())}
+        about_inputs = [
+            {"subject": f"{entry['section']}.{entry['name']}", "message": message}
+            for entry in plan.inputs.stored
+            if Path(entry["path"]).exists()
+            for message in stored_warnings(entry["path"])
+        ]
+    if about_inputs:
+        tables[WARNINGS.name] = validated(pd.concat([pd.DataFrame(about_inputs), tables[WARNINGS.name]]), WARNINGS)
+    return tables
+
+
+def run_jobs(plan: Plan, target: Job) -> None:
+    """Run `target`, after those of the jobs that it needs whose output is missing."""
+    every_job = [plan.database, *(job for jobs in plan.jobs.values() for job in jobs.values())]
+    job_that_makes = {job.output: job for job in every_job}
+    for path in target.made_inputs:
+        if not Path(path).exists():
+            run_jobs(plan, job_that_makes[path])
+    run_job(target.as_json())

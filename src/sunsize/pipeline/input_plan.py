@@ -1,0 +1,86 @@
+"""The jobs that read and validate everything declared under `sites` and `loads`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from sunsize.config.base import fingerprint
+from sunsize.config.home import HomeModel
+from sunsize.config.loading import Config
+from sunsize.config.sites import SampleWeather
+from sunsize.pipeline.job import Job
+
+_SAMPLES = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand_point": "703165TY.csv"}
+
+
+def file_name(name: str) -> str:
+    """A config name made safe for any file system and shell, and still its own where case is ignored."""
+    safe = re.sub(r"[^a-z0-9_]+", "_", name.lower())[:60]
+    return safe if safe == name and name else f"{safe}-{fingerprint(name)[:6]}"
+
+
+def sample_folder() -> Path:
+    """pvlib's data, found without the second that importing it takes."""
+    spec = find_spec("pvlib")
+    assert spec and spec.origin, "pvlib is a dependency"
+    return Path(spec.origin).with_name("data")
+
+
+class InputPlan:
+    def __init__(self, config: Config, results: Path) -> None:
+        self._inputs, self._results = config.inputs, results
+        self.jobs: defaultdict[str, dict[str, Job]] = defaultdict(dict)
+        self.stored: list[dict[str, Any]] = []  # each Parquet file that goes into the database
+        self.files_of_subject: dict[str, list[str]] = {}
+        self._paths: dict[tuple[str, str, str | None], str] = {}
+        for site in config.inputs["sites"]:
+            self.weather_path(site)
+        for load in config.inputs["loads"]:
+            self._load_path(load, "")
+
+    def paths_for(self, uses: Mapping[str, list[str]], site: str) -> dict[str, dict[str, str]]:
+        """The stored inputs that a case at `site` reads, by section and name."""
+        return {
+            "sites": {name: self.weather_path(name) for name in uses.get("sites", ())},
+            "loads": {name: self._load_path(name, site) for name in uses.get("loads", ())},
+        }
+
+    def weather_path(self, name: str) -> str:
+        if ("sites", name, None) not in self._paths:
+            site = self._inputs["sites"][name]
+            weather = site.settings.weather
+            is_sample = isinstance(weather, SampleWeather)
+            files = [str(sample_folder() / _SAMPLES[weather.name])] if is_sample else site.uses["files"]
+            output = self._results / "inputs" / "weather" / f"{file_name(name)}.parquet"
+            settings = {"site": site.settings.as_given(), "files": files}
+            job = Job("sunsize.pipeline.read_weather", str(output), settings, user_files=files)
+            self._add("read_weather", job, "sites", name)
+        return self._paths["sites", name, None]
+
+    def _load_path(self, name: str, scenario_site: str) -> str:
+        """Empty for a load that follows a site, until a scenario gives it one."""
+        load = self._inputs["loads"][name]
+        site = (load.settings.site or scenario_site) if isinstance(load.settings, HomeModel) else None
+        if site == "":
+            return ""
+        if ("loads", name, site) not in self._paths:
+            settings = {"load": load.settings.as_given()}
+            if site is None:
+                output = self._results / "inputs" / "loads" / f"{file_name(name)}.parquet"
+                job = Job("sunsize.pipeline.read_load", str(output), settings, user_files=load.uses["files"])
+                self._add("read_load", job, "loads", name)
+            else:
+                output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}.parquet"
+                weather = self.weather_path(site)
+                job = Job("sunsize.pipeline.model_demand", str(output), settings | {"weather": weather}, [weather])
+                self._add("model_demand", job, "loads", name, site)
+        return self._paths["loads", name, site]
+
+    def _add(self, rule: str, job: Job, section: str, name: str, site: str | None = None) -> None:
+        self.jobs[rule][Path(job.output).stem] = job
+        self._paths[section, name, site] = job.output
+        self.stored.append({"section": section, "name": name, "site": site, "path": job.output})
+        self.files_of_subject[f"{section}.{name}"] = list(job.user_files)

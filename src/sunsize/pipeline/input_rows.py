@@ -1,0 +1,35 @@
+"""Stored inputs into the database's tables."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from sunsize.pipeline.store import open_load, open_weather, stored_warnings
+from sunsize.results.columns import Table
+from sunsize.results.database import create, insert
+from sunsize.results.input_tables import INPUT_TABLES, LOADS, SITES, WEATHER
+from sunsize.results.sql import quoted
+
+
+def add_inputs(database: duckdb.DuckDBPyConnection, stored: list[dict[str, Any]], queries: list[str]) -> list[Table]:
+    for table in INPUT_TABLES:
+        create(database, table)
+    for entry in stored:
+        name = entry["name"]
+        if entry["section"] == "sites":
+            weather = open_weather(entry["path"])
+            site = {"site": name, "format": weather.format, "typical": weather.typical, **asdict(weather.location)}
+            insert(database, SITES, pd.DataFrame([site]))
+            insert(database, WEATHER, weather.table.reset_index().assign(site=name))
+        else:
+            load = open_load(entry["path"])
+            insert(database, LOADS, load.kw.reset_index().assign(load=name, site=entry["site"]))
+        for message in stored_warnings(entry["path"]):
+            subject = f"{entry['section']}.{name}"
+            database.execute("INSERT INTO warnings (subject, message) VALUES (?, ?)", [subject, message])
+    for query in map(Path, queries):
+        database.execute(f"INSERT INTO {quoted(query.stem)} BY NAME {query.read_text(encoding='utf-8')}")
+    return list(INPUT_TABLES)

@@ -1,0 +1,79 @@
+"""A job: one call of a module's `run(output, **settings)`, in a process of its own."""
+
+import json
+import sys
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from sunsize.config.base import sorted_json
+from sunsize.errors import UserError
+from sunsize.pipeline.code_hash import code_hash
+
+FAILURE_MARK = "Sunsize stopped: "
+
+
+@dataclass(frozen=True)
+class Job:
+    module: str
+    output: str
+    settings: Mapping[str, Any]
+    made_inputs: Sequence[str] = ()  # outputs of other jobs
+    user_files: Sequence[str] = ()
+    also_runs: Sequence[str] = ()  # modules that it imports by name
+    resources: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def inputs(self) -> list[str]:
+        return [*self.made_inputs, *self.user_files]
+
+    def as_json(self) -> str:
+        """All that the output depends on. When this text changes, the job runs again."""
+        return sorted_json(
+            {
+                "module": self.module,
+                "output": self.output,
+                "settings": self.settings,
+                "code": code_hash(self.module, *self.also_runs),
+                # A file may be swapped for an older one, which a comparison of dates would miss.
+                "files": {path: _stamp(Path(path)) for path in self.user_files},
+            }
+        )
+
+
+def run_job(job_json: str) -> None:
+    job = json.loads(job_json)
+    import_module(job["module"]).run(Path(job["output"]), **job["settings"])
+
+
+def run_logged(job_json: str, log: str) -> None:
+    """Run a job as a script. A failure ends it with one message; only a bug leaves a traceback, in the log."""
+    with Path(log).open("w", encoding="utf-8") as log_file:
+        try:
+            run_job(job_json)
+            return
+        except UserError as error:
+            message = str(error)
+        except OSError as error:
+            message = f"{error}. Mend that, such as by freeing disk space, and run again."
+        except Exception as error:
+            traceback.print_exc(file=log_file)
+            message = f"{type(error).__name__}: {error}. This looks like a bug in Sunsize; {log} has the details."
+        print(FAILURE_MARK + message, file=sys.stderr)
+        print(FAILURE_MARK + message, file=log_file)
+    sys.exit(1)
+
+
+def failure_messages(log_folder: Path, since: float) -> list[str]:
+    """The messages of the jobs that have failed since a time."""
+    logs = [path for path in sorted(log_folder.glob("*/*.log")) if path.stat().st_mtime >= since]
+    messages = (path.read_text(encoding="utf-8", errors="replace").partition(FAILURE_MARK)[2].strip() for path in logs)
+    return list(dict.fromkeys(filter(None, messages)))
+
+
+def _stamp(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns]

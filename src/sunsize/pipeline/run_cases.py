@@ -1,0 +1,69 @@
+"""The job that runs a batch of one scenario's cases: a folder with one file for each table."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sunsize.config.base import fingerprint, sorted_json
+from sunsize.config.pv import PvArray
+from sunsize.errors import UserError
+from sunsize.files import written_whole
+from sunsize.models.series import Load, Weather
+from sunsize.pipeline.store import open_load, open_weather
+from sunsize.results.run_tables import CASES, WARNINGS
+from sunsize.results.validation import validated
+from sunsize.studies.registry import STUDIES
+
+
+@dataclass(frozen=True)
+class StoredInputs:
+    """The `Inputs` of one case. Only what the plan lists for it can be read, so no dependency goes unnoticed."""
+
+    paths: Mapping[str, Mapping[str, str]]
+    opened: Callable[[Callable[[str], Any], str], Any]
+
+    def weather(self, site: str) -> Weather:
+        return self.opened(open_weather, self.paths["sites"][site])
+
+    def load(self, name: str) -> Load:
+        if not self.paths["loads"][name]:
+            raise UserError(f'load "{name}" follows the weather, but has no site. Give it or the scenario a `site`.')
+        return self.opened(open_load, self.paths["loads"][name])
+
+    def pv(self, array: PvArray) -> pd.Series:
+        array_id = fingerprint(array.as_given())
+        return self.opened(pd.read_parquet, f"{self.paths['pv'][array_id]}/{array_id}.parquet")["pv_kw"]
+
+
+def run(output: Path, scenario: str, study: str, cases: list[dict[str, Any]]) -> None:
+    tables = {table.name: table for table in (CASES, WARNINGS, *STUDIES[study].tables)}
+    opened = lru_cache(maxsize=64)(lambda open_file, path: open_file(path))
+    frames: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
+    case_ids: defaultdict[str, list[str]] = defaultdict(list)
+    case_rows, warning_rows = [], []
+    for case in cases:
+        settings = STUDIES[study].settings.model_validate(case["parameters"])
+        try:
+            outcome = STUDIES[study].run(settings, StoredInputs(case["paths"], opened))
+        except UserError as error:
+            raise UserError(f"scenarios.{scenario}: {error}") from None
+        case_id = case["case_id"]
+        case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
+        warning_rows += [(case_id, f"scenarios.{scenario}", message) for message in dict.fromkeys(outcome.warnings)]
+        for name, frame in outcome.tables.items():
+            if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
+                frames[name].append(frame)
+                case_ids[name] += [case_id] * len(frame)
+
+    rows = {name: pd.concat(frames[name], ignore_index=True).assign(case_id=case_ids[name]) for name in frames}
+    rows[CASES.name] = pd.DataFrame(case_rows, columns=["case_id", "study", "parameters", "status", "message"])
+    rows[WARNINGS.name] = pd.DataFrame(warning_rows, columns=["case_id", "subject", "message"])
+    with written_whole(output) as folder:
+        folder.mkdir()
+        for name, frame in rows.items():
+            validated(frame.assign(scenario=scenario), tables[name]).to_parquet(folder / f"{name}.parquet", index=False)

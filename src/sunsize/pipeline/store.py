@@ -1,0 +1,45 @@
+"""Weather and loads as Parquet files between jobs. What is not a column travels in the file's metadata."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sunsize.files import written_whole
+from sunsize.models.series import Load, Location, Weather
+
+_METADATA_KEY = b"sunsize"
+
+
+def save_series(series: Weather | Load, path: Path) -> None:
+    facts = {name: value for name, value in vars(series).items() if name != "table"}
+    table = pa.Table.from_pandas(series.table.rename_axis("time"))
+    metadata = {**table.schema.metadata, _METADATA_KEY: json.dumps(facts, default=asdict)}
+    with written_whole(path) as scratch:
+        pq.write_table(table.replace_schema_metadata(metadata), scratch)
+
+
+def open_weather(path: str | Path) -> Weather:
+    table, facts = _open(path)
+    return Weather(table, Location(**facts.pop("location")), **facts)
+
+
+def open_load(path: str | Path) -> Load:
+    table, facts = _open(path)
+    return Load(table, **facts)
+
+
+def stored_warnings(path: str | Path) -> list[str]:
+    return json.loads(pq.read_schema(path).metadata[_METADATA_KEY])["warnings"]
+
+
+def _open(path: str | Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+    table = pq.ParquetFile(path).read()
+    facts = json.loads(table.schema.metadata[_METADATA_KEY])
+    return table.to_pandas(), {
+        name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()
+    }

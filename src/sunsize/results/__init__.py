@@ -1,0 +1,1 @@
+"""Table definitions, the DuckDB database and the report."""

@@ -1,0 +1,95 @@
+"""The HTML report: one file that opens offline, made from the database alone."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from sunsize.config.cases import value_at
+from sunsize.results.charts import Chart, HeatMap
+from sunsize.results.input_view import describe_inputs
+from sunsize.results.section import ScenarioResults
+from sunsize.results.sweep_view import MOST_TABLE_ROWS, SweepView, shown
+from sunsize.studies.registry import STUDIES
+
+_MOST_MESSAGES = 12
+
+
+@dataclass
+class ScenarioPart:
+    name: str
+    study: str
+    case_count: int
+    answer: str = ""
+    case_shown: str = ""
+    table: pd.DataFrame | None = None
+    charts: Sequence[Chart | HeatMap] = ()
+    sweep: SweepView | None = None
+    unanswered: list[str] = field(default_factory=list)
+    assumptions: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def render_report(database: DuckDBPyConnection, template: Path, swept_keys: Mapping[str, Sequence[str]]) -> str:
+    """`swept_keys` lists the scenarios in the config's order."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(template.parent), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template(template.name).render(
+        scenarios=[_scenario_part(database, name, keys) for name, keys in swept_keys.items()],
+        inputs=describe_inputs(database),
+        run=database.execute("FROM run").df().iloc[0],
+        most_table_rows=MOST_TABLE_ROWS,
+        plotly_js=files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8"),
+    )
+
+
+def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence[str]) -> ScenarioPart:
+    cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
+    parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
+    answered = cases[cases["status"].isin(["ok", "time_limit"])]
+    first = (cases if answered.empty else answered).iloc[0]
+    results = ScenarioResults(database, name, first["case_id"], parameters[first["case_id"]])
+
+    part = ScenarioPart(name, first["study"], len(cases), assumptions=list(_flattened(results.parameters)))
+    part.warnings = _counted(
+        database.execute("SELECT message FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()["message"],
+        len(cases),
+    )
+    not_ok = cases[cases["status"] != "ok"]
+    part.unanswered = _counted(not_ok["status"] + ": " + not_ok["message"].fillna("").astype(str), len(cases))
+    if answered.empty:
+        part.answer = "No case has an answer."
+        return part
+    section = STUDIES[first["study"]].describe(results)
+    part.answer, part.table, part.charts = section.answer, section.table, section.charts
+    if len(cases) > 1:
+        part.case_shown = ", ".join(f"{key} = {shown(value_at(results.parameters, key))}" for key in swept_keys)
+        part.sweep = SweepView(results, section.headline, parameters, swept_keys)
+    return part
+
+
+def _counted(messages: pd.Series, case_count: int) -> list[str]:
+    """Each message once, the commonest first, with how many cases have it unless all do."""
+    counts = messages.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    lines = [
+        f"{message} ({count:,} of {case_count:,} cases)" if count < case_count else str(message)
+        for message, count in counts.head(_MOST_MESSAGES).items()
+    ]
+    if len(counts) > _MOST_MESSAGES:
+        lines.append(f"The database holds {len(counts) - _MOST_MESSAGES:,} more.")
+    return lines
+
+
+def _flattened(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in parameters.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif value is not None:
+            yield f"{prefix}{name}", shown(value)
