@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Study:
         return import_module(f"{self.package}.report").describe(results)
 
 
+_NAMES = ("offgrid", "pv_yield", "community", "bill", "household", "contracts", "microgrid", "feeder")
 STUDIES = {
-    "offgrid": Study("sunsize.studies.offgrid"),
+    name: Study(f"sunsize.studies.{name}") for name in _NAMES if (Path(__file__).parent / name / "report.py").exists()
 }
