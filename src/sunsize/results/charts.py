@@ -19,7 +19,14 @@ _STYLES: dict[str, dict[str, Any]] = {
     "points": {"type": "scatter", "mode": "markers", "marker": {"size": 10}},
     "bars": {"type": "bar"},
     "area": {"type": "scatter", "mode": "lines", "line": {"width": 0, "shape": "hv"}, "stackgroup": "areas"},
-    "box": {"type": "box", "showlegend": False},
+    "box": {
+        "type": "box",
+        "showlegend": False,
+        "boxpoints": "all",  # with whole units the box alone often shrinks to a line
+        "jitter": 0.7,
+        "pointpos": 0,
+        "marker": {"size": 4, "opacity": 0.6},
+    },
 }
 _MOST_TICK_CHARACTERS = 24
 

@@ -18,7 +18,7 @@ def describe(results: ScenarioResults) -> Section:
         f"For {homes} home{'s' * (homes > 1)}, the cheapest is {best['strategy']}: {amount(best['pv_kw'])} kW of "
         f"panels and {amount(best['battery_kwh'])} kWh of battery in all, at {amount(best['capital_cost_per_home'])} a "
         f"home. Each home meets the outage target in at least {per_cent(best['trials_met_share'])} of the trials, and "
-        f"the worst recorded year has {best['recorded_lpsp'] * 8760:.0f} outage hours."
+        f"on the site's own weather the design has up to {best['recorded_lpsp'] * 8760:.0f} outage hours a year."
     )
     table = formatted(
         designs.assign(worst_hours=(designs["recorded_lpsp"] * 8760).round()),
@@ -29,7 +29,7 @@ def describe(results: ScenarioResults) -> Section:
             "capital_cost_per_home": "Capital per home",
             "cost_per_kwh": "Cost per kWh",
             "outage_hours": "Mean outage, h/year",
-            "worst_hours": "Worst recorded year, h",
+            "worst_hours": "On own weather, h/year",
             "pv_utilization": "PV used",
             "traded_kwh": "Traded, kWh/year",
         },
@@ -90,7 +90,7 @@ def _state_of_charge(results: ScenarioResults) -> list[Chart]:
             "Month",
             "Lowest charge of the day (%)",
             series_by(days, "strategy", "date", "soc", "line"),
-            note="All batteries together, in each design's worst recorded year.",
+            note="All batteries together, on the site's own weather. Of several years, each design's worst.",
             date_format="%b",
         )
     ]
