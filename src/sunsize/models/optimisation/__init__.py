@@ -1,0 +1,1 @@
+"""Parts of linear and mixed-integer models that studies share. Each fills one Pyomo block."""
