@@ -10,12 +10,12 @@ from sunsize.results.columns import Table
 from sunsize.results.validation import schema_of
 
 
-def check_limits(series: pd.DataFrame, table: Table, path: Path) -> None:
+def check_limits(series: pd.DataFrame, table: Table, path: str | Path) -> None:
     """Refuse a value that cannot be real. `series` is indexed by time."""
     for column in table.columns:
         if column.name in series:
             try:
-                schema_of([column]).validate(series[[column.name]].reset_index(drop=True))
+                schema_of([column]).validate(series[[column.name]].reset_index(drop=True).dropna())
             except SchemaError as error:
                 row = int(error.failure_cases["index"].iloc[0])
                 raise UserError(

@@ -6,18 +6,98 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
+from sunsize.inputs.sizes import MOST_ROWS
 from sunsize.models.calendar import DAY, is_leap_day, step_of
 
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+_JITTER = 0.1  # of a step: how far a logger's stamp may be from its place
 
-def times_of(path: Path, year: pd.Series | int, month: pd.Series, day: pd.Series, minutes: pd.Series) -> pd.Index:
+
+def times_of(
+    name: str | Path, year: pd.Series | int, month: pd.Series, day: pd.Series, minutes: pd.Series
+) -> pd.DatetimeIndex:
     """Stamps from their parts, which are indexed by line. `minutes` counts from midnight."""
-    dates = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce")
-    if dates.isna().any():
-        raise UserError(f"{path}, line {dates.isna().idxmax()}: there is no such date. Mend that line.")
-    return pd.DatetimeIndex(dates + pd.to_timedelta(minutes, unit="min"), name="time").as_unit("us")
+    years, months, days, minutes_in = np.broadcast_arrays(*(np.asarray(p, float) for p in (year, month, day, minutes)))
+    real = (years >= FIRST_YEAR) & (years <= LAST_YEAR) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
+    real &= (np.abs(minutes_in) <= 1500) & (years % 1 + months % 1 + days % 1 == 0)
+    firsts = np.where(real, (years - 1970) * 12 + months - 1, 0).astype(np.int64).astype("datetime64[M]")
+    dates = firsts.astype("datetime64[D]") + np.where(real, days - 1, 0).astype(np.int64).astype("timedelta64[D]")
+    real &= dates.astype("datetime64[M]") == firsts
+    if not real.all():
+        raise UserError(f"{name}, line {month.index[real.argmin()]}: there is no such date or time. Mend that line.")
+    return pd.DatetimeIndex(dates + np.round(minutes_in * 60).astype("timedelta64[s]"), name="time").as_unit("us")
 
 
-def check_regular(index: pd.DatetimeIndex, path: Path) -> None:
+def usual_step(times: pd.DatetimeIndex) -> pd.Timedelta:
+    """The commonest distance between neighbours, or zero if all are one time."""
+    seconds = np.diff(np.sort(times.to_numpy())) / np.timedelta64(1, "s")
+    seconds = np.where(seconds > 54, np.round(seconds / 60) * 60, np.round(seconds))
+    distances, counts = np.unique(seconds[seconds > 0], return_counts=True)
+    return pd.Timedelta(seconds=distances[counts.argmax()] if len(counts) else 0)
+
+
+def on_regular_steps(
+    table: pd.DataFrame, name: str | Path, step: pd.Timedelta | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """One row for every step from the first to the last, in order, with NaN where the file has none.
+
+    A leap year without 29 February has no gap.
+    """
+    step = step or usual_step(table.index)
+    if not step:
+        raise UserError(f"{name} has {len(table)} rows of data, and no two at different times. Give a whole year.")
+    if DAY % step:
+        raise UserError(f"{name} has rows {step} apart. Give a step that divides a day, such as 15 or 60 minutes.")
+    table, warnings = _snapped(table.sort_index(kind="stable"), name, step), []
+    if table.index.has_duplicates:
+        table, warnings = _without_repeats(table, name)
+    first, last = table.index[[0, -1]]
+    count = (last - first) // step + 1
+    if count == len(table):
+        return table, warnings
+    if count > min(MOST_ROWS, max(100 * len(table), 1_000_000)):
+        raise UserError(f"{name} has only {len(table)} rows between {first} and {last}. Check those two dates.")
+    every = pd.date_range(first, last, freq=step, name="time", unit="us")
+    leap_years_with_the_day = table.index[is_leap_day(table.index)].year.unique()
+    return table.reindex(every[~is_leap_day(every) | every.year.isin(leap_years_with_the_day)]), warnings
+
+
+def _snapped(table: pd.DataFrame, name: str | Path, step: pd.Timedelta) -> pd.DataFrame:
+    past = (table.index.to_numpy() - np.datetime64(0, "us")) % step.to_timedelta64()
+    if (past == past[0]).all():
+        return table
+    phase = pd.Series(past).dt.round("min" if step >= pd.Timedelta(minutes=1) else "s").mode()[0]
+    places = (table.index - phase).round(step) + phase
+    off = np.abs(places - table.index) > _JITTER * step
+    if off.any():
+        raise UserError(
+            f"{name} has no regular step: most rows are {step / pd.Timedelta(minutes=1):g} minutes apart, but there is "
+            f"one at {table.index[off.argmax()]}. Give one row for each interval."
+        )
+    return table.set_axis(places.as_unit("us"))
+
+
+def _without_repeats(table: pd.DataFrame, name: str | Path) -> tuple[pd.DataFrame, list[str]]:
+    repeated = table[table.index.duplicated(keep=False)].groupby(level=0)
+    differing = (repeated.nunique() > 1).any(axis=1)
+    if differing.any():
+        raise UserError(
+            f"{name} has more than one row for {differing.idxmax()}, with different values. Remove the wrong ones. If "
+            "the clocks were put back then, set `timezone`."
+        )
+    once = pd.concat([table[~table.index.duplicated(keep=False)], repeated.first()]).sort_index()
+    first = f"{differing.index[0]:%Y-%m-%d %H:%M}"
+    return once, [f"Rows that repeat others were dropped: {len(table) - len(once)}, the first at {first}."]
+
+
+def wrapped(table: pd.DataFrame, shift: pd.Timedelta) -> pd.DataFrame:
+    """A whole year moved by `shift`. What is pushed past one end comes round to the other."""
+    step = step_of(table.index)
+    steps, remainder = divmod(shift + (table.index[0] - table.index[0].floor(step)), step)
+    return pd.DataFrame(np.roll(table, steps, axis=0), table.index.floor(step) + remainder, table.columns)
+
+
+def check_regular(index: pd.DatetimeIndex, path: str | Path) -> None:
     """Refuse repeated and missing intervals. A leap year without 29 February has no gap."""
     if len(index) < 2:
         raise UserError(f"{path} has {len(index)} rows of data. Give a whole year.")
@@ -33,7 +113,7 @@ def check_regular(index: pd.DatetimeIndex, path: Path) -> None:
         raise UserError(f"{path} lacks {len(missing)} intervals, the first at {missing[0]}. Fill them in.")
 
 
-def check_whole_year(index: pd.DatetimeIndex, path: Path) -> None:
+def check_whole_year(index: pd.DatetimeIndex, path: str | Path) -> None:
     step = step_of(index)
     if len(index) * step < 365 * DAY:
         raise UserError(

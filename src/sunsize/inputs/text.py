@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from sunsize.errors import UserError
+from sunsize.inputs.sizes import MOST_BYTES, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,8 +15,15 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        return decode(path.read_bytes())
+        check_size(path, path.stat().st_size, MOST_BYTES, "bytes")
+        if not (path.is_file() or path.is_dir()):
+            raise UserError(f"{path} is not an ordinary file. Save what it holds to one.")
+        return path.read_bytes()
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}.") from None
 
