@@ -1,64 +1,112 @@
 """PV output for one rated kW."""
 
-import datetime
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pvlib
 
-from sunsize.config.pv import PvArray
-from sunsize.models.calendar import step_of
+from sunsize.config.pv import DEFAULT_TILT_DEG, PvArray
+from sunsize.models.pv_panel import (
+    STANDARD_CELL_C,
+    STANDARD_IRRADIANCE_W_M2,
+    cell_temperature_c,
+    dc_kw,
+    low_light_efficiency,
+    through_glass_w_m2,
+)
+from sunsize.models.pv_plane import Plane, light_on
+from sunsize.models.pv_sky import Sky
 from sunsize.models.series import Weather
 
-STANDARD_IRRADIANCE_W_M2 = 1000
 
-# PVWatts' standard module on a roof.
-_POWER_CHANGE_PER_C = -0.0037
-_MODULE_EFFICIENCY = 0.19
-_ROOF_NOCT_C = 49
-_ALBEDO = 0.2
+class PvSite:
+    """The output of any number of arrays on one site's weather. The sun and the sky are worked out once."""
+
+    def __init__(self, weather: Weather) -> None:
+        self.weather = weather
+        self.equator_deg = 180 if weather.location.latitude >= 0 else 0
+
+    @cached_property
+    def _sky(self) -> Sky:
+        return Sky(self.weather)
+
+    def output(self, array: PvArray) -> pd.Series:
+        """kW per rated kW, for a model that follows the weather."""
+        if array.derate is not None:
+            return self.stages(array).iloc[:, -1].rename("pv_kw")
+        panels_kw = sum(share * self._panels_kw(array, plane) for share, plane in self._planes(array))
+        return pd.Series(self._with_night(_delivered_kw(array, panels_kw)), self.weather.table.index, name="pv_kw")
+
+    def output_facing(self, array: PvArray, tilt_deg: float, azimuth_deg: float) -> np.ndarray:
+        """The same for one plane turned another way, on the weather's rows."""
+        plane = light_on(self._sky, array, tilt_deg, azimuth_deg)
+        return self._with_night(_delivered_kw(array, self._panels_kw(array, plane)))
+
+    def stages(self, array: PvArray) -> pd.DataFrame:
+        """kW per rated kW after each gain or loss in turn, from the light on level ground to the output."""
+        horizontal = self.weather.table["ghi_w_m2"] / STANDARD_IRRADIANCE_W_M2
+        if array.derate is not None:  # Vance 2018, eq. 3.1
+            ghi_w_m2 = self.weather.table["ghi_w_m2"].to_numpy()
+            dim = horizontal * (low_light_efficiency(ghi_w_m2, array.technology) if array.technology else 1)
+            return pd.DataFrame({"horizontal": horizontal, "low_light": dim, "derate": dim * array.derate})
+        by_face = [(share, self._panel_stages(array, plane)) for share, plane in self._planes(array)]
+        stages = {name: sum(share * face[name] for share, face in by_face) for name in by_face[0][1]}
+        stages["dc_losses"] = stages["temperature"] * (1 - array.losses)
+        delivered_kw = _delivered_kw(array, stages["temperature"])
+        if array.output == "ac":
+            stages["inverter"] = _unclipped_kw(array, stages["dc_losses"], delivered_kw)
+            stages["clipping"] = delivered_kw
+        return pd.DataFrame({"horizontal": horizontal} | {name: self._with_night(kw) for name, kw in stages.items()})
+
+    def _planes(self, array: PvArray) -> Sequence[tuple[float, Plane]]:
+        """Each face's share of the rated kW, and its light."""
+        usual_tilt_deg = DEFAULT_TILT_DEG if array.tracking == "fixed" else 0
+        faces = [(face.share or 1, face.tilt_deg, face.azimuth_deg) for face in array.faces or ()]
+        faces = faces or [(1, usual_tilt_deg if array.tilt_deg is None else array.tilt_deg, array.azimuth_deg)]
+        total = sum(share for share, _, _ in faces)
+        return [
+            (share / total, light_on(self._sky, array, tilt, self.equator_deg if azimuth is None else azimuth))
+            for share, tilt, azimuth in faces
+        ]
+
+    def _panels_kw(self, array: PvArray, plane: Plane) -> np.ndarray:
+        cell_c = cell_temperature_c(array, self._sky, plane.total_w_m2)
+        return dc_kw(array, self._sky, through_glass_w_m2(array, plane), cell_c)
+
+    def _panel_stages(self, array: PvArray, plane: Plane) -> dict[str, np.ndarray]:
+        absorbed_w_m2 = through_glass_w_m2(array, plane)
+        return {
+            "orientation": plane.unshaded_w_m2 / STANDARD_IRRADIANCE_W_M2,
+            "row_shade": plane.total_w_m2 / STANDARD_IRRADIANCE_W_M2,
+            "reflection": absorbed_w_m2 / STANDARD_IRRADIANCE_W_M2,
+            "low_light": dc_kw(array, self._sky, absorbed_w_m2, STANDARD_CELL_C),
+            "temperature": self._panels_kw(array, plane),
+        }
+
+    def _with_night(self, lit_kw: np.ndarray | float) -> np.ndarray:
+        every_row = np.zeros(len(self.weather.table))
+        every_row[self._sky.lit] = lit_kw
+        return every_row
 
 
 def pv_output(array: PvArray, weather: Weather) -> pd.Series:
-    """kW per rated kW for a model that follows the weather."""
-    if array.derate is not None:
-        output = weather.table["ghi_w_m2"] * array.derate / STANDARD_IRRADIANCE_W_M2  # Vance 2018, eq. 3.1
-    else:
-        output = pd.Series(_pvwatts(array, weather), weather.table.index)
-    return output.rename("pv_kw")
+    """kW per rated kW of one array."""
+    return PvSite(weather).output(array)
 
 
-def sun_position(weather: Weather) -> pd.DataFrame:
-    """The sun at the middle of each interval."""
-    place, index = weather.location, weather.table.index
-    zone = datetime.timezone(datetime.timedelta(hours=place.utc_offset_hours))
-    middles = (index + step_of(index) / 2).tz_localize(zone)
-    return pvlib.solarposition.ephemeris(middles, place.latitude, place.longitude).set_axis(index)
-
-
-def _pvwatts(array: PvArray, weather: Weather) -> np.ndarray:
-    """Perez transposition, reflection, SAM's NOCT cell temperature, then PVWatts' DC and inverter curves."""
-    table, sun = weather.table, sun_position(weather)
-    zenith, sun_azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    towards_equator = 180 if weather.location.latitude >= 0 else 0
-    azimuth = towards_equator if array.azimuth_deg is None else array.azimuth_deg
-    ghi, dni, dhi = (table[name].to_numpy() for name in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2"))
-
-    incidence = pvlib.irradiance.aoi(array.tilt_deg, azimuth, zenith, sun_azimuth)
-    beam = np.where(zenith < 90, dni * np.maximum(np.cos(np.radians(incidence)), 0), 0)
-    extraterrestrial = pvlib.irradiance.get_extra_radiation(table.index.day_of_year.to_numpy())
-    sky = pvlib.irradiance.perez_driesse(array.tilt_deg, azimuth, dhi, dni, extraterrestrial, zenith, sun_azimuth)
-    sky, ground = np.nan_to_num(sky), pvlib.irradiance.get_ground_diffuse(array.tilt_deg, ghi, _ALBEDO)
-    kept = pvlib.iam.schlick_diffuse(array.tilt_deg)
-    absorbed = beam * pvlib.iam.physical(incidence) + sky * kept["sky"] + ground * kept["ground"]
-
-    cell_c = pvlib.temperature.noct_sam(
-        beam + sky + ground,
-        table["temp_air_c"].to_numpy(),
-        table["wind_speed_m_s"].to_numpy(),
-        _ROOF_NOCT_C,
-        _MODULE_EFFICIENCY,
-    )
-    dc_kw = pvlib.pvsystem.pvwatts_dc(absorbed, cell_c, 1, _POWER_CHANGE_PER_C) * (1 - array.losses)
+def _delivered_kw(array: PvArray, panels_kw: np.ndarray | float) -> np.ndarray:
+    wired_kw = np.asarray(panels_kw) * (1 - array.losses)
+    if array.output == "dc":
+        return wired_kw
+    if array.model == "hdkr":  # Every, Li and Dorrell, eq. 2: one efficiency, and no limit
+        return wired_kw * array.inverter_efficiency
     inverter_dc_kw = 1 / array.dc_ac_ratio / array.inverter_efficiency
-    return pvlib.inverter.pvwatts(dc_kw, inverter_dc_kw, array.inverter_efficiency)
+    return pvlib.inverter.pvwatts(wired_kw, inverter_dc_kw, array.inverter_efficiency)
+
+
+def _unclipped_kw(array: PvArray, wired_kw: np.ndarray | float, delivered_kw: np.ndarray) -> np.ndarray:
+    """What the inverter would give at its nominal efficiency, where it is at its limit."""
+    at_limit = delivered_kw >= (1 - 1e-9) / array.dc_ac_ratio
+    return np.where(at_limit, wired_kw * array.inverter_efficiency, delivered_kw)

@@ -6,15 +6,15 @@ from typing import Any
 from sunsize.config.pv import PvArray
 from sunsize.files import written_whole
 from sunsize.inputs.pv_file import read_pv_file
-from sunsize.models.pv import pv_output
+from sunsize.models.pv import PvSite
 from sunsize.pipeline.store import open_weather
 
 
 def run(output: Path, weather: str, arrays: dict[str, dict[str, Any]]) -> None:
-    site_weather = open_weather(weather)
+    site = PvSite(open_weather(weather))
     with written_whole(output) as folder:
         folder.mkdir()
         for array_id, given in arrays.items():
             array = PvArray.model_validate(given)
-            profile = pv_output(array, site_weather) if array.path is None else read_pv_file(Path(array.path))
+            profile = site.output(array) if array.path is None else read_pv_file(Path(array.path))
             profile.to_frame().to_parquet(folder / f"{array_id}.parquet")

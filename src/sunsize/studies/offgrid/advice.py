@@ -57,7 +57,7 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
             f"The {strategy} design makes less energy in a year than it serves. It lives on the battery's initial "
             "charge and would fail later. Raise `pv.max_units` or `years`, or lower `battery.initial_soc`."
         )
-    elif settings.pv.kw is None and settings.pv.min_units != settings.pv.max_units:
+    elif settings.pv.fixed_kw is None and settings.pv.min_units != settings.pv.max_units:
         homes_served = settings.homes if design.central else 1
         if settings.pv.max_units is not None and design.kits.max() == settings.pv.max_units * homes_served:
             yield f"The {strategy} design has as many kits as `pv.max_units` allows. More may cost less."
@@ -84,5 +84,5 @@ def limit_to_raise(problem: Problem, strategy: Strategy) -> str:
     needed = f"{packs * battery.pack_kwh:,.0f} kWh" if battery.kwh else f"{-(-packs // 1):,.0f}"
     if pv.unit_range[1] is None:
         return f"{opening} No number of panels is enough. Raise `{battery_key}`."
-    pv_key = "pv.kw" if pv.kw else "pv.max_units"
+    pv_key = "pv.kw" if pv.kw else "pv.area_m2" if pv.area_m2 else "pv.max_units"
     return f"{opening} Raise `{battery_key}` (the most panels allowed need about {needed} a home), or `{pv_key}`."

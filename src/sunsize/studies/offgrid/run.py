@@ -16,7 +16,7 @@ from sunsize.studies.offgrid.trials import Record, Trials
 def run(settings: Offgrid, inputs: Inputs) -> Outcome:
     weather = inputs.weather(settings.site)
     loads = {name: inputs.load(name) for name in dict.fromkeys(settings.load_of_home)}
-    record = Record.of(settings.site, inputs.pv(settings.pv.array()), weather, loads)
+    record = Record.of(settings.site, inputs.pv(settings.pv.array()) * settings.pv_output_share, weather, loads)
     start_month = settings.start_month or (6 if weather.location.latitude >= 0 else 12)
     problem = Problem(settings, Trials(settings, record, start_month))
     recorded = Trials(settings.model_copy(update={"weather_model": "recorded", "years": 1}), record, start_month)

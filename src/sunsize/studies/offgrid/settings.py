@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.battery import BatteryLosses, BatteryUnits
 from sunsize.config.finance import Finance
-from sunsize.config.pv import PvArray, PvUnits
+from sunsize.config.pv import PvAgeing, PvArray, PvUnits
 from sunsize.config.references import LoadName, SiteName
 from sunsize.config.scenario import Scenario
 
@@ -16,7 +16,7 @@ Strategy = Literal["isolated", "centralized", "interconnected"]
 _CHARGE_ON_DELIVERY = 0.1
 
 
-class OffgridPv(PvUnits, PvArray):
+class OffgridPv(PvUnits, PvAgeing):
     """The panels. Sizes and unit limits are for each home."""
 
 
@@ -74,7 +74,7 @@ class Offgrid(Scenario):
     pv: OffgridPv = key("The panels.")
     battery: OffgridBattery = key("The battery.")
     interconnection_cost: float = key("Wiring for each home that shares.", MONEY, default=0, ge=0)
-    finance: Finance = key("For the life-cycle cost.", default=Finance())
+    finance: Finance = key("For the life-cycle cost, and the years over which panels fade.", default=Finance())
     as_published: bool = key("Use the paper's equations, flaws included.", default=False)
 
     @model_validator(mode="before")
@@ -100,6 +100,11 @@ class Offgrid(Scenario):
     @property
     def load_of_home(self) -> list[str]:
         return self.load if isinstance(self.load, list) else [self.load] * self.homes
+
+    @property
+    def pv_output_share(self) -> float:
+        """The design must still hold when the panels are at their weakest."""
+        return self.pv.least_output_share(self.finance.years, self.pv.life_years)
 
     def pv_arrays(self) -> list[PvArray]:
         return [self.pv.array()]

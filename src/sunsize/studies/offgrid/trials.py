@@ -89,8 +89,8 @@ class Trials:
         if settings.weather_model == "markov":
             self._chain = MarkovChain.fit(record.ghi_w_m2, record.month_of_day)
             self._markov_hours = lru_cache(_MOST_YEARS_KEPT // settings.years)(self._draw_markov_hours)
-            if settings.pv.derate is not None:
-                self._pv_per_kw = self._chain.rounded_ghi_w_m2 * settings.pv.derate / 1000
+            if settings.pv.derate is not None and settings.pv.technology is None:
+                self._pv_per_kw = self._chain.rounded_ghi_w_m2 * (settings.pv.derate * settings.pv_output_share) / 1000
         elif settings.weather_model == "spells":
             days = (self._first_hour + self.hours) // 24
             self._spells = [
