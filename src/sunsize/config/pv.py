@@ -14,6 +14,7 @@ Technology = Literal["c_si", "cdte"]
 
 DEFAULT_TILT_DEG = 20
 TRACKER_GCR = 0.3
+USUAL_ALBEDO = 0.2
 
 
 class Panel(NamedTuple):
@@ -70,10 +71,16 @@ class PvArray(Settings):
         lt=1,
     )
     max_angle_deg: float = key("How far a single axis turns each way.", "°", default=45, gt=0, le=90)
-    albedo: float = key("The share of light that the ground reflects.", SHARE, default=0.2, ge=0, le=1)
+    albedo: float | None = key(
+        f"What the ground reflects. Left out, as the weather file has it, or {USUAL_ALBEDO}.",
+        SHARE,
+        default=None,
+        ge=0,
+        le=1,
+    )
     module: str | None = key("`cec` and `sandia` models: a name from pvlib's table.", default=None, min_length=1)
     technology: Technology | None = key(
-        "Crystalline silicon or thin film, with its loss in low light (Ahsan 2022). Left out, silicon without it.",
+        "Crystalline silicon or thin film, with the low-light loss of Ahsan 2022. Left out, the model's own silicon.",
         default=None,
     )
     temperature_coefficient: float | None = key(
@@ -96,7 +103,7 @@ class PvArray(Settings):
     losses: float = key("DC losses: soiling, wiring, mismatch and the like.", SHARE, default=0.1408, ge=0, lt=1)
     output: Literal["ac", "dc"] = key("`dc` has no inverter.", default="ac")
     dc_ac_ratio: float = key("Rated panel power over rated inverter power.", "ratio", default=1.15, ge=0.5, le=3)
-    inverter_efficiency: float = key("Nominal inverter efficiency.", SHARE, default=0.96, gt=0, le=1)
+    inverter_efficiency: float = key("Inverter efficiency at full load.", SHARE, default=0.96, gt=0, le=1)
     derate: float | None = key("`derate` model: output over rated kW × GHI / 1000.", SHARE, default=None, gt=0, le=1)
     path: InputFile | None = key("`file` model: a table of `time,pv_kw` for one kW of panels.", default=None)
 

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import pvlib
 
 from sunsize.config.pv import DEFAULT_TILT_DEG, PvArray
 from sunsize.models.pv_panel import (
@@ -19,6 +18,8 @@ from sunsize.models.pv_panel import (
 from sunsize.models.pv_plane import Plane, light_on
 from sunsize.models.pv_sky import Sky
 from sunsize.models.series import Weather
+
+_INVERTER_OWN_USE = 0.0047  # as a share of its rating, as in PVWatts 8
 
 
 class PvSite:
@@ -54,10 +55,9 @@ class PvSite:
         by_face = [(share, self._panel_stages(array, plane)) for share, plane in self._planes(array)]
         stages = {name: sum(share * face[name] for share, face in by_face) for name in by_face[0][1]}
         stages["dc_losses"] = stages["temperature"] * (1 - array.losses)
-        delivered_kw = _delivered_kw(array, stages["temperature"])
         if array.output == "ac":
-            stages["inverter"] = _unclipped_kw(array, stages["dc_losses"], delivered_kw)
-            stages["clipping"] = delivered_kw
+            stages["inverter"] = _inverted_kw(array, stages["dc_losses"])
+            stages["clipping"] = _delivered_kw(array, stages["temperature"])
         return pd.DataFrame({"horizontal": horizontal} | {name: self._with_night(kw) for name, kw in stages.items()})
 
     def _planes(self, array: PvArray) -> Sequence[tuple[float, Plane]]:
@@ -100,13 +100,14 @@ def _delivered_kw(array: PvArray, panels_kw: np.ndarray | float) -> np.ndarray:
     wired_kw = np.asarray(panels_kw) * (1 - array.losses)
     if array.output == "dc":
         return wired_kw
+    ac_kw = _inverted_kw(array, wired_kw)
+    return ac_kw if array.model == "hdkr" else np.minimum(ac_kw, 1 / array.dc_ac_ratio)
+
+
+def _inverted_kw(array: PvArray, wired_kw: np.ndarray | float) -> np.ndarray:
+    """AC power before the inverter's limit. It has its nominal efficiency at full load, and less below."""
+    ac_kw = np.asarray(wired_kw) * array.inverter_efficiency
     if array.model == "hdkr":  # Every, Li and Dorrell, eq. 2: one efficiency, and no limit
-        return wired_kw * array.inverter_efficiency
-    inverter_dc_kw = 1 / array.dc_ac_ratio / array.inverter_efficiency
-    return pvlib.inverter.pvwatts(wired_kw, inverter_dc_kw, array.inverter_efficiency)
-
-
-def _unclipped_kw(array: PvArray, wired_kw: np.ndarray | float, delivered_kw: np.ndarray) -> np.ndarray:
-    """What the inverter would give at its nominal efficiency, where it is at its limit."""
-    at_limit = delivered_kw >= (1 - 1e-9) / array.dc_ac_ratio
-    return np.where(at_limit, wired_kw * array.inverter_efficiency, delivered_kw)
+        return ac_kw
+    running = np.maximum(ac_kw - _INVERTER_OWN_USE / array.dc_ac_ratio, 0) / (1 - _INVERTER_OWN_USE)
+    return np.minimum(running, ac_kw)

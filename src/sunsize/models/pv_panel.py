@@ -1,5 +1,7 @@
 """How panels turn the light on their plane into DC power, for one rated kW."""
 
+from functools import cache
+
 import numpy as np
 import pvlib
 
@@ -18,6 +20,18 @@ _DARK_W_M2 = 1e-3  # the diode models divide by the irradiance
 # What coated glass lets through, by the cosine of the angle of incidence. A table is ten times as fast.
 _COSINES = np.linspace(0, 1, 501)
 _THROUGH_GLASS = pvlib.iam.physical(np.degrees(np.arccos(_COSINES)), n_ar=1.3)
+
+# The standard module of PVWatts 8: its I-V curve, and from that its efficiency relative to the rating.
+_STANDARD_MODULE = {
+    "alpha_sc": 0.004755,
+    "a_ref": 1.65916,
+    "I_L_ref": 9.51393,
+    "I_o_ref": 4.37813e-11,
+    "R_sh_ref": 654.059,
+    "R_s": 0.269953,
+    "Adjust": 5.79586,
+}
+_IRRADIANCES_W_M2 = np.geomspace(0.1, 2000, 200)
 
 
 def low_light_efficiency(irradiance_w_m2: np.ndarray, technology: Technology) -> np.ndarray:
@@ -68,13 +82,29 @@ def dc_kw(array: PvArray, sky: Sky, absorbed_w_m2: np.ndarray, cell_c: np.ndarra
     per_c = array.temperature_coefficient
     if per_c is None:
         per_c = TYPICAL_PANEL[array.technology or "c_si"].temperature_coefficient
+    if array.model == "pvwatts":
+        absorbed_w_m2 = absorbed_w_m2 * sky.spectral_factor
     power_kw = pvlib.pvsystem.pvwatts_dc(absorbed_w_m2, cell_c, 1, per_c)
-    return power_kw if array.technology is None else power_kw * low_light_efficiency(absorbed_w_m2, array.technology)
+    if array.technology is not None:
+        return power_kw * low_light_efficiency(absorbed_w_m2, array.technology)
+    if array.model == "pvwatts":
+        return power_kw * np.interp(absorbed_w_m2, _IRRADIANCES_W_M2, _standard_module_efficiency())
+    return power_kw
 
 
-def _single_diode_w(array: PvArray, _: Sky, absorbed_w_m2: np.ndarray, cell_c: np.ndarray | float) -> np.ndarray:
-    diode = diode_parameters(_figures(array), np.maximum(absorbed_w_m2, _DARK_W_M2), cell_c)
-    return np.where(absorbed_w_m2 > _DARK_W_M2, pvlib.pvsystem.max_power_point(*diode, method="newton")["p_mp"], 0)
+@cache
+def _standard_module_efficiency() -> np.ndarray:
+    per_w_m2 = _most_w(_STANDARD_MODULE, _IRRADIANCES_W_M2, STANDARD_CELL_C) / _IRRADIANCES_W_M2
+    return per_w_m2 / np.interp(STANDARD_IRRADIANCE_W_M2, _IRRADIANCES_W_M2, per_w_m2)
+
+
+def _single_diode_w(array: PvArray, sky: Sky, absorbed_w_m2: np.ndarray, cell_c: np.ndarray | float) -> np.ndarray:
+    return _most_w(_figures(array), absorbed_w_m2 * sky.spectral_factor, cell_c)
+
+
+def _most_w(figures: dict[str, float], effective_w_m2: np.ndarray, cell_c: np.ndarray | float) -> np.ndarray:
+    diode = diode_parameters(figures, np.maximum(effective_w_m2, _DARK_W_M2), cell_c)
+    return np.where(effective_w_m2 > _DARK_W_M2, pvlib.pvsystem.max_power_point(*diode, method="newton")["p_mp"], 0)
 
 
 def diode_parameters(

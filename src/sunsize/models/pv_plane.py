@@ -39,7 +39,8 @@ def light_on(sky: Sky, array: PvArray, tilt_deg: float, azimuth_deg: float) -> P
     )
     beam = sky.dni_w_m2 * facing_sun
     from_sky = np.maximum(diffuse.dome * sky_view + diffuse.halo * facing_sun + diffuse.horizon * horizon_view, 0)
-    ground = sky.ghi_w_m2 * (array.albedo * (1 - sky_view))
+    albedo = sky.albedo if array.albedo is None else array.albedo
+    ground = sky.ghi_w_m2 * (albedo * (1 - sky_view))
     unshaded = beam + from_sky + ground
 
     if (gcr := array.row_gcr) is not None:
@@ -47,7 +48,7 @@ def light_on(sky: Sky, array: PvArray, tilt_deg: float, azimuth_deg: float) -> P
         sunlit = np.minimum(np.maximum(sky.sun_up, 0) / np.maximum(gcr * facing_sun, 1e-9), 1)
         beam = beam * sunlit
         from_sky = from_sky * vf_row_sky_2d_integ(panel_tilt_deg, gcr) / sky_view
-        ground = array.albedo * _between_rows_w_m2(sky, facing_sun, up, gcr) * _ground_view(up, gcr)
+        ground = albedo * _between_rows_w_m2(sky, facing_sun, up, gcr) * _ground_view(up, gcr)
     return Plane(panel_tilt_deg, facing_sun, unshaded, beam, from_sky, ground)
 
 

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 import pvlib
 
+from sunsize.config.pv import USUAL_ALBEDO
 from sunsize.models.calendar import step_of
 from sunsize.models.series import Weather
 
 # Perez's floor on the cosine of the zenith, without which a low sun's halo grows without bound.
 _LEAST_SUN_HEIGHT = np.cos(np.radians(85))
+_BY_AIR_MASS = (0.918093, 0.086257, -0.024459, 0.002816, -0.000126)
+_MOST_AIR_MASS = 12.3  # 86° from the zenith, past which the fit is not used
 
 
 class Diffuse(NamedTuple):
@@ -42,6 +45,7 @@ class Sky:
             table[name].to_numpy(dtype=float)[self.lit]
             for name in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "temp_air_c", "wind_speed_m_s")
         )
+        self.albedo = table["albedo"].to_numpy()[self.lit] if "albedo" in table else USUAL_ALBEDO
         sun = sun_position(weather)
         self.zenith_deg = sun["apparent_zenith"].to_numpy()[self.lit]
         self.azimuth_deg = sun["azimuth"].to_numpy()[self.lit]
@@ -74,6 +78,11 @@ class Sky:
         """Corrected for the site's height."""
         relative = pvlib.atmosphere.get_relative_airmass(np.minimum(self.zenith_deg, 90))
         return pvlib.atmosphere.get_absolute_airmass(relative, pvlib.atmosphere.alt2pres(self.location.elevation_m))
+
+    @cached_property
+    def spectral_factor(self) -> np.ndarray:
+        """What the colour of the light is worth to silicon, relative to the rating's (De Soto 2006)."""
+        return np.maximum(np.polynomial.polynomial.polyval(np.minimum(self.air_mass, _MOST_AIR_MASS), _BY_AIR_MASS), 0)
 
     def _halo(self, dome: np.ndarray) -> np.ndarray:
         return (self.dhi_w_m2 - dome) / np.maximum(self.sun_up, _LEAST_SUN_HEIGHT)
