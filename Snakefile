@@ -20,9 +20,13 @@ include: "rules/studies.smk"
 include: "rules/results.smk"
 
 
+onstart:
+    begin_run()
+
+
 onsuccess:
     print("Open results/report.html, or query results/results.duckdb with `sunsize sql`.", file=sys.stderr)
 
 
 onerror:
-    print_failures()
+    report_failures()

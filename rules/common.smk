@@ -1,16 +1,22 @@
 """The link between Snakemake and the plan."""
 
+import math
 import os
+import pickle
 import sys
 import time
 from pathlib import Path
 
 from sunsize.config.loading import read_config
 from sunsize.errors import UserError
+from sunsize.files import remove, written_whole
 from sunsize.pipeline.job import failure_messages
+from sunsize.pipeline.locks import hold_run_lock, wait_until_idle
 from sunsize.pipeline.plan import Plan
 
 STARTED = time.time()
+SAVED_PLAN = Path(".snakemake/sunsize-plan.pickle")
+held_locks = []
 
 
 wildcard_constraints:
@@ -19,27 +25,67 @@ wildcard_constraints:
 
 def load_plan():
     """The `configfile:` directive is not used: it would merge the example's scenarios into a user's own."""
+    if not workflow.is_main_process:  # a cluster job, which must not see edits made while it was in the queue
+        return pickle.loads(SAVED_PLAN.read_bytes())
     given = workflow.config_settings
     paths = [_short(path) for path in given.configfiles or [os.environ.get("SUNSIZE_CONFIG", "config/config.yaml")]]
     try:
         plan = Plan(read_config(paths, dict(given.config or {})), Path(workflow.basedir) / "workflow")
     except UserError as error:
         sys.exit(str(error))
-    plan.notice_deleted_results()
+    if wait_until_idle():
+        remove(Path(".snakemake/locks"))  # Snakemake's own, which a kill leaves behind
+        plan.notice_deleted_results()
     return plan
 
 
 def inputs_of(rule):
-    return lambda wildcards: plan.jobs[rule][wildcards.name].inputs
+    """Snakemake takes braces for wildcards. Such a file still causes reruns, through its stamp in the job."""
+    return lambda wildcards: [path for path in plan.jobs[rule][wildcards.name].inputs if "{" not in path]
 
 
 def job_of(rule):
     return lambda wildcards: plan.jobs[rule][wildcards.name].as_json()
 
 
-def print_failures():
-    for message in failure_messages(plan.results / "logs", since=STARTED):
+def megabytes_for(job, attempt):
+    return job.resources["megabytes"] * 2 ** (attempt - 1)
+
+
+def minutes_for(job, attempt):
+    """Four times the estimate, as nodes differ, and five minutes to start and to compile."""
+    return math.ceil(5 + 4 * job.resources["seconds"] / 60) * 2 ** (attempt - 1)
+
+
+def keeps_going():
+    return bool(workflow.execution_settings and workflow.execution_settings.keep_going)
+
+
+def begin_run():
+    held_locks.append(hold_run_lock())
+    remove(plan.results / "partial")
+    if workflow.non_local_exec:
+        with written_whole(SAVED_PLAN) as scratch:
+            scratch.write_bytes(pickle.dumps(plan))
+
+
+def report_failures():
+    unfinished = list(workflow.dag.needrun_jobs())
+    failures = failure_messages({str(job.output[0]): job.log[0] for job in unfinished if job.log}, since=STARTED)
+    for message in dict.fromkeys(failures.values()):
         print(f"\n{message}", file=sys.stderr)
+    if not any(job.name == "run_cases" for job in unfinished):
+        return
+    if not keeps_going():
+        print("\nMend that and run again, or add --keep-going for the results of all the rest.", file=sys.stderr)
+        return
+    from sunsize.pipeline.partial_results import build_partial_results
+
+    try:
+        page = build_partial_results(plan, {str(path) for job in unfinished for path in job.output}, failures)
+        print(f"\nThe rest is in {page} and the database beside it, with the missing cases marked.", file=sys.stderr)
+    except (UserError, OSError) as error:
+        print(f"\nThe results of the rest could not be gathered: {error}", file=sys.stderr)
 
 
 def _short(path):

@@ -6,6 +6,11 @@ rule build_database:
         plan.database.output,
     params:
         job=lambda wildcards: plan.database.as_json(),
+    resources:
+        mem_mb=lambda wildcards, attempt: megabytes_for(plan.database, attempt),
+        runtime=lambda wildcards, attempt: minutes_for(plan.database, attempt),
+    message:
+        "Building the database"
     log:
         "results/logs/results/database.log",
     script:
@@ -20,6 +25,11 @@ rule write_report:
         plan.report.output,
     params:
         job=lambda wildcards: plan.report.as_json(),
+    resources:
+        mem_mb=lambda wildcards, attempt: megabytes_for(plan.report, attempt),
+        runtime=lambda wildcards, attempt: minutes_for(plan.report, attempt),
+    message:
+        "Writing the report"
     log:
         "results/logs/results/report.log",
     script:

@@ -2,7 +2,7 @@ rule check_inputs:
     """Hold every study back until all inputs have proved good. Studies ignore its date, so it reruns none."""
     localrule: True
     input:
-        plan.prepared_inputs,
+        lambda wildcards: [] if keeps_going() else plan.prepared_inputs,
     output:
         touch("results/.inputs-checked"),
 
@@ -16,6 +16,11 @@ rule run_cases:
         directory("results/cases/{name}"),
     params:
         job=job_of("run_cases"),
+    resources:
+        mem_mb=lambda wildcards, attempt: megabytes_for(plan.jobs["run_cases"][wildcards.name], attempt),
+        runtime=lambda wildcards, attempt: minutes_for(plan.jobs["run_cases"][wildcards.name], attempt),
+    message:
+        "Running the cases of {wildcards.name}"
     log:
         "results/logs/run_cases/{name}.log",
     script:

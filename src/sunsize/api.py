@@ -33,9 +33,13 @@ def open_results(path: str | Path = "results/results.duckdb") -> DuckDBPyConnect
     """A read-only DuckDB connection to the results of a run."""
     import duckdb
 
+    from sunsize.results.sql import literal
+
     if not Path(path).is_file():
         raise UserError(f"{path} does not exist. Make it with `sunsize run`.")
+    # `duckdb.connect(path)` would give the replaced results for as long as a connection to those is open.
+    database = duckdb.connect()
     try:
-        return duckdb.connect(str(path), read_only=True)
+        return database.execute(f"ATTACH {literal(path)} AS results (TYPE duckdb, READ_ONLY); USE results")
     except duckdb.Error as error:
         raise UserError(f"{path} cannot be opened: {error}") from None

@@ -11,6 +11,8 @@ from sunsize.bundle import project_folder
 from sunsize.errors import UserError
 from sunsize.launch import DEFAULT_CONFIG, launch
 
+_STARTER_FOLDERS = ("config", "workflow/profiles")
+
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="sunsize")
@@ -25,7 +27,7 @@ def init(folder: Path) -> None:
     config = folder / DEFAULT_CONFIG
     if config.exists():
         raise UserError(f"{config} exists already, and was left as it is. Choose another folder.")
-    for source in (project_folder() / "config").rglob("*.*"):
+    for source in [path for part in _STARTER_FOLDERS for path in (project_folder() / part).rglob("*.*")]:
         target = folder / source.relative_to(project_folder())
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -44,11 +46,12 @@ def run(arguments: tuple[str, ...]) -> None:
 @commands.command()
 @click.argument("query")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for other programs.")
-def sql(query: str, as_csv: bool) -> None:
-    """Query results/results.duckdb."""
+@click.option("--database", "path", default="results/results.duckdb", show_default=True, help="The results to query.")
+def sql(query: str, as_csv: bool, path: str) -> None:
+    """Query the results."""
     import duckdb
 
-    with open_results() as database:
+    with open_results(path) as database:
         try:
             rows = database.execute(query).df()
         except duckdb.Error as error:

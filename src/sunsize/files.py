@@ -12,17 +12,19 @@ from pathlib import Path
 def written_whole(target: Path) -> Iterator[Path]:
     """A scratch path that becomes `target`, a file or a folder, only if the block ends without an error."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{target.name}.part")
+    scratch, outdated = (target.with_name(f".{target.name}.{ending}") for ending in ("part", "old"))
     remove(scratch)  # left by a job that was killed
+    remove(outdated)
     try:
         yield scratch
         for path in scratch.iterdir() if scratch.is_dir() else [scratch]:
             _flush_to_disk(path)
         if target.is_dir():
-            remove(target)
+            target.replace(outdated)  # in one step, as deleting it could stop half way
         scratch.replace(target)
     finally:
         remove(scratch)
+        remove(outdated)
 
 
 def remove(path: Path) -> None:

@@ -1,11 +1,11 @@
 """Starting Snakemake on the bundled workflow."""
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sunsize.api import load_config
 from sunsize.bundle import project_folder
 from sunsize.errors import UserError
 
@@ -19,8 +19,9 @@ def launch(arguments: Sequence[str]) -> None:
     if "--configfile" not in options:
         if not Path(config).is_file():
             raise UserError(f"{config} does not exist. `sunsize init` writes a starter project.")
-        load_config(config)
         # Snakemake reads a --configfile itself, and fails on encodings that the workflow accepts.
         os.environ["SUNSIZE_CONFIG"] = str(Path(config).resolve())
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_folder() / "Snakefile"), "--cores", "all"]
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_folder() / "Snakefile")]
+    if not any(re.match(r"--cores|--jobs|-[cj]", option) for option in options):
+        options += ["--cores", "all"]
     os.execv(sys.executable, [*command, *options])

@@ -98,6 +98,6 @@ def test_a_cut_file_stops_the_run_before_any_study_even_if_none_uses_it(tmp_path
     (tmp_path / "cut.csv").write_bytes(GREENSBORO_FILE.read_bytes()[:900_000])
     sites = {"here": GREENSBORO, "unused": {"weather": from_file("cut.csv")}}
     write_config(tmp_path, INPUTS | {"sites": sites, "scenarios": {"village": VILLAGE}})
-    printed = cli(tmp_path, "run", "--keep-going", succeeds=False)
+    printed = cli(tmp_path, "run", succeeds=False)
     assert "cut off" in printed.split("cut.csv")[-1]
     assert not list(tmp_path.glob("results/cases/*"))

@@ -1,3 +1,5 @@
 from sunsize.pipeline.job import run_logged
+from sunsize.pipeline.locks import hold_job_lock
 
-run_logged(snakemake.params.job, snakemake.log[0])
+with hold_job_lock():
+    run_logged(snakemake.params.job, snakemake.log[0])

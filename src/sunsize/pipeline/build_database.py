@@ -41,6 +41,8 @@ def run(
                 for table in tables:
                     export(database, table, folder)
                 database.execute("CHECKPOINT")
+            # An analyst's writes to the old database would be replayed onto the new one, which would then not open.
+            remove(results / "results.duckdb.wal")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(f"The database could not be written: {error}") from None
     output.touch()

@@ -67,11 +67,14 @@ def run_logged(job_json: str, log: str) -> None:
     sys.exit(1)
 
 
-def failure_messages(log_folder: Path, since: float) -> list[str]:
-    """The messages of the jobs that have failed since a time."""
-    logs = [path for path in sorted(log_folder.glob("*/*.log")) if path.stat().st_mtime >= since]
-    messages = (path.read_text(encoding="utf-8", errors="replace").partition(FAILURE_MARK)[2].strip() for path in logs)
-    return list(dict.fromkeys(filter(None, messages)))
+def failure_messages(logs: Mapping[str, str], since: float) -> dict[str, str]:
+    """The messages of the jobs that have failed since a time, under the keys of their logs."""
+    messages = {
+        name: path.read_text(encoding="utf-8", errors="replace").partition(FAILURE_MARK)[2].strip()
+        for name, path in zip(logs, map(Path, logs.values()), strict=True)
+        if path.exists() and path.stat().st_mtime >= since
+    }
+    return {name: message for name, message in messages.items() if message}
 
 
 def _stamp(path: Path) -> list[int]:

@@ -33,6 +33,7 @@ class Plan:
         self.prepared_inputs = [
             job.output for rule, jobs in self.jobs.items() if rule != "run_cases" for job in jobs.values()
         ]
+        self._needs_to_gather = {"seconds": 60 + len(config.cases) // 50, "megabytes": 1500 + len(config.cases) // 50}
         self.database = self._database_job(workflow_folder)
         self.report = self._report_job(workflow_folder)
 
@@ -113,6 +114,7 @@ class Plan:
             made_inputs=[*(entry["path"] for entry in stored), *(batch["folder"] for batch in self._batches)],
             user_files=queries,
             also_runs=[f"{study.package}.tables" for study in STUDIES.values()],
+            resources=self._needs_to_gather,
         )
 
     def _report_job(self, workflow_folder: Path) -> Job:
@@ -124,6 +126,7 @@ class Plan:
             made_inputs=[self.database.output],
             user_files=sorted(map(str, template.parent.iterdir())),
             also_runs=sorted({f"{STUDIES[batch['study']].package}.report" for batch in self._batches}),
+            resources=self._needs_to_gather,
         )
 
     def notice_deleted_results(self) -> None:

@@ -29,7 +29,7 @@ CASES = study_table(
     "One row for each case.",
     text("study", "The study that it runs."),
     Column("parameters", "JSON", "The scenario's keys as in the config, with defaults filled in."),
-    text("status", "`ok`, `infeasible` or `time_limit`."),
+    text("status", "`ok`, `infeasible` or `time_limit`. In results/partial/, also `missing`."),
     text("message", "Why the case has no answer or only a part of one, and what to change.", optional=True),
     kind="summary",
 )

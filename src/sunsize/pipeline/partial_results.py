@@ -1,0 +1,65 @@
+"""The database and report of a run in which some jobs failed. They go beside the last whole results, not over them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from sunsize.config.base import sorted_json
+from sunsize.files import remove
+from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.plan import Plan
+from sunsize.results.run_tables import CASES
+from sunsize.results.validation import validated
+
+
+def build_partial_results(plan: Plan, unfinished: Collection[str], failures: dict[str, str]) -> Path:
+    """`unfinished` are the outputs that are absent or out of date, and `failures` says why, by output."""
+    folder = plan.results / "partial"
+    remove(folder)
+    folder.mkdir(parents=True)
+    job_that_makes = {job.output: job for jobs in plan.jobs.values() for job in jobs.values()}
+
+    def cause(output: str) -> str | None:
+        job = job_that_makes[output]
+        earlier = (cause(path) for path in job.made_inputs if path in unfinished)
+        return failures.get(output) or next(filter(None, earlier), None)
+
+    def finished(batch: dict[str, Any], scratch: Path) -> dict[str, Any]:
+        if batch["folder"] not in unfinished:
+            return batch
+        reason = cause(batch["folder"]) or "It was stopped from outside, such as for lack of memory or time."
+        stand_in = scratch / Path(batch["folder"]).name
+        _write_missing_cases(job_that_makes[batch["folder"]], f"Its job did not finish. {reason}", stand_in)
+        return batch | {"folder": str(stand_in)}
+
+    whole = plan.database.settings
+    stored = [entry for entry in whole["stored"] if entry["path"] not in unfinished]
+    files = {subject: [path for path in paths if Path(path).exists()] for subject, paths in whole["files"].items()}
+    with TemporaryDirectory(dir=folder) as scratch:
+        batches = [finished(batch, Path(scratch)) for batch in whole["batches"]]
+        settings = {**whole, "stored": stored, "files": files, "batches": batches}
+        run_job(replace(plan.database, output=f"{scratch}.built", settings=settings).as_json())
+        remove(Path(f"{scratch}.built"))
+    report = folder / Path(plan.report.output).name
+    run_job(replace(plan.report, output=str(report)).as_json())
+    return report
+
+
+def _write_missing_cases(batch: Job, message: str, folder: Path) -> None:
+    cases = batch.settings["cases"]
+    rows = pd.DataFrame(
+        {
+            "scenario": batch.settings["scenario"],
+            "case_id": [case["case_id"] for case in cases],
+            "study": batch.settings["study"],
+            "parameters": [sorted_json(case["parameters"]) for case in cases],
+            "status": "missing",
+            "message": message,
+        }
+    )
+    folder.mkdir()
+    validated(rows, CASES).to_parquet(folder / f"{CASES.name}.parquet", index=False)
