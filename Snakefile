@@ -1,4 +1,4 @@
-"""Sunsize: config → weather and loads → PV and demand profiles → studies → DuckDB → tables and report."""
+"""Sunsize: config → weather, loads and tariffs → PV and demand profiles → studies → DuckDB → tables and report."""
 
 
 include: "rules/common.smk"
@@ -15,6 +15,7 @@ rule all:
 
 
 include: "rules/inputs.smk"
+include: "rules/tariffs.smk"
 include: "rules/profiles.smk"
 include: "rules/studies.smk"
 include: "rules/results.smk"

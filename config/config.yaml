@@ -13,6 +13,26 @@ loads:
   # An all-electric home, modelled from the site's temperature. Your own: {source: file, path: data/meter.csv}
   house: {source: home_model, wiring: dc, solar_water_heating: true}
 
+tariffs:
+  # Made-up prices, written as on a bill. A URDB record or an Australian plan: {source: file, path: data/plan.json}
+  flat: {source: inline, price: 0.21, fixed_per_month: 14, export: {price: 0.05}}
+  time_of_use:
+    source: inline
+    energy:
+      - {name: peak, price: 0.42, days: weekdays, hours: 16:00-21:00}
+      - {name: off-peak, price: 0.11, hours: 23:00-07:00}
+      - {name: shoulder, price: 0.19, hours: rest}
+    fixed_per_month: 14
+    export: {price: 0.05}
+  business:
+    source: inline
+    energy:
+      - {name: peak, price: 0.17, days: weekdays, hours: 12:00-20:00}
+      - {name: off-peak, price: 0.09, hours: rest}
+    demand: [{price: 16}]   # for each kW of the month's highest import
+    fixed_per_month: 90
+    export: {price: 0.04}
+
 scenarios:
   # Homes without a grid: should each have its own system, share one, or trade?
   village:

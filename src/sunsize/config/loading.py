@@ -12,10 +12,11 @@ from sunsize.config.loads import LoadSource
 from sunsize.config.messages import explain
 from sunsize.config.references import References
 from sunsize.config.sites import Site
+from sunsize.config.tariffs import TariffSource
 from sunsize.config.yaml_file import read_yaml
 from sunsize.errors import UserError, suggest
 
-INPUT_SECTIONS: dict[str, Any] = {"sites": Site, "loads": LoadSource}
+INPUT_SECTIONS: dict[str, Any] = {"sites": Site, "loads": LoadSource, "tariffs": TariffSource}
 SECTIONS = (*INPUT_SECTIONS, "scenarios")
 
 

@@ -24,7 +24,7 @@ def add_inputs(database: duckdb.DuckDBPyConnection, stored: list[dict[str, Any]]
             site = {"site": name, "format": weather.format, "typical": weather.typical, **asdict(weather.location)}
             insert(database, SITES, pd.DataFrame([site]))
             insert(database, WEATHER, weather.table.reset_index().assign(site=name))
-        else:
+        elif entry["section"] == "loads":
             load = open_load(entry["path"])
             insert(database, LOADS, load.kw.reset_index().assign(load=name, site=entry["site"]))
         for message in stored_warnings(entry["path"]):

@@ -11,6 +11,7 @@ from sunsize.config.loading import Config
 from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
 from sunsize.pipeline.input_plan import InputPlan, file_name
 from sunsize.pipeline.job import Job
+from sunsize.pipeline.tariff_plan import add_tariffs
 from sunsize.studies.registry import STUDIES
 
 # Starting a job costs about two seconds, so it should have far more work than that, yet leave some for other cores.
@@ -25,6 +26,7 @@ class Plan:
     def __init__(self, config: Config, workflow_folder: Path, results: Path = Path("results")) -> None:
         self.config, self.results = config, results
         self.inputs = InputPlan(config, results)
+        self._tariff_paths = add_tariffs(self.inputs, config, results)
         self.jobs = self.inputs.jobs
         self.swept_keys: dict[str, list[str]] = {}
         self._batches: list[dict[str, Any]] = []
@@ -90,6 +92,7 @@ class Plan:
         if parameters["time_series"] is None:
             parameters["time_series"] = case_count <= MOST_CASES_WITH_TIME_SERIES
         paths = self.inputs.paths_for(case.uses, site)
+        paths["tariffs"] = {name: self._tariff_paths[name] for name in case.uses.get("tariffs", ())}
         paths["pv"] = {array_id: profile_folders[site, array_id] for array_id in array_ids}
         return {"case_id": case.case_id, "parameters": parameters, "paths": paths}
 

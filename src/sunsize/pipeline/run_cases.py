@@ -14,7 +14,9 @@ from sunsize.config.pv import PvArray
 from sunsize.errors import UserError
 from sunsize.files import written_whole
 from sunsize.models.series import Load, Weather
+from sunsize.models.tariff import Tariff
 from sunsize.pipeline.store import open_load, open_weather
+from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
 from sunsize.studies.registry import STUDIES
@@ -34,6 +36,9 @@ class StoredInputs:
         if not self.paths["loads"][name]:
             raise UserError(f'load "{name}" follows the weather, but has no site. Give it or the scenario a `site`.')
         return self.opened(open_load, self.paths["loads"][name])
+
+    def tariff(self, name: str) -> Tariff:
+        return self.opened(open_tariff, self.paths["tariffs"][name])
 
     def pv(self, array: PvArray) -> pd.Series:
         array_id = fingerprint(array.as_given())

@@ -34,6 +34,8 @@ def open_load(path: str | Path) -> Load:
 
 
 def stored_warnings(path: str | Path) -> list[str]:
+    if Path(path).suffix == ".json":  # a tariff
+        return json.loads(Path(path).read_text(encoding="utf-8"))["warnings"]
     return json.loads(pq.read_schema(path).metadata[_METADATA_KEY])["warnings"]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sunsize.config.pv import PvArray
 from sunsize.models.series import Load, Weather
+from sunsize.models.tariff import Tariff
 
 
 class Inputs(Protocol):
@@ -17,6 +18,8 @@ class Inputs(Protocol):
 
     def load(self, name: str) -> Load:
         """A load that the case names. One that follows the weather follows that of the case's `site`."""
+
+    def tariff(self, name: str) -> Tariff: ...
 
     def pv(self, array: PvArray) -> pd.Series:
         """Output in kW per rated kW at the case's `site`, for one of its `pv_arrays()`.

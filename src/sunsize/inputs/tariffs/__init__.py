@@ -1,0 +1,1 @@
+"""Tariffs from URDB, from Australian CDR plans and from the config."""

@@ -1,0 +1,142 @@
+"""Tariffs, and parts of tariffs, that are written in the config."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sunsize.config.tariff_times import REST, checked_holiday, parse_dates, parse_days, parse_hours
+from sunsize.config.tariffs import DemandPeriod, EnergyPeriod, ExportTerms, InlineTariff, Priced, TariffTerms, listed
+from sunsize.errors import UserError
+from sunsize.inputs.tariffs.price_file import read_price_file
+from sunsize.models.tariff import (
+    EVERY_DAY,
+    HALF_HOURS,
+    HOLIDAY,
+    SUNDAY,
+    DemandCharge,
+    Export,
+    LimitUnit,
+    Ratchet,
+    Rate,
+    Tariff,
+    Tier,
+    Window,
+    rate_grid,
+)
+
+# The model's unit for each `tiers_per`, and how many of those it lasts.
+TIER_SPANS: dict[str, tuple[LimitUnit, float]] = {
+    "day": ("kwh_per_day", 1),
+    "month": ("kwh_per_month", 1),
+    "quarter": ("kwh_per_month", 3),
+    "year": ("kwh_per_day", 365),
+}
+_DOUBTFUL_PRICE = 3.0  # in dollars, euros or pounds, this is a price in cents
+
+
+def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
+    taxed = 1 + settings.tax
+    rates = _rates(settings.energy or [EnergyPeriod(price=settings.price or 0)], settings.seasons, taxed)
+    _check_hours(rates, settings, "energy", "Give each hour one period; `hours: rest` takes all that the others leave.")
+    money = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
+    charges: dict[str, Any] = {key: getattr(settings, key) * taxed for key in money}
+    cheapest = min(tier.price for rate in rates for tier in rate.tiers) / taxed
+    doubt = f"Energy costs at least {cheapest:g} a kWh. If that is in cents and other costs are not, divide it by 100."
+    tariff = Tariff(
+        name,
+        rates,
+        shared_tiers=settings.tiers_count == "all_periods",
+        series=read_price_file(Path(settings.price_file), taxed) if settings.price_file else None,
+        format="inline",
+        warnings=(doubt,) if cheapest > _DOUBTFUL_PRICE else (),
+        **charges,
+    )
+    return with_terms(tariff, settings, taxed)
+
+
+def with_terms(tariff: Tariff, terms: TariffTerms, taxed: float = 1.0) -> Tariff:
+    """`tariff` with what the config states in place of its own terms."""
+    changes: dict[str, Any] = {"holidays": tuple(map(checked_holiday, listed(terms.holidays)))}
+    if terms.demand is not None:
+        named = _names_holidays(terms.demand)
+        changes["demand_charges"] = tuple(_demand(period, terms.seasons, taxed, named) for period in terms.demand)
+    if terms.demand_minutes:
+        if not changes.get("demand_charges", tariff.demand_charges):
+            raise UserError("`demand_minutes` has no effect, as there is no demand charge. Remove it.")
+        changes["demand_minutes"] = terms.demand_minutes
+    if terms.billing:
+        changes["months_per_bill"] = {"monthly": 1, "quarterly": 3}[terms.billing]
+    if terms.export:
+        changes["export"] = _export(tariff.export, terms.export, terms)
+    return replace(tariff, **changes)
+
+
+def _export(own: Export, given: ExportTerms, terms: TariffTerms) -> Export:
+    rule = given.rule or own.rule
+    if unused := given.unused_by(rule):
+        raise UserError(f"`export.{unused}` has no effect under `{rule}`. Remove it, or set `export.rule`.")
+    rates = own.rates
+    if given.periods or given.price is not None:
+        rates = _rates(given.periods or [EnergyPeriod(price=given.price)], terms.seasons, taxed=1)
+        _check_hours(rates, terms, "export.periods", "Give each hour at most one period.")
+    netting_minutes = given.netting_minutes or (own.netting_minutes if rule in ("feed_in", "net_billing") else None)
+    return Export(
+        rule, rates, given.limit_kw, given.roll_over, given.true_up_month, given.true_up_price, netting_minutes
+    )
+
+
+def _rates(periods: Sequence[EnergyPeriod], seasons: Mapping[str, Any], taxed: float) -> tuple[Rate, ...]:
+    """Rows of one name and price are one period, in which net metering nets and tiers fill."""
+    windows: dict[Rate, tuple[Window, ...]] = {}
+    for position, period in enumerate(periods, start=1):
+        unit, span = TIER_SPANS[period.tiers_per]
+        name = period.name or ("all hours" if len(periods) == 1 else f"period {position}")
+        rate = Rate(name, _tiers(period, taxed, span), limit_unit=unit)
+        windows[rate] = windows.get(rate, ()) + _windows(period, seasons, _names_holidays(periods))
+    return tuple(replace(rate, windows=own) for rate, own in windows.items())
+
+
+def _demand(period: DemandPeriod, seasons: Mapping[str, Any], taxed: float, holidays_named: bool) -> DemandCharge:
+    ratchet = None
+    if period.ratchet:
+        spans = [Window(*parse_dates(span)) for span in listed(period.ratchet.months) or ["Jan-Dec"]]
+        months = {(span.first_date // 100 + ahead - 1) % 12 + 1 for span in spans for ahead in range(_months_in(span))}
+        ratchet = Ratchet(period.ratchet.share, period.ratchet.lookback_months, tuple(sorted(months)))
+    windows = _windows(period, seasons, holidays_named)
+    return DemandCharge(period.name or "demand", _tiers(period, taxed), windows, period.per == "day", ratchet)
+
+
+def _months_in(span: Window) -> int:
+    return (span.last_date // 100 - span.first_date // 100) % 12 + 1
+
+
+def _tiers(period: Priced, taxed: float, span: float = 1) -> tuple[Tier, ...]:
+    if period.price is not None:
+        return (Tier(period.price * taxed),)
+    return tuple(Tier(tier.price * taxed, (tier.up_to or math.inf) / span) for tier in period.tiers or ())
+
+
+def _names_holidays(periods: Sequence[Priced]) -> bool:
+    return any(HOLIDAY in parse_days(days) for period in periods for days in listed(period.days))
+
+
+def _windows(period: Priced, seasons: Mapping[str, Any], holidays_named: bool) -> tuple[Window, ...]:
+    dates = [span for season in listed(period.season) for span in listed(seasons[season])] or ["Jan-Dec"]
+    days = {day for entry in listed(period.days) for day in parse_days(entry)} or set(EVERY_DAY)
+    if SUNDAY in days and not holidays_named:
+        days.add(HOLIDAY)
+    spans = [(0, HALF_HOURS, True) if span == REST else (*parse_hours(span), False) for span in listed(period.hours)]
+    return tuple(
+        Window(*parse_dates(span), tuple(sorted(days)), *hours)
+        for span in dates
+        for hours in spans or [(0, HALF_HOURS, False)]
+    )
+
+
+def _check_hours(rates: Sequence[Rate], terms: TariffTerms, key: str, fix: str) -> None:
+    try:
+        rate_grid(rates, gaps_allowed=key != "energy", with_holidays=bool(terms.holidays))
+    except UserError as error:
+        raise UserError(f"under `{key}`, {error}. {fix}") from None

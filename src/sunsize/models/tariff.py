@@ -1,0 +1,176 @@
+"""The tariff model: what a plan charges and when, apart from any calendar. Prices include tax."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+
+from sunsize.errors import UserError
+
+DAY_NAMES = ("Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays", "Sundays", "public holidays")
+SUNDAY, HOLIDAY = 6, 7
+EVERY_DAY = tuple(range(len(DAY_NAMES)))
+HALF_HOURS = 48
+NO_RATE = -1
+_LEAP_YEAR = 2024
+# Each date of a leap year as month × 100 + day, which is how a window names it.
+DATES = np.array([int(f"{date(_LEAP_YEAR, 1, 1) + timedelta(days):%m%d}") for days in range(366)])
+
+LimitUnit = Literal["kwh_per_month", "kwh_per_day", "kwh_per_kw", "kwh_per_kw_day"]
+
+
+@dataclass(frozen=True)
+class Window:
+    """Some half hours of some days. Dates and half hours may each wrap round."""
+
+    first_date: int = 101
+    last_date: int = 1231
+    days: tuple[int, ...] = EVERY_DAY
+    start_half_hour: int = 0
+    end_half_hour: int = HALF_HOURS
+    leftover: bool = False  # it yields to every other window
+
+    def dates(self) -> np.ndarray:
+        after, before = self.first_date <= DATES, self.last_date >= DATES
+        return after & before if self.first_date <= self.last_date else after | before
+
+    def week(self) -> np.ndarray:
+        """Whether it holds each half hour of each kind of day."""
+        after, before = np.arange(HALF_HOURS) >= self.start_half_hour, np.arange(HALF_HOURS) < self.end_half_hour
+        hours = after & before if self.start_half_hour < self.end_half_hour else after | before
+        return np.outer(np.isin(EVERY_DAY, self.days), hours)
+
+
+@dataclass(frozen=True)
+class Tier:
+    price: float
+    limit: float = math.inf  # a running total, not a width
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The price of a kWh in one period."""
+
+    name: str
+    tiers: tuple[Tier, ...]
+    windows: tuple[Window, ...] = (Window(),)
+    limit_unit: LimitUnit = "kwh_per_month"
+
+
+@dataclass(frozen=True)
+class Ratchet:
+    """Billed demand is at least `share` of the highest peak in the months before."""
+
+    share: float
+    lookback_months: int = 11
+    months: tuple[int, ...] = tuple(range(1, 13))  # those whose peaks count
+
+    def earlier(self, month: int) -> list[int]:
+        """The months that `month` looks back at, all counted from 0. The year repeats."""
+        before = ((month - back) % 12 for back in range(1, min(self.lookback_months, 12) + 1))
+        return [other for other in before if other + 1 in self.months]
+
+
+@dataclass(frozen=True)
+class DemandCharge:
+    """A price for each kW of the month's highest import within some windows."""
+
+    name: str
+    tiers: tuple[Tier, ...]
+    windows: tuple[Window, ...] = (Window(),)
+    per_day: bool = False
+    ratchet: Ratchet | None = None
+
+
+@dataclass(frozen=True)
+class Export:
+    """What exports earn. docs/tariffs.md defines the rules."""
+
+    rule: Literal["feed_in", "net_billing", "net_metering", "buy_all_sell_all"] = "feed_in"
+    rates: tuple[Rate, ...] = ()  # hours that none covers earn nothing
+    limit_kw: float | None = None
+    roll_over: Literal["kwh", "money", "none"] = "kwh"  # net metering only
+    true_up_month: int = 12
+    true_up_price: float = 0.0
+    netting_minutes: int | None = None
+
+
+@dataclass(frozen=True)
+class PriceSeries:
+    """Prices that change from step to step, on top of the rates. Times are local standard time."""
+
+    times: tuple[str, ...]
+    import_price: tuple[float, ...]
+    export_price: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Tariff:
+    name: str
+    rates: tuple[Rate, ...]
+    demand_charges: tuple[DemandCharge, ...] = ()
+    export: Export = Export()
+    shared_tiers: bool = True  # limits count a bill's kWh in all periods together, not in each alone
+    fixed_per_day: float = 0.0
+    fixed_per_month: float = 0.0
+    minimum_per_day: float = 0.0
+    minimum_per_month: float = 0.0
+    minimum_per_year: float = 0.0
+    months_per_bill: int = 1
+    demand_minutes: int | None = None  # demand is the mean over this long; None takes the data's step
+    holidays: tuple[str, ...] = ()  # regions such as AU-NSW, and dates as MM-DD or YYYY-MM-DD
+    clock_utc_offset_hours: float | None = None  # set where periods follow a fixed clock, not the site's
+    series: PriceSeries | None = None
+    format: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def tiered(self) -> bool:
+        return any(len({tier.price for tier in rate.tiers}) > 1 for rate in self.rates)
+
+
+def covered(windows: Sequence[Window]) -> np.ndarray:
+    """Whether some window holds each half hour, by date, kind of day and half hour."""
+    mask = np.zeros((len(DATES), len(EVERY_DAY), HALF_HOURS), dtype=bool)
+    for window in windows:
+        mask[window.dates()] |= window.week()
+    return mask
+
+
+def rate_grid(rates: Sequence[Rate], *, gaps_allowed: bool = False, with_holidays: bool = True) -> np.ndarray:
+    """The position in `rates` of the one that holds each half hour, by date, kind of day and half hour."""
+    grid = np.full((len(DATES), len(EVERY_DAY), HALF_HOURS), NO_RATE)
+    occurs = np.ones(grid.shape, dtype=bool)
+    occurs[:, HOLIDAY] = with_holidays
+    for leftover in (False, True):
+        free = occurs & (grid == NO_RATE)
+        for position, rate in enumerate(rates):
+            mask = free & covered([window for window in rate.windows if window.leftover == leftover])
+            if (twice := mask & (grid != NO_RATE)).any():
+                other = grid[twice][0]
+                when = _first_span(twice & (grid == other))
+                raise UserError(f'{when} is in both "{rates[other].name}" and "{rate.name}"')
+            grid[mask] = position
+    if not gaps_allowed and (gaps := occurs & (grid == NO_RATE)).any():
+        raise UserError(f"{_first_span(gaps)} is in no period")
+    return grid
+
+
+def clock_time(half_hour: int) -> str:
+    return f"{half_hour // 2:02}:{half_hour % 2 * 30:02}"
+
+
+def _first_span(mask: np.ndarray) -> str:
+    """The first run of half hours in a mask, in words."""
+    first, day, start = np.argwhere(mask)[0]
+    end = start + np.argmin([*mask[first, day, start:], False])
+    last = first + np.argmin([*mask[first:, day, start], False]) - 1
+    days = np.flatnonzero(mask[first, :, start]).tolist()
+    kinds = {(0, 1, 2, 3, 4): "weekdays", (5, 6): "weekends", tuple(range(7)): "every day"}
+    named = kinds.get(tuple(day for day in days if day != HOLIDAY)) or ", ".join(DAY_NAMES[day] for day in days)
+    since, until = (date(_LEAP_YEAR, 1, 1) + timedelta(int(days_in)) for days_in in (first, last))
+    season = "" if last - first == len(DATES) - 1 else f" from {since.day} {since:%B} to {until.day} {until:%B}"
+    return f"{clock_time(start)}-{clock_time(end)} on {named}{season}"

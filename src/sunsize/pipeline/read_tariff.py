@@ -1,0 +1,14 @@
+"""The job that validates one tariff and stores it."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from sunsize.config.tariffs import TariffSource
+from sunsize.inputs.tariffs.read import read_tariff
+from sunsize.pipeline.tariff_store import save_tariff
+
+
+def run(output: Path, name: str, tariff: dict[str, Any], path: str) -> None:
+    save_tariff(read_tariff(name, TypeAdapter(TariffSource).validate_python(tariff), path), output)

@@ -1,0 +1,19 @@
+"""Tariffs as JSON files between jobs."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from sunsize.files import written_whole
+from sunsize.models.tariff import Tariff
+
+
+def save_tariff(tariff: Tariff, path: Path) -> None:
+    with written_whole(path) as scratch:
+        scratch.write_text(json.dumps(asdict(tariff)), encoding="utf-8")
+
+
+def open_tariff(path: str | Path) -> Tariff:
+    return TypeAdapter(Tariff).validate_python(json.loads(Path(path).read_text(encoding="utf-8")))
