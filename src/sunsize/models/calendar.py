@@ -1,5 +1,6 @@
 """Bringing series of different steps and years onto one calendar."""
 
+import itertools
 import math
 from typing import TypeVar
 
@@ -53,6 +54,13 @@ def whole_days(data: Data, step: pd.Timedelta) -> tuple[pd.DatetimeIndex, Data]:
     dates, position, counts = np.unique(data.index.normalize(), return_inverse=True, return_counts=True)
     whole = counts == DAY // step
     return pd.DatetimeIndex(dates[whole]), data[whole[position]]
+
+
+def whole_years(index: pd.DatetimeIndex) -> list[slice]:
+    """The rows of each whole year, counted from the first row. Those after the last whole year are in none."""
+    common = np.append(np.flatnonzero(~is_leap_day(index)), len(index))
+    starts = [0, *common[:: 365 * DAY // step_of(index)][1:].tolist()]
+    return [slice(start, stop) for start, stop in itertools.pairwise(starts)]
 
 
 def matching_days(available: pd.DatetimeIndex, wanted: pd.DatetimeIndex) -> np.ndarray:

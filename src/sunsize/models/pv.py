@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -25,9 +26,18 @@ _INVERTER_OWN_USE = 0.0047  # as a share of its rating, as in PVWatts 8
 class PvSite:
     """The output of any number of arrays on one site's weather. The sun and the sky are worked out once."""
 
+    _latest: ClassVar["PvSite | None"] = None
+
     def __init__(self, weather: Weather) -> None:
         self.weather = weather
         self.equator_deg = 180 if weather.location.latitude >= 0 else 0
+
+    @classmethod
+    def of(cls, weather: Weather) -> "PvSite":
+        """The same site again for the same weather object, so that the cases of a job share their sky."""
+        if cls._latest is None or cls._latest.weather is not weather:
+            cls._latest = cls(weather)
+        return cls._latest
 
     @cached_property
     def _sky(self) -> Sky:
