@@ -4,15 +4,17 @@ Losses and prices nearly always do that unaided, and a binary for every step mak
 model is solved without the rule, which gives a bound, and binaries go only where that answer breaks it.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-import pyomo.core as pyo
+import highspy
+import numpy as np
 
-from sunsize.models.optimisation.solver import Solution, Solver, relative_gap
+from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution, relative_gap
+from sunsize.models.optimisation.solver import Solver
 
-Pair = tuple[Any, Any]  # two variables from zero to a finite upper bound, of which one must be zero
+Pair = tuple[Any, Any]  # two variables with finite upper bounds, of which one must be zero
 
 NOTHING_KW = 1e-6
 GRACE_SECONDS = 60  # for the linear solves that turn a search's best answer into one that keeps the rule
@@ -21,78 +23,95 @@ GRACE_SECONDS = 60  # for the linear solves that turn a search's best answer int
 def solve_one_way(solver: Solver, pairs: Sequence[Pair], **options: Any) -> Solution:
     """Solve so that no pair flows both ways. `options` are those of `Solver.solve`, for the first solve."""
     solution = solver.solve(**options)
-    if not solution.found or not (broken := _both_ways(pairs)):
+    if not solution.found or not any(min(flow.value or 0 for flow in pair) > NOTHING_KW for pair in pairs):
         return solution
-    variables = list(solver.model.component_data_objects(pyo.Var))
-    best: Solution | None = None
-    best_values: list[float | None] = []
-    bound = solution.bound
-    switches: dict[int, tuple[Pair, Any]] = {}
-    while solution.found:
-        kept = _with_lesser_flows_shut(solver, pairs) if broken else solution
-        if kept.objective is not None and (best is None or kept.objective < best.objective):  # type: ignore[operator]
-            best, best_values = kept, [variable.value for variable in variables]
-        proven = best is not None and relative_gap(best.objective or 0, bound) <= solver.limits.gap + 1e-9
-        new = [pair for pair in broken if id(pair) not in switches]
-        if proven or not new or solution.status == "time_limit" or not solver.seconds_left:
-            break
-        switches |= _add_switches(solver, new)
-        if best is not None:
-            _restore(variables, best_values)
-            for (forward, _), switch in switches.values():
-                switch.set_value(int((forward.value or 0) > NOTHING_KW))
-        solution = solver.solve(from_values=best is not None)
-        bound = max(bound, solution.bound)
-        broken = _both_ways(pairs)
-    if best is None:
-        return Solution("time_limit" if solution.found else solution.status, bound=bound)
-    _restore(variables, best_values)
-    finished = solution.status == "optimal" and solver.seconds_left > 0
-    proven = relative_gap(best.objective or 0, bound) <= solver.limits.gap + 1e-9
-    return replace(best, status="optimal" if proven or finished else "time_limit", bound=bound)
-
-
-def _both_ways(pairs: Sequence[Pair]) -> list[Pair]:
-    return [pair for pair in pairs if (pair[0].value or 0) > NOTHING_KW and (pair[1].value or 0) > NOTHING_KW]
-
-
-def _with_lesser_flows_shut(solver: Solver, pairs: Sequence[Pair]) -> Solution:
-    """A good answer that keeps the rule: close the lesser flow wherever both run, and solve again until none do."""
-    whole = [v for v in solver.model.component_data_objects(pyo.Var) if v.is_integer() and not v.fixed]
-    held = [variable for variable in whole if variable.value is not None]
-    for variable in held:
-        variable.fix(round(variable.value))
-    solution = Solution("infeasible")
-    while broken := _both_ways(pairs):
-        shut = [min(pair, key=lambda flow: flow.value) for pair in broken]
-        held += shut
-        for flow in shut:
-            flow.fix(0)
-        solution = solver.solve(time_limit=solver.highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
-        if not solution.found:
-            break
-    for variable in held:
-        variable.unfix()
+    solution, answer = keep_one_way(solver, solver.columns(f for pair in pairs for f in pair).reshape(-1, 2), solution)
+    if solution.found:
+        solver.load_answer(answer)
     return solution
 
 
-def _add_switches(solver: Solver, pairs: Sequence[Pair]) -> dict[int, tuple[Pair, Any]]:
-    model = solver.model
-    if not hasattr(model, "one_way"):
-        model.one_way = pyo.Block()
-        model.one_way.is_forward = pyo.VarList(domain=pyo.Binary)
-        model.one_way.limits = pyo.ConstraintList()
-    switches = {}
-    for pair in pairs:
-        forward, backward = pair
-        is_forward = model.one_way.is_forward.add()
-        model.one_way.limits.add(forward <= forward.ub * is_forward)
-        model.one_way.limits.add(backward <= backward.ub * (1 - is_forward))
-        switches[id(pair)] = (pair, is_forward)
-    solver.reread()
-    return switches
+def keep_one_way(solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution) -> tuple[Solution, np.ndarray]:
+    """From the solve just made, the best answer in which no row of `pairs`, two columns, flows both ways."""
+    answer = solver.answer()
+    if not relaxed.found or not _both_ways(answer, pairs).any():
+        return relaxed, answer
+    matrix = solver.highs.getLp()
+    bounds = np.array([matrix.col_lower_, matrix.col_upper_])
+    whole = np.flatnonzero([kind == highspy.HighsVarType.kInteger for kind in matrix.integrality_]).astype(np.int32)
+    best: float | None = None
+    best_answer, solution, bound = answer, relaxed, relaxed.bound
+    switched = np.zeros(len(pairs), dtype=bool)
+    while solution.found:
+        broken = _both_ways(answer, pairs)
+        kept = _shut_lesser_flows(solver, pairs, answer, bounds, whole) if broken.any() else (solution, answer)
+        if kept[0].objective is not None and (best is None or kept[0].objective < best):
+            best, best_answer = kept[0].objective, kept[1]
+        if best is not None and relative_gap(best, bound) <= solver.limits.gap + 1e-9:
+            return Solution("optimal", best, bound), best_answer
+        if solution.status == "time_limit" or not solver.seconds_left:
+            return Solution("time_limit", best, bound), best_answer
+        if not (broken & ~switched).any():
+            return Solution("infeasible" if best is None else "optimal", best, bound), best_answer
+        switched |= broken
+        with _switches(solver, pairs[switched], bounds[1], None if best is None else best_answer):
+            solution = solver.solve_again()
+            answer = solver.answer()[: len(best_answer)]
+        bound = max(bound, solution.bound)
+    return Solution(solution.status, best, bound), best_answer
 
 
-def _restore(variables: Sequence[Any], answer: Sequence[float | None]) -> None:
-    for variable, value in zip(variables, answer, strict=True):
-        variable.set_value(value, skip_validation=True)
+def _both_ways(answer: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    return answer[pairs].min(axis=1) > NOTHING_KW
+
+
+def _shut_lesser_flows(
+    solver: MatrixSolver, pairs: np.ndarray, answer: np.ndarray, bounds: np.ndarray, whole: np.ndarray
+) -> tuple[Solution, np.ndarray]:
+    """A good answer that keeps the rule: close the lesser flow wherever both run, and solve again until none do."""
+    highs, was_mixed, held = solver.highs, solver.is_mixed, bounds.copy()
+    everything = np.arange(len(answer), dtype=np.int32)
+    held[:, whole] = answer[whole].round()
+    highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), dtype=np.uint8))
+    solver.is_mixed = False
+    solution = Solution("infeasible")
+    while len(broken := pairs[_both_ways(answer, pairs)]):
+        held[1, np.where(answer[broken[:, 0]] < answer[broken[:, 1]], broken[:, 0], broken[:, 1])] = 0
+        highs.changeColsBounds(len(everything), everything, *held)
+        solution = solver.solve_again(time_limit=highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
+        if solution.status != "optimal":
+            solution = Solution(solution.status)
+            break
+        answer = solver.answer()
+    highs.changeColsBounds(len(everything), everything, *bounds)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+    solver.is_mixed = was_mixed
+    return solution, answer
+
+
+@contextmanager
+def _switches(solver: MatrixSolver, pairs: np.ndarray, most: np.ndarray, start: np.ndarray | None) -> Iterator[None]:
+    """For a while, a binary for each pair: forward ≤ its most × binary, and backward ≤ its most × (1 - binary)."""
+    highs, was_mixed, count = solver.highs, solver.is_mixed, len(pairs)
+    forward, backward = pairs.T
+    is_forward = np.arange(count, dtype=np.int32) + highs.getNumCol()
+    rows = np.arange(2 * count, dtype=np.int32) + highs.getNumRow()
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsIntegrality(count, is_forward, np.ones(count, dtype=np.uint8))
+    highs.addRows(
+        len(rows),
+        np.full(len(rows), -np.inf),
+        np.concatenate([np.zeros(count), most[backward]]),
+        2 * len(rows),
+        np.arange(0, 2 * len(rows), 2, dtype=np.int32),
+        np.column_stack([np.concatenate([forward, backward]), np.tile(is_forward, 2)]).ravel().astype(np.int32),
+        np.column_stack([np.ones(len(rows)), np.concatenate([-most[forward], most[backward]])]).ravel(),
+    )
+    if start is not None:
+        start = np.concatenate([start, start[forward] > NOTHING_KW])
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    solver.is_mixed = True
+    yield
+    solver.is_mixed = was_mixed
+    highs.deleteRows(len(rows), rows)
+    highs.deleteCols(count, is_forward)

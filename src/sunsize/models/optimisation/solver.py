@@ -1,14 +1,11 @@
-"""Solving a linear or mixed-integer Pyomo model with HiGHS, on one thread and so the same way every time.
+"""Solving a linear or mixed-integer Pyomo model with HiGHS.
 
 Pyomo compiles the model to one matrix, which goes to HiGHS whole. Its own HiGHS interface, which passes row by row
 and watches each for changes, takes several times as long as the solve for a year of hours.
 """
 
-import math
-import time
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import highspy
 import numpy as np
@@ -20,37 +17,9 @@ from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompil
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from sunsize.config.solver import SolverLimits
+from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution, Status, relative_gap
 
-Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
-
-_STATUS: dict[Any, Status] = {
-    highspy.HighsModelStatus.kOptimal: "optimal",
-    highspy.HighsModelStatus.kTimeLimit: "time_limit",
-    highspy.HighsModelStatus.kInfeasible: "infeasible",
-    highspy.HighsModelStatus.kUnbounded: "unbounded",
-}
-
-
-@dataclass(frozen=True)
-class Solution:
-    """How a solve ended. Without an `objective` there is no answer, and the model's variables are untouched."""
-
-    status: Status
-    objective: float | None = None
-    bound: float = -math.inf  # no answer is lower
-
-    @property
-    def found(self) -> bool:
-        return self.objective is not None
-
-    @property
-    def gap(self) -> float:
-        return math.inf if self.objective is None else relative_gap(self.objective, self.bound)
-
-
-def relative_gap(objective: float, bound: float) -> float:
-    """The share of `objective` by which a better answer might be lower."""
-    return max(objective - bound, 0.0) / max(abs(objective), 1e-9)
+__all__ = ["Solution", "Solver", "Status", "relative_gap", "values", "weighted_sum"]
 
 
 def values(variable: Any) -> np.ndarray:
@@ -64,35 +33,32 @@ def weighted_sum(weights: Any, variables: Iterable[Any]) -> Any:
     return LinearExpression([MonomialTermExpression(pair) for pair in pairs if pair[0]])
 
 
-class Solver:
+class Solver(MatrixSolver):
     """Minimises one model, any number of times. All solves share one time limit, counted from `restart_clock`.
 
     Every solve reads the objective and each variable's bounds, domain and fixed value afresh, and starts from the last
-    solve's basis. Constraints are read only at first and after `reread`.
+    solve's basis. Constraints are read only at first and after `reread`. Changes made straight to `highs`'s bounds
+    and costs last until the next `solve`.
     """
 
     def __init__(self, model: Any, limits: SolverLimits | None = None) -> None:
+        super().__init__(limits)
         self.model = model
-        self.limits = limits or SolverLimits()
-        self.highs = highspy.Highs()
         self._columns: list[Any] = []
         self._rows: list[Any] = []
         self._position: dict[int, int] = {}
         self._stale = True
-        self._is_mixed = False
         self._basis: Any = None
-        self.restart_clock()
-
-    def restart_clock(self) -> None:
-        self._deadline = time.monotonic() + self.limits.time_limit_seconds
-
-    @property
-    def seconds_left(self) -> float:
-        return max(self._deadline - time.monotonic(), 0.0)
 
     def reread(self) -> None:
         """Note that constraints, or parameters in them, have been added, removed or changed."""
         self._stale = True
+
+    def read(self, *, relax: bool = False) -> None:
+        """Pass the model to `highs` without solving it."""
+        with PauseGC():
+            self._read_model()
+            self.is_mixed = self._read_variables(relax)
 
     def solve(
         self, *, relax: bool = False, from_values: bool = False, seconds: float | None = None, **options: Any
@@ -102,20 +68,17 @@ class Solver:
         `relax` treats whole numbers as continuous. `from_values` offers the variables' values as a first answer to a
         mixed-integer search. `seconds` shortens this solve. `options` are HiGHS's own, such as `solver="ipm"`.
         """
-        with PauseGC():
-            try:
-                self._read_model()
-            except InfeasibleConstraintException:
-                return Solution("infeasible")
-            is_mixed = self._read_variables(relax)
-        highs = self.highs
+        try:
+            self.read(relax=relax)
+        except InfeasibleConstraintException:
+            return Solution("infeasible")
+        highs, is_mixed = self.highs, self.is_mixed
         if is_mixed and from_values:
             known = [at for at, variable in enumerate(self._columns) if variable.value is not None]
             start = [self._columns[at].value for at in known]
             highs.setSolution(len(known), np.array(known, dtype=np.int32), np.array(start, dtype=float))
         elif not is_mixed and self._basis is not None and not highs.getBasis().valid:
             highs.setBasis(self._basis)
-        self._is_mixed = is_mixed
         solution = self.solve_again(seconds=seconds, **options)
         if not is_mixed and solution.status == "optimal" and (basis := highs.getBasis()).valid:
             self._basis = basis
@@ -124,55 +87,15 @@ class Solver:
         return solution
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
-        """Where these variables are in `highs`, after a `solve`."""
+        """Where these variables are in `highs`, after a `read` or a `solve`."""
         return np.array([self._position[id(variable)] for variable in variables], dtype=np.int32)
 
-    def solve_again(self, *, seconds: float | None = None, **options: Any) -> Solution:
-        """Solve what `highs` holds, without reading or writing the Pyomo model: for a search with many small changes.
-
-        Changes made straight to `highs`'s bounds and costs last until the next `solve`.
-        """
-        is_mixed = self._is_mixed
-        status = self._run(is_mixed, seconds, options)
-        info = self.highs.getInfo()
-        has_answer = status == "optimal" or info.primal_solution_status == highspy.kSolutionStatusFeasible
-        bound = info.mip_dual_bound if is_mixed else -math.inf
-        if status in ("infeasible", "unbounded") or not has_answer:
-            return Solution(status, bound=bound)
-        objective = info.objective_function_value
-        return Solution(status, objective, objective if status == "optimal" and not is_mixed else bound)
-
-    def load_answer(self) -> None:
-        """Put the last answer into the model's variables. `solve` does this itself."""
-        for variable, value in zip(self._columns, self.highs.getSolution().col_value, strict=True):
+    def load_answer(self, answer: np.ndarray | None = None) -> None:
+        """Put an answer, or else the last, into the model's variables. `solve` does this itself."""
+        found = self.highs.getSolution().col_value if answer is None else answer.tolist()
+        for variable, value in zip(self._columns, found, strict=True):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
-
-    def _run(self, is_mixed: bool, seconds: float | None, options: dict[str, Any]) -> Status:
-        highs = self.highs
-        allowed = self.seconds_left if seconds is None else min(seconds, self.seconds_left)
-        highs.resetOptions()
-        ours = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": float(self.limits.gap),
-            # An LP's limit counts every run of this instance, and a mixed-integer search's only its own.
-            "time_limit": allowed + (0.0 if is_mixed else highs.getRunTime()),
-        }
-        for name, value in (ours | options).items():
-            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
-        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
-            highspy.Highs.resetGlobalScheduler(True)  # other code in this process began with more threads
-            highs.run()
-        if highs.getModelStatus() not in _STATUS:  # presolve cannot tell why there is no answer, or a warm start failed
-            highs.clearSolver()
-            highs.setOptionValue("presolve", "off")
-            highs.run()
-        status = highs.getModelStatus()
-        if status not in _STATUS:
-            raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
-        return _STATUS[status]
 
     def _read_model(self) -> None:
         if not self._stale:
@@ -205,7 +128,6 @@ class Solver:
         is_floor = np.array([row.bound_type == BoundType.LOWER for row in form.rows], dtype=bool)
         limit = np.asarray(form.rhs, dtype=float)
         matrix, nothing = form.A.tocsc(), np.zeros(len(form.columns))
-        self.highs.setOptionValue("output_flag", False)
         status = self.highs.passModel(
             len(form.columns),
             len(rows),
