@@ -56,14 +56,19 @@ def expand(name: str, scenario: Any, declared: Mapping[str, Collection[str]]) ->
         try:
             settings = settings_type.model_validate(given, context=references)
         except ValidationError as error:
-            swept = ", ".join(f"{key} = {value}" for key, value in zip(sweep, values, strict=True))
-            where = f" (In the sweep's case with {swept}.)" if swept else ""
-            raise UserError("\n".join(explain(error, given, [place])) + where) from None
+            swept = dict(zip(sweep, values, strict=True))
+            raise UserError("\n".join(explain(error, given, [place])) + in_case_with(swept)) from None
         identity = settings.as_given()
         identity.pop("time_series", None)  # it changes what is kept, not the answer
         case_id = fingerprint([name, identity])
         cases.setdefault(case_id, Case(name, case_id, settings, tuple(sweep), references.used))
     return list(cases.values())
+
+
+def in_case_with(swept: Mapping[str, Any]) -> str:
+    """The end of a message about one case of a sweep."""
+    values = ", ".join(f"{key} = {value}" for key, value in swept.items())
+    return f" (In the sweep's case with {values}.)" if values else ""
 
 
 def value_at(parameters: Any, dotted_key: str) -> Any:

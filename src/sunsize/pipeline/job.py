@@ -1,7 +1,9 @@
 """A job: one call of a module's `run(output, **settings)`, in a process of its own."""
 
 import json
+import logging
 import sys
+import time
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -52,8 +54,16 @@ def run_job(job_json: str) -> None:
 def run_logged(job_json: str, log: str) -> None:
     """Run a job as a script. A failure ends it with one message; only a bug leaves a traceback, in the log."""
     with Path(log).open("w", encoding="utf-8") as log_file:
+        logger = logging.getLogger("sunsize")
+        logger.setLevel(logging.INFO)
+        logger.propagate = False
+        logger.addHandler(logging.StreamHandler(log_file))
+        logger.getChild("progress").addHandler(logging.StreamHandler(sys.stderr))
+        start, start_cpu = time.perf_counter(), time.process_time()
         try:
             run_job(job_json)
+            seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - start_cpu
+            logger.info(f"The job took {seconds:.2f} s, and {cpu_seconds:.2f} s of processor time.")
             return
         except UserError as error:
             message = str(error)

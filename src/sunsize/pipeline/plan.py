@@ -1,7 +1,6 @@
 """The jobs that a config calls for. The plan follows from the config alone, never from the number of cores."""
 
 import itertools
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +8,12 @@ from sunsize.config.base import fingerprint
 from sunsize.config.cases import Case
 from sunsize.config.loading import Config
 from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
+from sunsize.pipeline.batches import batches_of
 from sunsize.pipeline.input_plan import InputPlan, file_name
 from sunsize.pipeline.job import Job
 from sunsize.pipeline.tariff_plan import add_tariffs
 from sunsize.studies.registry import STUDIES
 
-# Starting a job costs about two seconds, so it should have far more work than that, yet leave some for other cores.
-BATCH_SECONDS = 40
-MOST_CASES_IN_BATCH = 2000
 MOST_ARRAYS_IN_JOB = 200
 
 
@@ -43,14 +40,14 @@ class Plan:
         self.swept_keys[scenario] = list(cases[0].swept_keys)
         profile_folders = self._add_pv_profiles(cases)
         study = cases[0].settings.study
-        for number, batch in enumerate(_batches(cases), start=1):
+        for number, batch in enumerate(batches_of(cases), start=1):
             name = f"{file_name(scenario)}-{number}"
             entries = [self._entry(case, profile_folders, len(cases)) for case in batch]
             made = {path for entry in entries for paths in entry["paths"].values() for path in paths.values() if path}
             self.jobs["run_cases"][name] = job = Job(
                 "sunsize.pipeline.run_cases",
                 str(self.results / "cases" / name),
-                {"scenario": scenario, "study": study, "cases": entries},
+                {"scenario": scenario, "study": study, "swept_keys": self.swept_keys[scenario], "cases": entries},
                 made_inputs=sorted(made),
                 user_files=sorted({path for case in batch for path in case.uses.get("files", ())}),
                 also_runs=[f"{STUDIES[study].package}.{module}" for module in ("run", "settings", "tables")],
@@ -140,16 +137,3 @@ class Plan:
 
 def _site_of(case: Case) -> str:
     return getattr(case.settings, "site", None) or ""
-
-
-def _batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
-    batch: list[Case] = []
-    seconds = 0.0
-    for case in cases:
-        most_cases = MOST_CASES_WITH_TIME_SERIES if case.settings.time_series else MOST_CASES_IN_BATCH
-        if batch and (seconds + case.settings.rough_seconds() > BATCH_SECONDS or len(batch) >= most_cases):
-            yield batch
-            batch, seconds = [], 0.0
-        batch.append(case)
-        seconds += case.settings.rough_seconds()
-    yield batch

@@ -1,5 +1,7 @@
 """The job that runs a batch of one scenario's cases: a folder with one file for each table."""
 
+import logging
+import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,11 +12,13 @@ from typing import Any
 import pandas as pd
 
 from sunsize.config.base import fingerprint, sorted_json
+from sunsize.config.cases import in_case_with, value_at
 from sunsize.config.pv import PvArray
 from sunsize.errors import UserError
 from sunsize.files import written_whole
 from sunsize.models.series import Load, Weather
 from sunsize.models.tariff import Tariff
+from sunsize.pipeline.progress import with_progress
 from sunsize.pipeline.store import open_load, open_weather
 from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.run_tables import CASES, WARNINGS
@@ -45,18 +49,23 @@ class StoredInputs:
         return self.opened(pd.read_parquet, f"{self.paths['pv'][array_id]}/{array_id}.parquet")["pv_kw"]
 
 
-def run(output: Path, scenario: str, study: str, cases: list[dict[str, Any]]) -> None:
+def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: list[dict[str, Any]]) -> None:
     tables = {table.name: table for table in (CASES, WARNINGS, *STUDIES[study].tables)}
+    run_study = STUDIES[study].run
     opened = lru_cache(maxsize=64)(lambda open_file, path: open_file(path))
     frames: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
     case_ids: defaultdict[str, list[str]] = defaultdict(list)
     case_rows, warning_rows = [], []
-    for case in cases:
+    study_seconds = 0.0
+    for case in with_progress(cases, output.name):
         settings = STUDIES[study].settings.model_validate(case["parameters"])
+        start = time.perf_counter()
         try:
-            outcome = STUDIES[study].run(settings, StoredInputs(case["paths"], opened))
+            outcome = run_study(settings, StoredInputs(case["paths"], opened))
         except UserError as error:
-            raise UserError(f"scenarios.{scenario}: {error}") from None
+            swept = {key: value_at(case["parameters"], key) for key in swept_keys}
+            raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
+        study_seconds += time.perf_counter() - start
         case_id = case["case_id"]
         case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
         warning_rows += [(case_id, f"scenarios.{scenario}", message) for message in dict.fromkeys(outcome.warnings)]
@@ -64,6 +73,7 @@ def run(output: Path, scenario: str, study: str, cases: list[dict[str, Any]]) ->
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
                 frames[name].append(frame)
                 case_ids[name] += [case_id] * len(frame)
+    logging.getLogger(__name__).info(f"The study took {study_seconds:.2f} s.")
 
     rows = {name: pd.concat(frames[name], ignore_index=True).assign(case_id=case_ids[name]) for name in frames}
     rows[CASES.name] = pd.DataFrame(case_rows, columns=["case_id", "study", "parameters", "status", "message"])

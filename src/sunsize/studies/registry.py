@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -28,8 +29,9 @@ class Study:
     def tables(self) -> tuple[Table, ...]:
         return import_module(f"{self.package}.tables").TABLES
 
-    def run(self, settings: Scenario, inputs: Inputs) -> Outcome:
-        return import_module(f"{self.package}.run").run(settings, inputs)
+    @property
+    def run(self) -> Callable[[Scenario, Inputs], Outcome]:
+        return import_module(f"{self.package}.run").run
 
     def describe(self, results: ScenarioResults) -> Section:
         return import_module(f"{self.package}.report").describe(results)
