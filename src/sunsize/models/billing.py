@@ -82,10 +82,7 @@ class Biller:
         self._export_prices = tier_table([rate.tiers for rate in self.tariff.export.rates])[0]
         self._export_limits = schedule.tier_limits_kwh(exports=True) if self.tariff.export.rates else None
         self._demand_tiers = tier_table([charge.tiers for charge in self.tariff.demand_charges])
-        bills = 12 // self.tariff.months_per_bill
-        last = schedule.bill_of_month[self.tariff.export.true_up_month - 1]
-        self._bills_to_true_up = [(last + 1 + position) % bills for position in range(bills)]
-        self._handover = _handover(schedule) if self.tariff.export.rule == "net_metering" else np.empty(0)
+        self._handover = handover(schedule) if self.tariff.export.rule == "net_metering" else np.empty(0)
 
     def read(self, import_kw: np.ndarray, export_kw: np.ndarray | float = 0.0) -> Readings:
         schedule = self.schedule
@@ -171,10 +168,10 @@ class Biller:
         payout = np.zeros_like(net_kwh[..., 0, :])
         if export.roll_over == "kwh":
             net_kwh, bank_kwh = net_kwh.copy(), np.zeros_like(net_kwh[..., 0])
-            for position in self._bills_to_true_up:
+            for position in self.schedule.bills_to_true_up:
                 net_kwh[..., position] -= bank_kwh @ self._handover[position]
                 bank_kwh = np.maximum(-net_kwh[..., position], 0)
-            payout[..., self._bills_to_true_up[-1]] = bank_kwh.sum(axis=-1) * export.true_up_price
+            payout[..., self.schedule.bills_to_true_up[-1]] = bank_kwh.sum(axis=-1) * export.true_up_price
         bought, surplus = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0)
         cost = (bought * _mean_price(bought, prices, limits, shared=self.tariff.shared_tiers)).sum(axis=-2)
         if export.roll_over == "money":
@@ -186,7 +183,7 @@ class Biller:
     def _credit_used(self, earned: np.ndarray, charged: np.ndarray) -> np.ndarray:
         """By bill. Credit offsets charges, waits for later ones, and lapses at the true-up."""
         used, bank = np.zeros_like(earned), np.zeros_like(earned[..., 0])
-        for position in self._bills_to_true_up:
+        for position in self.schedule.bills_to_true_up:
             bank = bank + earned[..., position]
             used[..., position] = np.minimum(bank, np.maximum(charged[..., position], 0))
             bank = bank - used[..., position]
@@ -235,7 +232,7 @@ def _padded_positions(members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return positions.T, np.take_along_axis(members, positions, axis=1).T
 
 
-def _handover(schedule: Schedule) -> np.ndarray:
+def handover(schedule: Schedule) -> np.ndarray:
     """Where kWh banked in a period go, by the bill that receives them, their period and their new period.
 
     They keep their period. When its season is over, they go to the one that has taken most of its hours.

@@ -59,6 +59,12 @@ class Schedule:
         return np.arange(12) // self.tariff.months_per_bill
 
     @cached_property
+    def bills_to_true_up(self) -> list[int]:
+        """The bills in order, ending with the one at which credit stops rolling over."""
+        bills, last = 12 // self.tariff.months_per_bill, self.bill_of_month[self.tariff.export.true_up_month - 1]
+        return [int(last + 1 + position) % bills for position in range(bills)]
+
+    @cached_property
     def month_share(self) -> np.ndarray:
         """How much of each month the steps cover."""
         return np.minimum(self.days / _DAYS_IN_MONTH, 1)

@@ -1,0 +1,116 @@
+import numpy as np
+import pandas as pd
+import pyomo.core as pyo
+import pytest
+
+from sunsize.config.battery import BatteryLosses
+from sunsize.config.tariffs import InlineTariff
+from sunsize.inputs.tariffs.inline import inline_tariff
+from sunsize.models.billing import bill
+from sunsize.models.optimisation.battery import battery_block
+from sunsize.models.optimisation.grid import approximations, grid_block
+from sunsize.models.optimisation.solver import Solver, values
+from sunsize.models.optimisation.steps import Steps
+from sunsize.models.tariff_schedule import lay_out
+from tests.helpers import YEAR
+
+DAY_OF_MONTH = np.asarray(24 * (YEAR.month - 1) + YEAR.hour)  # one model day stands for each month
+PEAK = {"price": 0.4, "days": "weekdays", "hours": "12:00-19:00"}
+TOU = [PEAK, {"price": 0.15, "hours": "rest"}]
+SEASONS = {"summer": "May-Oct", "winter": "Nov-Apr"}
+SEASONAL = [{"price": 0.3, "season": "summer"}, {"price": 0.1, "season": "winter"}]
+
+
+def tiers(first, second, up_to=3000):
+    return [{"price": first, "up_to": up_to}, {"price": second}]
+
+
+EXACT = {
+    "time of use": {"energy": TOU, "fixed_per_day": 2, "export": {"price": 0.05}},
+    "demand": {"price": 0.1, "demand": [{"price": 12}, {"price": 9, "hours": "17:00-21:00", "days": "weekdays"}]},
+    "rising demand": {"price": 0.1, "demand": [{"tiers": tiers(0, 15, up_to=12)}]},
+    "ratchet": {"price": 0.1, "demand": [{"price": 12, "ratchet": {"share": 0.9, "months": "Nov-Feb"}}]},
+    "daily demand": {"price": 0.1, "seasons": SEASONS, "demand": [{"price": 0.4, "per": "day", "season": "winter"}]},
+    "rising tiers": {"energy": [{"tiers": tiers(0.1, 0.3)}], "billing": "quarterly"},
+    "shared tiers": {
+        "energy": [{"tiers": tiers(0.3, 0.4), "hours": "16:00-21:00"}, {"tiers": tiers(0.1, 0.2), "hours": "rest"}]
+    },
+    "own tiers": {
+        "energy": [{"tiers": tiers(0.3, 0.9, 900), "hours": "16:00-21:00"}, {"price": 0.1, "hours": "rest"}],
+        "tiers_count": "own_period",
+    },
+    "falling export": {"price": 0.2, "export": {"periods": [{"tiers": tiers(0.15, 0.02)}]}},
+    "minimums": {"price": 0.2, "export": {"price": 0.1}, "minimum_per_month": 150},
+    "yearly minimum": {"price": 0.2, "export": {"price": 0.1}, "minimum_per_year": 90_000},
+    "net billing": {"energy": TOU, "export": {"rule": "net_billing", "price": 0.14, "true_up_month": 8}},
+    "kWh roll over": {"energy": TOU, "export": {"rule": "net_metering", "true_up_price": 0.03}},
+    "money rolls over": {"energy": TOU, "export": {"rule": "net_metering", "roll_over": "money", "true_up_month": 9}},
+    "nothing rolls over": {"energy": TOU, "export": {"rule": "net_metering", "roll_over": "none", "limit_kw": 25}},
+}
+APPROXIMATE = {
+    "fall with use": {"energy": [{"tiers": tiers(0.3, 0.1)}]},
+    "fall with the peak": {"price": 0.1, "demand": [{"tiers": tiers(15, 5, up_to=12)}]},
+    "differ between periods": {
+        "energy": [{"tiers": tiers(0.3, 0.9), "hours": "16:00-21:00"}, {"price": 0.1, "hours": "rest"}]
+    },
+    "dearer season": {"energy": SEASONAL, "seasons": SEASONS, "export": {"rule": "net_metering"}},
+}
+
+
+def schedule_of(terms, index=YEAR):
+    return lay_out(inline_tariff(InlineTariff(source="inline", **terms)), index)
+
+
+def net_load_kw():
+    """A winter of imports and a summer of exports."""
+    month, hour = np.divmod(np.arange(288), 24)
+    sun = np.maximum(np.sin((hour - 6) * np.pi / 12), 0) * (65 - 55 * np.cos(month * np.pi / 6))
+    return 8 + abs(month - 6) + 8 * np.random.default_rng(0).random(288) - sun
+
+
+def optimised(schedule, steps, net_kw, step_of=None):
+    """The model's grid cost with a battery to schedule, and the bill for its flows."""
+    model = pyo.ConcreteModel()
+    model.battery = battery = battery_block(steps, BatteryLosses(), 30, 10)
+    model.grid = grid = grid_block(steps, schedule, 200, 200, step_of=step_of, usual_import_kw=np.maximum(net_kw, 0))
+    model.spilt_kw = pyo.Var(steps.all, bounds=lambda _, t: (0, max(-net_kw[t], 0)))
+
+    @model.Constraint(steps.all)
+    def balance(_, t):
+        supplied_kw = grid.import_kw[t] - grid.export_kw[t] + battery.discharge_kw[t] - battery.charge_kw[t]
+        return supplied_kw - model.spilt_kw[t] == net_kw[t]
+
+    model.cost = pyo.Objective(expr=grid.cost)
+    solution = Solver(model).solve()
+    rows = slice(None) if step_of is None else step_of
+    return solution.objective, bill(schedule, values(grid.import_kw)[rows], values(grid.export_kw)[rows]).yearly
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_the_cost_in_the_objective_is_the_bill_for_the_same_flows(name):
+    schedule = schedule_of(EXACT[name])
+    cost, billed = optimised(schedule, Steps(288, per_period=24), net_load_kw(), DAY_OF_MONTH)
+    assert cost == pytest.approx(billed, abs=1e-4)
+    assert approximations(schedule) == []
+
+
+@pytest.mark.parametrize("words", APPROXIMATE)
+def test_a_tariff_that_is_only_approximated_says_so(words):
+    schedule = schedule_of(APPROXIMATE[words])
+    (sentence,) = approximations(schedule)
+    assert words in sentence
+
+
+def test_a_falling_price_is_exact_for_a_site_that_stays_in_its_tier():
+    schedule = schedule_of(APPROXIMATE["fall with use"])
+    cost, _ = optimised(schedule, Steps(288, per_period=24), np.full(288, 10.0), DAY_OF_MONTH)
+    assert cost == pytest.approx(12 * 3000 * 0.3 + (87_600 - 12 * 3000) * 0.1)
+
+
+def test_demand_is_the_mean_over_the_tariffs_interval():
+    index = pd.date_range("2023-01-02", periods=96, freq="15min")
+    schedule = schedule_of({"price": 0, "demand": [{"price": 10}], "demand_minutes": 30}, index)
+    load_kw = np.where(np.arange(96) == 40, 100.0, 0.0)
+    cost, billed = optimised(schedule, Steps(96, 0.25), load_kw)
+    assert cost == pytest.approx(billed)
+    assert cost == pytest.approx(10 * (100 - 10) / 2)  # the battery gives 10 kW
