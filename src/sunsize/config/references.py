@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from sunsize.errors import suggest
 
@@ -67,3 +67,16 @@ LoadName = Annotated[str, AfterValidator(partial(_declared_in, "loads"))]
 TariffName = Annotated[str, AfterValidator(partial(_declared_in, "tariffs"))]
 InputFile = Annotated[str, AfterValidator(partial(_existing, several=False))]
 InputGlob = Annotated[str, AfterValidator(partial(_existing, several=True))]
+
+
+def _each_once(names: list[str]) -> list[str]:
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f'names "{repeated[0]}" twice. Remove one.')
+    return names
+
+
+TariffNames = Annotated[
+    list[TariffName],
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    AfterValidator(_each_once),
+]

@@ -57,7 +57,7 @@ def grid_flows(tariff: Tariff, load_kw: np.ndarray, generation_kw: np.ndarray | 
     import_kw, export_kw = (
         np.maximum(a, 0) + np.maximum(-b, 0) for a, b in [(import_kw, export_kw), (export_kw, import_kw)]
     )
-    return import_kw, np.minimum(export_kw, _export_limit_kw(tariff))
+    return import_kw, np.minimum(export_kw, tariff.export.most_kw)
 
 
 class Biller:
@@ -73,7 +73,8 @@ class Biller:
         self.registers = len(example)
         month = schedule.month[example]
         self._in_month = (month[:, None] == np.arange(12)).astype(float)
-        self._in_rate = self._membership(schedule.rate[example], len(self.tariff.rates))
+        self.rate_of_register = schedule.rate[example]
+        self._in_rate = self._membership(self.rate_of_register, len(self.tariff.rates))
         self._in_export_rate = self._membership(schedule.export_rate[example], len(self.tariff.export.rates))
         self._of_month = _padded_positions(self._in_month.T > 0)
         self._in_demand, self._watched = schedule.in_demand[:, example], schedule.watched[:, example]
@@ -87,7 +88,7 @@ class Biller:
     def read(self, import_kw: np.ndarray, export_kw: np.ndarray | float = 0.0) -> Readings:
         schedule = self.schedule
         import_kw = np.asarray(import_kw, dtype=float)
-        export_kw = np.minimum(export_kw + np.zeros_like(import_kw), _export_limit_kw(self.tariff))
+        export_kw = np.minimum(export_kw + np.zeros_like(import_kw), self.tariff.export.most_kw)
         peak_kw = np.zeros(self.registers)
         np.maximum.at(peak_kw, self.register, self._mean_over(self.tariff.demand_minutes, import_kw))
         if self.tariff.export.netting_minutes:
@@ -243,7 +244,3 @@ def handover(schedule: Schedule) -> np.ndarray:
     overlap = np.roll(holds, 1, axis=0) @ holds.transpose(0, 2, 1)
     stays = holds.any(axis=2) | ~overlap.any(axis=2)
     return np.eye(rates)[np.where(stays, np.arange(rates), overlap.argmax(axis=2))]
-
-
-def _export_limit_kw(tariff: Tariff) -> float:
-    return np.inf if tariff.export.limit_kw is None else tariff.export.limit_kw

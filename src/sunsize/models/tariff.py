@@ -97,6 +97,10 @@ class Export:
     true_up_price: float = 0.0
     netting_minutes: int | None = None
 
+    @property
+    def most_kw(self) -> float:
+        return math.inf if self.limit_kw is None else self.limit_kw
+
 
 @dataclass(frozen=True)
 class PriceSeries:
@@ -126,6 +130,15 @@ class Tariff:
     series: PriceSeries | None = None
     format: str = ""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def windows(self) -> list[Window]:
+        charges: list[Rate | DemandCharge] = [*self.rates, *self.export.rates, *self.demand_charges]
+        return [window for charge in charges for window in charge.windows]
+
+    @property
+    def changes_within_a_day(self) -> bool:
+        return any(window.start_half_hour != window.end_half_hour % HALF_HOURS for window in self.windows)
 
     @property
     def tiered(self) -> bool:
@@ -163,14 +176,17 @@ def clock_time(half_hour: int) -> str:
     return f"{half_hour // 2:02}:{half_hour % 2 * 30:02}"
 
 
+def day_names(days: Sequence[int]) -> str:
+    kinds = {(0, 1, 2, 3, 4): "weekdays", (5, 6): "weekends", tuple(range(7)): "every day"}
+    return kinds.get(tuple(day for day in days if day != HOLIDAY)) or ", ".join(DAY_NAMES[day] for day in days)
+
+
 def _first_span(mask: np.ndarray) -> str:
     """The first run of half hours in a mask, in words."""
     first, day, start = np.argwhere(mask)[0]
     end = start + np.argmin([*mask[first, day, start:], False])
     last = first + np.argmin([*mask[first:, day, start], False]) - 1
-    days = np.flatnonzero(mask[first, :, start]).tolist()
-    kinds = {(0, 1, 2, 3, 4): "weekdays", (5, 6): "weekends", tuple(range(7)): "every day"}
-    named = kinds.get(tuple(day for day in days if day != HOLIDAY)) or ", ".join(DAY_NAMES[day] for day in days)
+    named = day_names(np.flatnonzero(mask[first, :, start]).tolist())
     since, until = (date(_LEAP_YEAR, 1, 1) + timedelta(int(days_in)) for days_in in (first, last))
     season = "" if last - first == len(DATES) - 1 else f" from {since.day} {since:%B} to {until.day} {until:%B}"
     return f"{clock_time(start)}-{clock_time(end)} on {named}{season}"

@@ -148,10 +148,10 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
 
 def billing_step(tariff: Tariff, step: pd.Timedelta, location: Location | None = None) -> pd.Timedelta:
     """`step`, or the longest part of it within which no period or price changes."""
-    windows = _windows(tariff)
+    windows = tariff.windows
     seconds = [step.total_seconds(), DAY.total_seconds()]
     seconds += [edge * _HALF_HOUR.total_seconds() for w in windows for edge in (w.start_half_hour, w.end_half_hour)]
-    if _changes_within_a_day(tariff):
+    if tariff.changes_within_a_day:
         seconds.append(HOUR.total_seconds())  # summer time moves every period
         if location and tariff.clock_utc_offset_hours is not None:
             seconds.append((tariff.clock_utc_offset_hours - location.utc_offset_hours) * HOUR.total_seconds())
@@ -179,15 +179,6 @@ def tier_table(tiers_of_rates: Sequence[Sequence[Tier]]) -> tuple[np.ndarray, np
     padded = [[tiers[min(position, len(tiers) - 1)] for position in range(most)] for tiers in tiers_of_rates]
     table = np.array([[(tier.price, tier.limit) for tier in tiers] for tiers in padded]).reshape(-1, most, 2)
     return table[..., 0], table[..., 1]
-
-
-def _windows(tariff: Tariff) -> list[Window]:
-    charges: list[Rate | DemandCharge] = [*tariff.rates, *tariff.export.rates, *tariff.demand_charges]
-    return [window for charge in charges for window in charge.windows]
-
-
-def _changes_within_a_day(tariff: Tariff) -> bool:
-    return any(window.start_half_hour != window.end_half_hour % 48 for window in _windows(tariff))
 
 
 def _tariff_clock(tariff: Tariff, times: pd.DatetimeIndex, location: Location | None) -> pd.DatetimeIndex:
@@ -225,7 +216,7 @@ def _doubts(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) 
     minutes = f"{step.total_seconds() / 60:g}"
     if billing_step(tariff, step, location) < step:
         doubts.append(f"changes price within the study's {minutes}-minute steps, each of which is given one price.")
-    if location and not location.timezone and tariff.clock_utc_offset_hours is None and _changes_within_a_day(tariff):
+    if location and not location.timezone and tariff.clock_utc_offset_hours is None and tariff.changes_within_a_day:
         doubts.append("follows standard time all year, as the site has no `timezone`. Set one if its clocks change.")
     if tariff.demand_charges and tariff.demand_minutes and step > pd.Timedelta(minutes=tariff.demand_minutes):
         doubts.append(

@@ -1,0 +1,32 @@
+"""How a tariff file is understood, for `sunsize inspect`."""
+
+from pathlib import Path
+from typing import Any
+
+from sunsize.config.tariffs import RecordTerms
+from sunsize.inputs.source import open_source
+from sunsize.inputs.tariffs.read import chosen_record, is_tariff, label_of, records_in, tariff_of, title_of
+from sunsize.models.tariff_words import charges_in_words
+
+__all__ = ["inspect_tariff", "is_tariff"]
+
+
+def inspect_tariff(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+    """Of several records and no `label`, the first is shown, with a warning that lists them all."""
+    source = open_source(path, is_tariff)
+    records, label = records_in(source), options.get("label")
+    record = records[0] if label is None else chosen_record(source, label)
+    tariff = tariff_of(record, RecordTerms(), path.name, source.name)
+    warnings = list(tariff.warnings)
+    if label is None and any(other != record for other in records):
+        choices = "; ".join(f"{label_of(other)} ({title_of(other)})" for other in records)
+        warnings.insert(0, f"The file holds {len(records)} tariffs and the first is shown. Set `label`: {choices}.")
+    return {
+        "format": tariff.format,
+        "label": label_of(record),
+        "name": title_of(record),
+        "billing": "monthly" if tariff.months_per_bill == 1 else "quarterly",
+        "export_rule": tariff.export.rule,
+        "charges": list(charges_in_words(tariff)),
+        "warnings": warnings,
+    }

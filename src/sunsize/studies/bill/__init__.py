@@ -1,0 +1,1 @@
+"""What a load costs on each plan."""

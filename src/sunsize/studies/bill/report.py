@@ -1,0 +1,58 @@
+"""The `bill` study's part of the report."""
+
+import calendar
+
+import pandas as pd
+
+from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.studies.bill.tables import MONTHLY, YEARLY
+
+_CHARGES = {"energy_charge": "Energy", "demand_charge": "Demand", "fixed_charge": "Fixed", "export_credit": "Exports"}
+_MOST_PLANS_DRAWN = 8
+
+
+def describe(results: ScenarioResults) -> Section:
+    plans = results.table(YEARLY.name).sort_values("total", kind="stable")
+    best, has_pv = plans.iloc[0], results.parameters["pv"] is not None
+    if len(plans) == 1:
+        answer = f"On {best['tariff']}, the year costs {amount(best['total'])}{' with the panels' * has_pv}."
+    else:
+        runner_up = plans.iloc[1]
+        answer = (
+            f"{'With the panels, the' if has_pv else 'The'} cheapest plan is {best['tariff']}, at "
+            f"{amount(best['total'])} a year. The next, {runner_up['tariff']}, costs "
+            f"{amount(runner_up['total'] - best['total'])} more."
+        )
+    headings = {"tariff": "Plan", "total": "Total a year", **_CHARGES, "export_credit": "Export credit"}
+    if has_pv:
+        before = plans.loc[plans["total_without_pv"].idxmin()]
+        answer += (
+            f" Without them the least is {amount(before['total_without_pv'])}, on {before['tariff']}, so they save "
+            f"{amount(before['total_without_pv'] - best['total'])} a year."
+        )
+        headings["total_without_pv"] = "Total without PV"
+    table = formatted(plans, headings | {"import_kwh": "Bought, kWh", "export_kwh": "Sold, kWh"})
+
+    drawn = plans.head(_MOST_PLANS_DRAWN)
+    months = results.table(MONTHLY.name)
+    months = months[months["tariff"].isin(drawn["tariff"])]
+    months = months.assign(month=[calendar.month_abbr[month] for month in months["month"]])
+    note = f"The {len(drawn)} cheapest plans." if len(drawn) < len(plans) else ""
+    own = months[months["tariff"] == best["tariff"]]
+    charts = [
+        Chart(f"Monthly charges on {best['tariff']}", "Month", "Cost a month", _stack(own, "month"), stacked=True)
+    ]
+    if len(plans) > 1:
+        totals = series_by(months, "tariff", "month", "total", "marked_line")
+        charts += [
+            Chart("Yearly cost by plan", "Plan", "Cost a year", _stack(drawn, "tariff"), note, stacked=True),
+            Chart("Monthly totals", "Month", "Cost a month", totals, note),
+        ]
+    return Section(answer, table, charts, Headline(YEARLY.name, "total", "Cost a year", split_by="tariff"))
+
+
+def _stack(rows: pd.DataFrame, x: str) -> list[Series]:
+    signed = rows.assign(export_credit=-rows["export_credit"])
+    bars = [Series(label, rows[x], signed[column], "bars") for column, label in _CHARGES.items() if rows[column].any()]
+    return [*bars, Series("Total", rows[x], rows["total"], "points")]
