@@ -12,6 +12,7 @@ rule all:
     localrule: True
     input:
         plan.report.output,
+        list(plan.inputs.receipts),
 
 
 include: "rules/inputs.smk"

@@ -1,3 +1,17 @@
+rule download:
+    """Fetch one file into data/raw/, unless it is there. The output is a receipt, so Snakemake never deletes the file."""
+    output:
+        "results/inputs/downloads/{name}.txt",
+    params:
+        job=job_of("download"),
+    localrule: True  # compute nodes often have no network, and the keys stay on this machine
+    retries: 0  # the job retries by itself, within the service's limits
+    log:
+        "results/logs/download/{name}.log",
+    script:
+        "../workflow/scripts/run_job.py"
+
+
 rule read_weather:
     """Validate one site's weather and store it as Parquet."""
     input:

@@ -1,26 +1,15 @@
 """The `sites` section: where the weather comes from."""
 
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from sunsize.config.base import Settings, key
+from sunsize.config.downloads import FromUrl
 from sunsize.config.references import InputGlob
-from sunsize.errors import suggest
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        hint = suggest(name, available_timezones())
-        hint = hint if hint.startswith("Did") else "Write an IANA name, such as America/New_York."
-        raise ValueError(f'is "{name}", which is not a time zone. {hint}') from None
-    return name
-
-
-TimeZone = Annotated[str, AfterValidator(_known_zone)]
+from sunsize.config.weather_reading import WeatherReading
+from sunsize.config.weather_services import NsrdbWeather, PvgisWeather
+from sunsize.config.zones import TimeZone
 
 
 class SampleWeather(Settings):
@@ -30,19 +19,29 @@ class SampleWeather(Settings):
     name: Literal["greensboro", "miami", "sand_point"] = key("The station.")
 
 
-class FileWeather(Settings):
-    """Weather files of your own. The format is recognised from the content."""
-
+class _Files(Settings):
     source: Literal["file"] = key("Where the weather comes from.")
     path: InputGlob | Annotated[list[InputGlob], Field(min_length=1)] = key(
-        "A file. A list or a glob gives several years."
+        "A file. A list or a glob joins several, such as one for each year or month."
     )
+
+
+class FileWeather(WeatherReading, _Files):
+    """Weather files of your own. The format is recognised from the content."""
+
+
+class UrlWeather(WeatherReading, FromUrl):
+    """A weather file on the web. It is downloaded once, and read like one of your own."""
 
 
 class Site(Settings):
     """A place and its weather."""
 
-    weather: SampleWeather | FileWeather = key("The site's weather.", discriminator="source")
+    weather: SampleWeather | FileWeather | UrlWeather | NsrdbWeather | PvgisWeather = key(
+        "The site's weather.", discriminator="source"
+    )
     timezone: TimeZone | None = key(
-        "The IANA zone whose wall clock tariffs follow. Left out, they follow standard time.", default=None
+        "The IANA zone whose wall clock tariffs follow, and whose standard time the weather is stored in. Left out, "
+        "tariffs follow standard time.",
+        default=None,
     )

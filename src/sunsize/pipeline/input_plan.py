@@ -3,15 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import asdict
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from sunsize.config.base import fingerprint
+from sunsize.config.downloads import Download, Downloaded
 from sunsize.config.home import HomeModel
-from sunsize.config.loading import Config
+from sunsize.config.loading import Config, Input
 from sunsize.config.sites import SampleWeather
 from sunsize.pipeline.job import Job
+from sunsize.pipeline.receipts import is_current
 
 _SAMPLES = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand_point": "703165TY.csv"}
 
@@ -36,6 +39,7 @@ class InputPlan:
         self.stored: list[dict[str, Any]] = []  # each Parquet file that goes into the database
         self.files_of_subject: dict[str, list[str]] = {}
         self._paths: dict[tuple[str, str, str | None], str] = {}
+        self.receipts: dict[str, str] = {}  # the download that each stands for
         for site in config.inputs["sites"]:
             self.weather_path(site)
         for load in config.inputs["loads"]:
@@ -52,11 +56,9 @@ class InputPlan:
         if ("sites", name, None) not in self._paths:
             site = self._inputs["sites"][name]
             weather = site.settings.weather
-            is_sample = isinstance(weather, SampleWeather)
-            files = [str(sample_folder() / _SAMPLES[weather.name])] if is_sample else site.uses["files"]
             output = self._results / "inputs" / "weather" / f"{file_name(name)}.parquet"
-            settings = {"site": site.settings.as_given(), "files": files}
-            job = Job("sunsize.pipeline.read_weather", str(output), settings, user_files=files)
+            settings = {"site": site.settings.as_given(), "name": name}
+            job = self._reading_job("sunsize.pipeline.read_weather", output, settings, site, weather)
             self._add("read_weather", job, "sites", name)
         return self._paths["sites", name, None]
 
@@ -70,7 +72,7 @@ class InputPlan:
             settings = {"load": load.settings.as_given()}
             if site is None:
                 output = self._results / "inputs" / "loads" / f"{file_name(name)}.parquet"
-                job = Job("sunsize.pipeline.read_load", str(output), settings, user_files=load.uses["files"])
+                job = self._reading_job("sunsize.pipeline.read_load", output, settings, load, load.settings)
                 self._add("read_load", job, "loads", name)
             else:
                 output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}.parquet"
@@ -79,8 +81,31 @@ class InputPlan:
                 self._add("model_demand", job, "loads", name, site)
         return self._paths["loads", name, site]
 
+    def _reading_job(self, module: str, output: Path, settings: dict[str, Any], entry: Input, source: Any) -> Job:
+        """A job that is also given `files`: the entry's own, a sample, or what `source` downloads."""
+        downloads = source.downloads() if isinstance(source, Downloaded) else []
+        own = list(entry.uses.get("files", ()))
+        if isinstance(source, SampleWeather):
+            own = [str(sample_folder() / _SAMPLES[source.name])]
+        files = [*own, *(download.path for download in downloads)]
+        return Job(module, str(output), settings | {"files": files}, list(map(self._receipt, downloads)), own)
+
+    def _receipt(self, download: Download) -> str:
+        path = Path(download.path)
+        name = f"{path.parent.name}-{fingerprint(asdict(download))}"
+        receipt = str(self._results / "inputs" / "downloads" / f"{name}.txt")
+        self.jobs["download"][name] = Job("sunsize.pipeline.download", receipt, {"download": asdict(download)})
+        self.receipts[receipt] = download.path
+        return receipt
+
+    def notice_changed_downloads(self) -> None:
+        """A download that was deleted is fetched again, and one that was touched is checked again."""
+        for receipt, download in self.receipts.items():
+            if not is_current(Path(receipt), Path(download)):
+                Path(receipt).unlink(missing_ok=True)
+
     def _add(self, rule: str, job: Job, section: str, name: str, site: str | None = None) -> None:
         self.jobs[rule][Path(job.output).stem] = job
         self._paths[section, name, site] = job.output
         self.stored.append({"section": section, "name": name, "site": site, "path": job.output})
-        self.files_of_subject[f"{section}.{name}"] = list(job.user_files)
+        self.files_of_subject[f"{section}.{name}"] = list(job.settings.get("files", ()))

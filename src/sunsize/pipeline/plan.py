@@ -133,6 +133,7 @@ class Plan:
         """The database is no job's declared output, as Snakemake would delete it before the new one is ready."""
         if not ((self.results / "results.duckdb").exists() and (self.results / "tables").exists()):
             Path(self.database.output).unlink(missing_ok=True)
+        self.inputs.notice_changed_downloads()
 
 
 def _site_of(case: Case) -> str:

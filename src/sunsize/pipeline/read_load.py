@@ -8,5 +8,5 @@ from sunsize.inputs.loads.read import read_load
 from sunsize.pipeline.store import save_series
 
 
-def run(output: Path, load: dict[str, Any]) -> None:
+def run(output: Path, load: dict[str, Any], files: list[str]) -> None:
     save_series(read_load(FileLoad.model_validate(load)), output)

@@ -1,0 +1,1 @@
+"""Downloads, kept under data/raw/."""
