@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.config.home import HomeModel
+from sunsize.config.home import HomeEv, HomeModel
 from sunsize.models import home_tables as tables
 from sunsize.models.calendar import HOUR, whole_days
 from sunsize.models.series import Load, Weather
@@ -13,6 +13,7 @@ from sunsize.models.series import Load, Weather
 HEATING_DAY_BELOW_F = 65
 
 _DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_EV_ARRIVALS = 240  # cars that stand for all, evenly spread
 
 
 def home_demand(settings: HomeModel, weather: Weather) -> Load:
@@ -47,8 +48,17 @@ def home_demand(settings: HomeModel, weather: Weather) -> Load:
         },
         index=temperature_c.index,
     )
+    if settings.ev:
+        table["ev_charging_kw"] = np.tile(_ev_day_kw(settings.ev), len(dates))
     table.insert(0, "load_kw", table.sum(axis=1))
     return Load(table, weather.typical, weather_driven=("space_heating_kw", "space_cooling_kw"), format="home_model")
+
+
+def _ev_day_kw(ev: HomeEv) -> np.ndarray:
+    """The mean home's charging by hour. A car charges at full power from when it plugs in, past midnight if need be."""
+    starts = (ev.start_hour + ev.spread_hours * (np.arange(_EV_ARRIVALS) + 0.5) / _EV_ARRIVALS) % 24
+    hours_charged = np.clip(np.arange(49) - starts[:, None], 0, ev.kwh_per_day / ev.charger_kw)
+    return np.diff(hours_charged).mean(axis=0).reshape(2, 24).sum(axis=0) * ev.charger_kw * ev.cars
 
 
 def _thermostat(outdoor_f: np.ndarray, is_weekend: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

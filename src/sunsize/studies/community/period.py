@@ -1,0 +1,57 @@
+"""The hours that the battery must get through: the whole record, or the paper's twelve mean days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sunsize.models.calendar import HOUR, at_step, laid_on, whole_days, whole_years
+from sunsize.models.generator import electric_heating_kw
+from sunsize.models.series import Load
+from sunsize.studies.community.settings import Community
+
+_FIRST_MONTH, _FIRST_HOUR = 4, 9  # of the paper's walk (§7.3.2)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Values by hour, with the margins applied."""
+
+    times: pd.DatetimeIndex
+    pv_per_kw: np.ndarray
+    home_kw: np.ndarray
+    heating_kw: np.ndarray  # the part of `home_kw` that a generator's heat can displace
+    hours_per_year: np.ndarray  # how many hours of a mean year each stands for
+    repeats: bool  # if not, it is walked once by the paper's rules
+
+
+def hourly_record(settings: Community, pv: pd.Series, load: Load) -> pd.DataFrame:
+    """The load's columns and `pv_per_kw` over whole years: the load's, unless the weather has more."""
+    columns = load.table.assign(heating_kw=electric_heating_kw(load))
+    load_times, pv_times = (whole_days(series, HOUR)[1].index for series in (load.kw, pv))
+    times = max(load_times, pv_times, key=lambda index: len(whole_years(index)))
+    times = times[: (whole_years(times) or [slice(None)])[-1].stop]
+    record = laid_on(at_step(columns, HOUR), times, f'Load "{settings.load}"')
+    return record.assign(pv_per_kw=laid_on(pv, times, f'The weather of site "{settings.site}"'))
+
+
+def whole_record(settings: Community, record: pd.DataFrame) -> Period:
+    weight = np.full(len(record), 1 / len(whole_years(record.index)))
+    return _with_margins(settings, record, weight, repeats=True)
+
+
+def mean_days(settings: Community, record: pd.DataFrame, latitude: float) -> Period:
+    """288 hours from 09:00 in April, or in October south of the equator. Each has the time of its first example."""
+    first_month = _FIRST_MONTH if latitude >= 0 else _FIRST_MONTH + 6
+    position = (((record.index.month - first_month) * 24 + record.index.hour - _FIRST_HOUR) % 288).to_numpy()
+    _, first_rows, counts = np.unique(position, return_index=True, return_counts=True)
+    means = record.groupby(position).mean().set_axis(record.index[first_rows])
+    return _with_margins(settings, means, counts / len(whole_years(record.index)), repeats=False)
+
+
+def _with_margins(settings: Community, rows: pd.DataFrame, hours_per_year: np.ndarray, *, repeats: bool) -> Period:
+    """Eq. 7.2, with the panels at their weakest."""
+    fade = settings.pv.least_output_share(settings.finance.years, settings.pv.life_years)
+    supply, demand = (1 - settings.margins.supply) * fade, 1 + settings.margins.demand
+    pv, home, heating = (rows[name].to_numpy(dtype=float) for name in ("pv_per_kw", "load_kw", "heating_kw"))
+    return Period(rows.index, pv * supply, home * demand, heating * demand, hours_per_year, repeats)

@@ -1,0 +1,161 @@
+"""The `community` study's part of the report."""
+
+import calendar
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
+
+_BATTERY = "Battery (kWh)"
+_COST = "life_cycle_cost_per_home"
+_MOST_POINTS = 400
+
+
+def describe(results: ScenarioResults) -> Section:
+    summary = results.table(SUMMARY.name).iloc[0]
+    sizes, generators = (results.table(table.name).set_index("homes", drop=False) for table in (SIZES, GENERATORS))
+    charts = [
+        _battery_curves(results, sizes, summary),
+        *_cost_curve(sizes, summary),
+        *_generator_curves(generators),
+        _demand(results),
+        *_stored(results, summary),
+    ]
+    answer = " ".join(_sentences(results, summary, sizes))
+    return Section(
+        answer, _notable_sizes(sizes, summary), charts, Headline(SUMMARY.name, "max_homes", "The most homes")
+    )
+
+
+def _homes(count: float) -> str:
+    return f"{amount(count)} home{'s' * int(count != 1)}"
+
+
+def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame) -> Iterator[str]:
+    alone, generator = summary["max_homes_without_generator"], results.parameters["generator"]
+    battery = f", with {amount(sizes.at[alone, 'no_generator_battery_kwh'])} kWh of battery" if alone else ""
+    yield (
+        f"{amount(summary['pv_kw'])} kW of panels cover the yearly demand of "
+        f"{_homes(summary['max_homes_by_annual_balance'])}. Off the grid they carry {amount(alone)}{battery}."
+    )
+    if generator and generator["kw"]:
+        row = sizes.loc[summary["detailed_homes"]]
+        yield (
+            f"With a {amount(generator['kw'])} kW generator that runs {amount(round(row['generator_hours']))} hours a "
+            f"year, the battery for {_homes(row['homes'])} is {amount(row['battery_kwh'])} kWh."
+        )
+    if pd.notna(summary["knee_homes"]):
+        yield (
+            f"The battery grows steeply past {_homes(summary['knee_homes'])}, where it is "
+            f"{amount(summary['knee_battery_kwh'])} kWh."
+        )
+    if pd.notna(summary["cheapest_homes"]):
+        yield (
+            f"The cheapest size is {_homes(summary['cheapest_homes'])}, at "
+            f"{amount(summary[f'cheapest_{_COST}'])} each over {results.parameters['finance']['years']} years."
+        )
+
+
+def _notable_sizes(sizes: pd.DataFrame, summary: pd.Series) -> pd.DataFrame:
+    labels = {"max_homes": "Most", "cheapest_homes": "Cheapest", "knee_homes": "Knee"}
+    if summary["max_homes_without_generator"] < summary["max_homes"]:
+        labels["max_homes_without_generator"] = "Most on PV alone"
+    if summary["detailed_homes"] not in summary[list(labels)].dropna().tolist():
+        labels["detailed_homes"] = "Yours"
+    named = [(int(summary[name]), label) for name, label in labels.items() if pd.notna(summary[name]) and summary[name]]
+    rows = pd.DataFrame([{"label": label, **sizes.loc[homes]} for homes, label in sorted(named)])
+    rows = rows.assign(per_home=rows["battery_kwh"] / rows["homes"], generator_hours=rows["generator_hours"].round())
+    headings = {
+        "label": "Size",
+        "homes": "Homes",
+        "battery_kwh": "Battery, kWh",
+        "per_home": "kWh a home",
+        "capital_cost_per_home": "Capital per home",
+        _COST: "Life-cycle per home",
+        "generator_hours": "Generator, h/year",
+        "fuel_kwh": "Fuel, kWh/year",
+        "co2_kg": "CO2, kg/year",
+    }
+    return formatted(rows, {name: text for name, text in headings.items() if rows[name].notna().any()})
+
+
+def _line(name: str, sizes: pd.DataFrame, column: str) -> Series:
+    """Thinned where there are thousands of sizes, with the last one kept."""
+    values = sizes[column][sizes[column] > 0]
+    values = values.iloc[:: -(len(values) // _MOST_POINTS + 1)].iloc[::-1]
+    return Series(name, values.index, values, "line" if len(values) > 10 else "marked_line")
+
+
+def _mark(name: str, homes: float, value: float) -> list[Series]:
+    return [] if pd.isna(homes) else [Series(name, [homes], [value], "points")]
+
+
+def _battery_curves(results: ScenarioResults, sizes: pd.DataFrame, summary: pd.Series) -> Chart:
+    series = [
+        _line("Every hour in order", sizes, "whole_year_battery_kwh"),
+        _line("As published", sizes, "as_published_battery_kwh"),
+    ]
+    if results.parameters["generator"]:
+        series.append(_line("Without the generator", sizes, "no_generator_battery_kwh"))
+    return Chart(
+        "Battery against homes",
+        "Homes",
+        f"{_BATTERY}, log scale",
+        series + _mark("Knee", summary["knee_homes"], summary["knee_battery_kwh"]),
+        note="Stead 2021 walks one mean day of each month, so a winter's deficit lasts a thirtieth as long as it "
+        "really does. Past the knee, the battery carries energy from summer into winter.",
+        log_y=True,
+    )
+
+
+def _cost_curve(sizes: pd.DataFrame, summary: pd.Series) -> list[Chart]:
+    if pd.isna(summary["cheapest_homes"]):
+        return []
+    least = summary[f"cheapest_{_COST}"]
+    near = sizes[sizes[_COST] <= 3 * least]
+    series = [_line("Life-cycle", near, _COST), _line("Capital", near, "capital_cost_per_home")]
+    series += _mark("Cheapest", summary["cheapest_homes"], least)
+    note = "Sizes at over three times the least cost are left out."
+    return [Chart("Cost against homes", "Homes", "Cost per home", series, note)]
+
+
+def _generator_curves(generators: pd.DataFrame) -> Iterator[Chart]:
+    if generators.empty:
+        return
+    homes = _homes(generators["homes"].iloc[0])
+    for title, label, column in (
+        ("Battery", f"{_BATTERY}, log scale", "battery_kwh"),
+        ("Cost", "Life-cycle cost per home, log scale", _COST),
+        ("Running hours", "Hours a year", "generator_hours"),
+        ("Fuel", "Fuel (kWh a year)", "fuel_kwh"),
+    ):
+        log_y = label.endswith("log scale")
+        rows = generators[generators[column] > 0] if log_y else generators
+        if len(rows):
+            series = [Series(title, rows["generator_kw"], rows[column], "marked_line")]
+            note = f"For {homes}, each size with its least battery."
+            yield Chart(f"{title} against generator size", "Generator (kW)", label, series, note, log_y=log_y)
+
+
+def _demand(results: ScenarioResults) -> Chart:
+    rows = results.table(DEMAND.name)
+    names = rows["end_use"].str.replace("_", " ").str.capitalize().str.replace("Ev ", "EV ")
+    rows = rows.assign(end_use=names, month=[calendar.month_abbr[month] for month in rows["month"]])
+    series = series_by(rows, "end_use", "month", "demand_kwh_per_home", "bars")
+    return Chart("One home's demand by end use", "Month", "Demand (kWh)", series, stacked=True)
+
+
+def _stored(results: ScenarioResults, summary: pd.Series) -> list[Chart]:
+    hours = results.table(DISPATCH.name)
+    if hours.empty:
+        return []
+    note = f"For {_homes(summary['detailed_homes'])}, with the least battery before its margin."
+    if results.parameters["as_published"]:
+        series = Series("Stored", hours["hour"], hours["stored_kwh"])
+        return [Chart("Energy in store", "Hour of the walk", "Stored (kWh)", [series], note)]
+    days = hours.groupby(hours["time"].dt.normalize())["stored_kwh"].min()
+    series, date_format = Series("Stored", days.index, days), "%b" if summary["recorded_years"] == 1 else ""
+    return [Chart("Energy in store", "Date", "Lowest of the day (kWh)", [series], note, date_format=date_format)]

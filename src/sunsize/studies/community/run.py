@@ -1,0 +1,125 @@
+"""One case of the `community` study."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sunsize.errors import UserError
+from sunsize.models.calendar import whole_years
+from sunsize.models.generator import doubts_about_generator
+from sunsize.models.series import Weather
+from sunsize.studies.community.designs import by_generator, by_homes
+from sunsize.studies.community.period import hourly_record, mean_days, whole_record
+from sunsize.studies.community.settings import Community
+from sunsize.studies.community.sizing import Sizing, knee_homes
+from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
+from sunsize.studies.interface import Inputs, Outcome
+
+_END_USES = (
+    *("space_heating", "space_cooling", "water_heating", "refrigeration"),
+    *("lighting", "clothes_drying", "miscellaneous", "ev_charging"),
+)
+_FEW_YEARS = 5
+
+
+def run(settings: Community, inputs: Inputs) -> Outcome:
+    weather, load = inputs.weather(settings.site), inputs.load(settings.load)
+    record = hourly_record(settings, inputs.pv(settings.pv.array()), load)
+    if not record["load_kw"].any():
+        raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
+    walks = {
+        "whole_year": Sizing(settings, whole_record(settings, record)),
+        "as_published": Sizing(settings, mean_days(settings, record, weather.location.latitude)),
+    }
+    method = "as_published" if settings.as_published else "whole_year"
+    sizing = walks[method]
+    curves = {name: walk.curve_kwh(settings.generator_kw) for name, walk in walks.items()}
+    curve_kwh = curves[method]
+    curves["no_generator"] = sizing.curve_kwh(0) if settings.generator_kw else curve_kwh
+
+    years = len(whole_years(record.index))
+    summary: dict[str, Any] = {
+        "max_homes_by_annual_balance": sizing.homes_by_annual_balance(),
+        "max_homes": len(curve_kwh),
+        "max_homes_without_generator": len(curves["no_generator"]),
+        "pv_kw": settings.pv.rated_kw,
+        "pv_kwh": record["pv_per_kw"].sum() * settings.pv.rated_kw / years,
+        "demand_kwh_per_home": record["load_kw"].sum() / years,
+        "recorded_years": years,
+    }
+    tables = {DEMAND.name: _demand(record, years)}
+    warnings = list(_doubts(settings, weather))
+    if settings.generator:
+        warnings += doubts_about_generator(settings.generator, {settings.load: load})
+    if len(curve_kwh):
+        sizes = by_homes(sizing, curve_kwh)
+        others = {f"{name}_battery_kwh": pd.Series(sizing.built_kwh(curve)) for name, curve in curves.items()}
+        tables[SIZES.name] = sizes = sizes.assign(**others)
+        summary |= _notable_sizes(sizes, curve_kwh)
+
+    homes = settings.homes or len(curves["no_generator"]) or max(len(curve_kwh), 1)
+    if homes > len(curve_kwh):
+        tables[SUMMARY.name] = pd.DataFrame([summary])
+        return Outcome(tables, "infeasible", _array_needed(sizing, homes, len(curve_kwh)), warnings)
+    tables[SUMMARY.name] = pd.DataFrame([summary | {"detailed_homes": homes}])
+    if settings.generator:
+        tables[GENERATORS.name] = by_generator(sizing, homes)
+    if settings.time_series:
+        tables[DISPATCH.name] = sizing.dispatch(homes, curve_kwh[homes - 1])
+    return Outcome(tables, warnings=warnings)
+
+
+def _notable_sizes(sizes: pd.DataFrame, curve_kwh: np.ndarray) -> dict[str, Any]:
+    notable = {"battery_kwh": sizes["battery_kwh"].iloc[-1]}
+    if knee := knee_homes(curve_kwh):
+        notable |= {"knee_homes": knee, "knee_battery_kwh": sizes["battery_kwh"].iloc[knee - 1]}
+    if "life_cycle_cost_per_home" in sizes:
+        cheapest = sizes["life_cycle_cost_per_home"].idxmin()
+        names = ("homes", "battery_kwh", "capital_cost_per_home", "life_cycle_cost_per_home")
+        notable |= {f"cheapest_{name}": sizes.at[cheapest, name] for name in names}
+    return notable
+
+
+def _demand(record: pd.DataFrame, years: int) -> pd.DataFrame:
+    uses = pd.DataFrame({use: record[f"{use}_kw"] for use in _END_USES if f"{use}_kw" in record}, record.index)
+    other_kw = record["load_kw"] - uses.sum(axis=1)
+    if other_kw.sum() > 1e-6 * record["load_kw"].sum():
+        uses["other"] = other_kw
+    by_month = uses.groupby(record.index.month.rename("month")).sum().clip(lower=0) / years
+    return by_month.reset_index().melt("month", var_name="end_use", value_name="demand_kwh_per_home")
+
+
+def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
+    pv = sizing.settings.pv
+    opening = f"{pv.rated_kw:,.6g} kW of panels cannot carry {'one home' if homes == 1 else f'{homes:,} homes'}"
+    opening += f", only {most_homes:,}." if most_homes else "."
+    needed_kw = sizing.least_pv_kw(homes)
+    if math.isinf(needed_kw):
+        causes = (
+            "`as_published`, whose walk starts empty at 09:00" if not sizing.period.repeats else "the battery's losses"
+        )
+        return f"{opening} No size is enough. Check the array's output, and {causes}."
+    advice = f"Raise `pv.kw` to at least {needed_kw:,.6g}"
+    if pv.area_m2 is not None:
+        advice = f"Raise `pv.area_m2` to at least {math.ceil(needed_kw / pv.kw_on(1)):,}, for {needed_kw:,.6g} kW"
+    (battery_kwh,) = sizing.built_kwh(sizing.least_kwh(homes, sizing.settings.generator_kw, needed_kw))
+    return f"{opening} {advice}. That takes a battery of {battery_kwh:,.0f} kWh, and a larger array takes less."
+
+
+def _doubts(settings: Community, weather: Weather) -> Iterator[str]:
+    weather_years = len(whole_years(weather.table.index))
+    if settings.as_published:
+        yield (
+            "`as_published` walks each month's mean day once, so it understates the battery, most of all near the most "
+            "homes. Build from `community_sizes.whole_year_battery_kwh`."
+        )
+    elif settings.pv.model != "file" and (weather.typical or weather_years < _FEW_YEARS):
+        weather_is = "one typical year" if weather.typical else f"only {weather_years} recorded year(s)"
+        yield f"The weather is {weather_is}, and a darker winter needs more battery. Give more years before you build."
+    if bool(settings.pv.cost_per_kw) != bool(settings.battery.price_per_kwh):
+        yield "The array or the battery has no price and counts as free. Give `pv.cost_per_kw` and a battery price."
+    if settings.battery.price_per_kwh and settings.battery.life_years is None:
+        yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."

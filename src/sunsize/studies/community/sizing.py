@@ -1,0 +1,136 @@
+"""The questions that can be put to one period: how many homes, how much battery, how large an array."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sunsize.errors import UserError
+from sunsize.models.battery import losses_of
+from sunsize.models.generator import fuel_and_co2, heating_saved_kw
+from sunsize.studies.community.period import Period
+from sunsize.studies.community.settings import MOST_HOMES, Community
+from sunsize.studies.community.walk import Hours, greatest_reserves_kwh, operate
+
+_DESIGNS_PER_PASS = 256  # keeps a pass in the processor's cache, and the walk from going far past the most homes
+_MOST_FLOOR_ROUNDS = 200
+_ROUNDING = 1e-9
+
+
+class Sizing:
+    def __init__(self, settings: Community, period: Period) -> None:
+        self.settings, self.period = settings, period
+        self._pv_kw = float(settings.pv.rated_kw)
+        saved = settings.generator.heating_saved_per_kwh if settings.generator else 0.0
+        losses = losses_of(settings.battery)
+        self._hours = Hours(period.pv_per_kw, period.home_kw, period.heating_kw, period.repeats, losses, float(saved))
+
+    @cached_property
+    def homes_per_kw(self) -> float:
+        """At which a year's supply equals a year's demand."""
+        weight = self.period.hours_per_year
+        return float(self.period.pv_per_kw @ weight / (self.period.home_kw @ weight))
+
+    def homes_by_annual_balance(self) -> int:
+        return math.floor(self.homes_per_kw * self._pv_kw + _ROUNDING)
+
+    def least_kwh(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> np.ndarray:
+        """The least battery of each design, before its margin, or infinity. The arguments broadcast."""
+        sizes = (self._pv_kw if pv_kw is None else pv_kw, np.atleast_1d(homes), generator_kw)
+        designs = np.array(np.broadcast_arrays(*sizes), dtype=float)
+        min_soc = self._hours.losses.min_soc
+        capacity_kwh = np.zeros(designs.shape[1])
+        unsettled = np.arange(len(capacity_kwh))
+        # The floor grows with the battery. Only where self-discharge eats into it does this take over two rounds.
+        for _ in range(_MOST_FLOOR_ROUNDS):
+            known_kwh = capacity_kwh[unsettled]
+            pv, count, generator = (row[unsettled] for row in designs)
+            greatest_kwh = greatest_reserves_kwh(self._hours, pv, count, generator, min_soc * known_kwh)
+            lacking_kwh = np.where(greatest_kwh < 0, np.inf, greatest_kwh - known_kwh)
+            capacity_kwh[unsettled] += lacking_kwh / (1 - min_soc)
+            unsettled = unsettled[np.isfinite(lacking_kwh) & (lacking_kwh > _ROUNDING * known_kwh)]
+            if not min_soc or not len(unsettled):
+                return capacity_kwh
+        capacity_kwh[unsettled] = np.inf
+        return capacity_kwh
+
+    def curve_kwh(self, generator_kw: float) -> np.ndarray:
+        """`least_kwh` for one home, two homes, and so on up to the most that survive."""
+        most_relief_kw = generator_kw * (1 + self._hours.heating_saved_per_kwh)
+        mean_home_kw = np.average(self.period.home_kw, weights=self.period.hours_per_year)
+        if self.homes_by_annual_balance() + most_relief_kw / mean_home_kw > MOST_HOMES:
+            raise UserError(
+                f'the supply would carry over {MOST_HOMES:,} homes with load "{self.settings.load}", which is a mean '
+                f"of {mean_home_kw:.3g} kW. Check the load's unit, and that the sizes are in kW."
+            )
+        passes: list[np.ndarray] = []
+        while not passes or np.isfinite(passes[-1][-1]):
+            passes.append(
+                self.least_kwh(np.arange(_DESIGNS_PER_PASS) + 1 + len(passes) * _DESIGNS_PER_PASS, generator_kw)
+            )
+        curve = np.concatenate(passes)
+        return curve[: np.isinf(curve).argmax()]
+
+    def built_kwh(self, least_kwh: np.ndarray) -> np.ndarray:
+        """With the margin, in whole units."""
+        kwh, unit_kwh = least_kwh * (1 + self.settings.margins.battery), self.settings.battery.unit_kwh
+        return kwh if unit_kwh is None else np.abs(np.ceil(kwh / unit_kwh - _ROUNDING)) * unit_kwh
+
+    def least_pv_kw(self, homes: int) -> float:
+        """The smallest array with which some battery is enough, rounded up to three digits, or infinity."""
+        sizes_kw = np.outer(10.0 ** np.arange(-4, 7), np.arange(100, 1000)).ravel()
+        for _ in range(2):  # every hundredth size first
+            probes = np.unique(np.linspace(0, len(sizes_kw) - 1, 110).round().astype(int))
+            enough = np.isfinite(self.least_kwh(homes, self.settings.generator_kw, sizes_kw[probes]))
+            if not enough.any():
+                return math.inf
+            first = int(enough.argmax())
+            sizes_kw = sizes_kw[probes[max(first - 1, 0)] : probes[first] + 1]
+        return float(sizes_kw[-1])
+
+    def generator_without_battery_kw(self, homes: int) -> float:
+        """The electric peak that the array leaves, which no battery is needed above."""
+        return max(float((self.period.home_kw * homes - self.period.pv_per_kw * self._pv_kw).max()), 0.0)
+
+    def generator_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
+        """A mean year's running for each design."""
+        assert self.settings.generator
+        rows = []
+        for count, rated_kw, capacity_kwh in np.broadcast(homes, generator_kw, least_kwh):
+            output_kw, _, _ = operate(self._hours, self._pv_kw, float(count), float(rated_kw), capacity_kwh)
+            running = np.flatnonzero(output_kw)
+            weight, saved_kw = self.period.hours_per_year[running], self._saved_kw(output_kw[running], count, running)
+            rows.append((weight.sum(), output_kw[running] @ weight, saved_kw @ weight))
+        hours, output_kwh, saved_kwh = np.reshape(rows, (-1, 3)).T
+        use = {"generator_hours": hours, "heating_saved_kwh": saved_kwh}
+        return pd.DataFrame(use | fuel_and_co2(self.settings.generator, output_kwh))
+
+    def dispatch(self, homes: int, least_kwh: float) -> pd.DataFrame:
+        rated_kw = float(self.settings.generator_kw)
+        output_kw, flow_kw, stored_kwh = operate(self._hours, self._pv_kw, float(homes), rated_kw, least_kwh)
+        pv_kw, load_kw = self.period.pv_per_kw * self._pv_kw, self.period.home_kw * homes
+        saved_kw = self._saved_kw(output_kw, homes, slice(None))
+        table = pd.DataFrame(
+            {
+                "hour": np.arange(len(pv_kw)),
+                "time": self.period.times,
+                "pv_kw": pv_kw,
+                "load_kw": load_kw,
+                "charge_kw": np.maximum(flow_kw, 0),
+                "discharge_kw": np.maximum(-flow_kw, 0),
+                "spilled_kw": np.maximum(pv_kw - load_kw - flow_kw, 0),
+                "stored_kwh": np.maximum(stored_kwh, 0),
+            }
+        )
+        return table.assign(generator_kw=output_kw, heating_saved_kw=saved_kw) if self.settings.generator else table
+
+    def _saved_kw(self, output_kw: np.ndarray, homes: float, rows: np.ndarray | slice) -> np.ndarray:
+        return heating_saved_kw(output_kw, self.period.heating_kw[rows] * homes, self._hours.heating_saved_per_kwh)
+
+
+def knee_homes(curve_kwh: np.ndarray) -> int | None:
+    """The size that lies farthest below the straight line from no homes to the most, if the curve bends at all."""
+    below_kwh = curve_kwh[-1] * np.arange(1, len(curve_kwh) + 1) / len(curve_kwh) - curve_kwh
+    return int(below_kwh.argmax()) + 1 if below_kwh.max() > 0.02 * curve_kwh[-1] else None
