@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from sunsize.inputs.weather.columns import COLUMNS
 from sunsize.pipeline.store import open_load, open_weather, stored_warnings
 from sunsize.results.columns import Table
 from sunsize.results.database import create, insert
@@ -23,7 +24,7 @@ def add_inputs(database: duckdb.DuckDBPyConnection, stored: list[dict[str, Any]]
             weather = open_weather(entry["path"])
             site = {"site": name, "format": weather.format, "typical": weather.typical, **asdict(weather.location)}
             insert(database, SITES, pd.DataFrame([site]))
-            insert(database, WEATHER, weather.table.reset_index().assign(site=name))
+            insert(database, WEATHER, weather.table[COLUMNS].reset_index().assign(site=name))
         elif entry["section"] == "loads":
             load = open_load(entry["path"])
             insert(database, LOADS, load.kw.reset_index().assign(load=name, site=entry["site"]))

@@ -4,48 +4,85 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from sunsize.config.pv import USUAL_ALBEDO
+from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
-from sunsize.inputs.limits import check_limits
-from sunsize.inputs.stamps import check_regular, check_whole_year
-from sunsize.inputs.text import read_text
-from sunsize.inputs.weather import nsrdb, tmy
-from sunsize.models.calendar import step_of
-from sunsize.models.series import Weather
-from sunsize.results.input_tables import WEATHER
+from sunsize.inputs.gaps import fill_gaps
+from sunsize.inputs.stamps import instants_to_intervals
+from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, GHI, IRRADIANCE, TEMPERATURE, WIND
+from sunsize.inputs.weather.estimates import spread_over_hours, with_all_components
+from sunsize.inputs.weather.formats import records_in
+from sunsize.inputs.weather.place import place_of
+from sunsize.inputs.weather.plausible import within_limits
+from sunsize.inputs.weather.stretches import Stretch, in_whole_days, stretches_of
+from sunsize.inputs.weather.sun import Sun
+from sunsize.inputs.weather.timing import check_against_sun
+from sunsize.models.calendar import DAY, HOUR, step_of
+from sunsize.models.series import Location, Weather
 
-_FORMATS = [(tmy.is_tmy3, tmy.read_tmy3), (tmy.is_tmy2, tmy.read_tmy2), (nsrdb.is_nsrdb, nsrdb.read_nsrdb)]
-_SAME_PLACE_DEG = 0.1
-
-
-def read_weather(paths: Sequence[Path]) -> Weather:
-    first, *others = files = [_read_file(path) for path in paths]
-    for path, other in zip(paths[1:], others, strict=True):
-        here, there = first.location, other.location
-        if max(abs(here.latitude - there.latitude), abs(here.longitude - there.longitude)) > _SAME_PLACE_DEG:
-            raise UserError(f"{paths[0]} and {path} are for different places. Give each its own site.")
-        if first.typical or other.typical:
-            raise UserError(f"{paths[0]} and {path} cannot be joined, as one is a typical year. Give recorded years.")
-        if step_of(first.table.index) != step_of(other.table.index):
-            raise UserError(f"{paths[0]} and {path} have different steps. Give every year at the same step.")
-    table = pd.concat([file.table for file in files]).sort_index()
-    if table.index.has_duplicates:
-        repeated = table.index[table.index.duplicated()][0]
-        holders = [str(path) for path, file in zip(paths, files, strict=True) if repeated in file.table.index]
-        raise UserError(f"{' and '.join(holders)} both hold {repeated}. List each year once.")
-    return replace(first, table=table)
+SPREAD_WARNING = (
+    "Hourly irradiance is estimated: the file has daily totals, which were spread over the hours in a smooth curve. "
+    "Passing clouds are missing, so self-consumption and the smallest batteries will look better than they are."
+)
+ASSUMED = {
+    TEMPERATURE: (20.0, "The file has no air temperature, so 20 °C is assumed for panels and for modelled homes."),
+    WIND: (1.0, "The file has no wind speed, so 1 m/s is assumed."),
+}
 
 
-def _read_file(path: Path) -> Weather:
-    text = read_text(path)
-    first_lines = text[:20_000].split("\n")
-    read = next((read for recognises, read in _FORMATS if recognises(first_lines)), None)
-    if read is None:
-        raise UserError(f"{path} is not a weather file in a known format. Give TMY3, TMY2 or NSRDB CSV.")
-    weather = read(path, text)
-    table = weather.table.sort_index()
-    check_regular(table.index, path)
-    check_whole_year(table.index, path)
-    check_limits(table, WEATHER, path)
-    return replace(weather, table=table)
+def read_weather(
+    paths: Sequence[Path], keys: WeatherReading | None = None, timezone: str | None = None, owner: str = ""
+) -> Weather:
+    """`timezone` is the site's. `owner` says where the keys are set, as in 'in the weather of site "home"'."""
+    keys = keys or WeatherReading()
+    records = [record for path in paths for record in records_in(path, keys, owner)]
+    place = place_of(records, keys, timezone)
+    if place.latitude is None or place.longitude is None:
+        raise UserError(
+            f"{paths[0]} does not say where it is from. Set `latitude` and `longitude` {owner}".rstrip() + "."
+        )
+    location = Location(place.latitude, place.longitude, place.elevation_m, float(place.local_zone), timezone)
+    stretches = [_completed(stretch, location, keys.max_gap_hours, owner) for stretch in stretches_of(records, place)]
+    table = pd.concat([stretch.table for stretch in stretches])
+    if ALBEDO in table:
+        table[ALBEDO] = table[ALBEDO].fillna(USUAL_ALBEDO)
+    warnings = [*place.warnings, *(warning for part in (*records, *stretches) for warning in part.warnings)]
+    return Weather(table, location, records[0].typical, records[0].format, tuple(dict.fromkeys(warnings)))
+
+
+def _completed(stretch: Stretch, location: Location, max_gap_hours: float, owner: str) -> Stretch:
+    name, where = stretch.name, (location.latitude, location.longitude, location.utc_offset_hours)
+    table, about_limits = within_limits(stretch.table, name)
+    table, about_ends = in_whole_days(table, name, max_gap_hours)
+    warnings = [*stretch.warnings, *about_limits, *about_ends]
+    if step_of(table.index) == DAY:
+        if GHI not in table:
+            raise UserError(f"{name} has daily values, but no GHI. Give daily totals of GHI.")
+        table = spread_over_hours(table, *where)
+        warnings.append(SPREAD_WARNING)
+    table, about_components = with_all_components(table, *where)
+    for finding in check_against_sun(table, *where):
+        if finding.is_fatal:
+            raise UserError(f"{name}: {finding.message}")
+        warnings.append(finding.message)
+    for column, (value, warning) in ASSUMED.items():
+        if column not in table or table[column].isna().all():
+            table[column] = value
+            warnings.append(warning)
+    filled, about_gaps = fill_gaps(table[COLUMNS], name, max_gap_hours, owner)
+    if about_gaps:
+        filled = _dark_at_night(filled, np.flatnonzero(table[GHI].isna()), where)
+    if ALBEDO in table:
+        filled[ALBEDO] = table[ALBEDO]
+    intervals = instants_to_intervals(filled, IRRADIANCE)
+    return replace(stretch, table=intervals, warnings=[*warnings, *about_components, *about_gaps])
+
+
+def _dark_at_night(table: pd.DataFrame, filled_rows: np.ndarray, where: tuple[float, float, float]) -> pd.DataFrame:
+    """Other days may have longer daylight than the one whose gap they fill."""
+    is_night = Sun.at(table.index[filled_rows], *where).greatest_height(step_of(table.index) / HOUR / 2) < 0
+    table.iloc[filled_rows[is_night], : len(IRRADIANCE)] = 0
+    return table

@@ -4,61 +4,73 @@ pvlib's readers fail on a byte-order mark or a station name of two words, and mi
 """
 
 import re
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from sunsize.errors import UserError
-from sunsize.inputs.delimited import Rows, cells_of
+from sunsize.inputs.dates import read_stamps
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of
-from sunsize.inputs.weather.columns import COLUMNS
-from sunsize.models.series import TYPICAL_YEAR, Location, Weather
+from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, TEMPERATURE, WIND
+from sunsize.inputs.weather.record import Record, spans_years, station_from, table_of
+from sunsize.models.calendar import DAY, HOUR
 
+_DATE, _TIME = "date (mm/dd/yyyy)", "time (hh:mm)"
 _TMY3_HEADINGS = ["ghi (w/m^2)", "dni (w/m^2)", "dhi (w/m^2)", "dry-bulb (c)", "wspd (m/s)"]
-_TMY2_STATION = re.compile(r"\s*\d{5} .*?(-?\d+) ([NS]) +(\d+) +(\d+) ([EW]) +(\d+) +(\d+) +(-?\d+)\s*$")
-_TMY2_FIELDS = {"month": (3, 5), "day": (5, 7), "hour": (7, 9)} | dict(
-    zip(COLUMNS, [(17, 21), (23, 27), (29, 33), (67, 71), (95, 98)], strict=True)
+_TMY2_STATION = re.compile(r"\s*\d{5} .*?(-?\d+) ([NS]) +(\d+) +(\d+) ([EW]) +(\d+) +(\d+) +(-?\d+)\s*$", re.IGNORECASE)
+_TMY2_FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)} | dict(
+    zip(COLUMNS, [(16, 20), (22, 26), (28, 32), (66, 70), (94, 97)], strict=True)
 )
 
 
-def is_tmy3(lines: list[str]) -> bool:
-    return len(lines) > 1 and "date (mm/dd/yyyy)" in lines[1].lower()
+def _tmy3_heading_line(source: Source) -> int:
+    lines = (line for line, cells in enumerate(source.first_rows[:10], 1) if _DATE in map(str.lower, cells[:1]))
+    return next(lines, 0)
 
 
-def is_tmy2(lines: list[str]) -> bool:
-    return bool(_TMY2_STATION.match(lines[0]))
+def is_tmy3(source: Source) -> bool:
+    line = _tmy3_heading_line(source)
+    return line > 1 and _TMY3_HEADINGS[0] in source.first_lines[line - 1].lower()
 
 
-def read_tmy3(path: Path, text: str) -> Weather:
-    try:
-        utc_offset_hours, latitude, longitude, elevation_m = map(float, cells_of(text.partition("\n")[0])[3:7])
-    except ValueError:
-        raise UserError(f"{path}, line 1 must give id, name, state, zone, latitude, longitude and elevation.") from None
-    rows = Rows.parse(path, text, heading_line=2)
-
-    def part(heading: str, pattern: str) -> pd.Series:
-        return rows.understood(heading, rows.text(heading).str.extract(pattern)[0], "as its heading says").astype(int)
-
-    month, day = part("date (mm/dd/yyyy)", r"^(\d\d?)/"), part("date (mm/dd/yyyy)", r"^\d\d?/(\d\d?)/")
-    index = times_of(path, TYPICAL_YEAR, month, day, (part("time (hh:mm)", r"^(\d\d?):00") - 1) * 60)
-    table = pd.DataFrame(dict(zip(COLUMNS, map(rows.numbers, _TMY3_HEADINGS), strict=True))).set_axis(index)
-    return Weather(table, Location(latitude, longitude, elevation_m, utc_offset_hours), typical=True, format="tmy3")
+def is_tmy2(source: Source) -> bool:
+    return any(_TMY2_STATION.match(line[:100]) for line in source.first_lines[:5])
 
 
-def read_tmy2(path: Path, text: str) -> Weather:
-    station, *lines = text.rstrip().split("\n")
-    match = _TMY2_STATION.match(station)
-    assert match, "the format was recognised by this line"
+def read_tmy3(source: Source) -> Record:
+    heading_line = _tmy3_heading_line(source)
+    line = max((i for i, cells in enumerate(source.first_rows[: heading_line - 1], 1) if cells), default=1)
+    # Counted from the end, as the station's name may hold a comma.
+    zone, latitude, longitude, elevation = ["", "", "", "", *source.first_rows[line - 1]][-4:]
+    where = f"{source.name}, line {line}"
+    station = station_from(where, latitude=latitude, longitude=longitude, zone=zone, elevation=elevation)
+    rows = Rows.of(source, heading_line)
+    days_first = rows.text(_DATE).str.match(r"31[/.-]0?1[/.-]").any()  # as re-saved outside the US
+    ends = read_stamps(rows, [_DATE, _TIME], "dmy" if days_first else "mdy").times
+    # A spreadsheet may show 24:00 as 0:00 of the same date.
+    ends = ends.where(np.diff(ends, prepend=ends[:1]) != (HOUR - DAY).to_timedelta64(), ends + DAY)
+    headings = dict(zip(COLUMNS, _TMY3_HEADINGS, strict=True))
+    if "alb (unitless)" in rows.headings:
+        headings[ALBEDO] = "alb (unitless)"
+    columns = ((name, rows.numbers(heading, gaps=True)) for name, heading in headings.items())
+    table = table_of(source.name, columns, ends - HOUR / 2)
+    return Record(source.name, "tmy3", table, station, typical=not spans_years(table.index))
+
+
+def read_tmy2(source: Source) -> Record:
+    lines = source.text.split("\n")
+    line, match = next((i, m) for i, text in enumerate(source.first_lines, 1) if (m := _TMY2_STATION.match(text[:100])))
     zone, north, lat_deg, lat_min, east, lon_deg, lon_min, elevation = match.groups()
-    location = Location(
-        (int(lat_deg) + int(lat_min) / 60) * (1 if north == "N" else -1),
-        (int(lon_deg) + int(lon_min) / 60) * (1 if east == "E" else -1),
-        float(elevation),
-        float(zone),
-    )
-    records = pd.Series(lines, index=range(2, len(lines) + 2), dtype=str)
-    rows = Rows(path, pd.DataFrame({name: records.str.slice(*span) for name, span in _TMY2_FIELDS.items()}))
-    index = times_of(path, TYPICAL_YEAR, rows.numbers("month"), rows.numbers("day"), (rows.numbers("hour") - 1) * 60)
-    table = pd.DataFrame({name: rows.numbers(name) for name in COLUMNS}).set_axis(index)
-    table[["temp_air_c", "wind_speed_m_s"]] /= 10  # stored in tenths
-    return Weather(table, location, typical=True, format="tmy2")
+    latitude = (int(lat_deg) + int(lat_min) / 60) * (1 if north.upper() == "N" else -1)
+    longitude = (int(lon_deg) + int(lon_min) / 60) * (1 if east.upper() == "E" else -1)
+    where = f"{source.name}, line {line}"
+    station = station_from(where, latitude=str(latitude), longitude=str(longitude), zone=zone, elevation=elevation)
+    records = pd.Series(lines[line:], index=range(line + 1, len(lines) + 1), dtype="str").str.strip()
+    records = records[records != ""]
+    rows = Rows(source.name, pd.DataFrame({name: records.str.slice(*span) for name, span in _TMY2_FIELDS.items()}))
+    year, month, day, hour = map(rows.numbers, ["year", "month", "day", "hour"])
+    times = times_of(source.name, 1900 + year, month, day, hour * 60 - 30)
+    table = table_of(source.name, ((name, rows.numbers(name)) for name in COLUMNS), times)
+    table[[TEMPERATURE, WIND]] /= 10  # stored in tenths
+    return Record(source.name, "tmy2", table, station, typical=True)

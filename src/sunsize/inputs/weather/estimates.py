@@ -1,0 +1,76 @@
+"""What a file lacks and can be estimated: direct and diffuse light, and hours from daily totals."""
+
+import numpy as np
+import pandas as pd
+
+from sunsize.inputs.weather.columns import DHI, DNI, GHI, IRRADIANCE
+from sunsize.inputs.weather.sun import Sun
+from sunsize.models.calendar import HOUR, step_of
+
+_LEAST_HEIGHT = 0.065  # pvlib's: below it, a small error in GHI would give a huge DNI
+_PIECES_OF_HOUR = 12
+
+
+def with_all_components(
+    table: pd.DataFrame, latitude: float, longitude: float, zone: float
+) -> tuple[pd.DataFrame, list[str]]:
+    """Two of GHI, DNI and DHI give the third, and GHI alone is split. Rows without either stay gaps."""
+    light = np.array([table[column] if column in table else np.full(len(table), np.nan) for column in IRRADIANCE])
+    rows = np.flatnonzero(np.isnan(light).any(axis=0))
+    ghi, dni, dhi = light[:, rows]
+    lacks = np.isnan([ghi, dni, dhi])
+    sun = Sun.at(table.index[rows], latitude, longitude, zone)
+    height = np.maximum(sun.height(), 0)
+    ghi = np.where(lacks[0], dni * height + dhi, ghi)
+    dhi = np.where(lacks[2], np.maximum(ghi - dni * height, 0), dhi)
+    alone = ~lacks[0] & lacks[1] & lacks[2]
+    if alone.any():
+        dhi[alone] = _diffuse_part(ghi[alone], height[alone], sun.beyond_air_w_m2[alone])
+    direct = np.clip(
+        (ghi - dhi) / np.maximum(height, _LEAST_HEIGHT) * (height > _LEAST_HEIGHT), 0, 0.85 * sun.beyond_air_w_m2
+    )
+    dni = np.where(lacks[1], direct, dni)
+    dhi = np.where(alone, ghi - dni * height, dhi)
+    light[:, rows] = np.where(np.isnan(ghi), np.nan, [ghi, dni, dhi])
+
+    def during(which: np.ndarray) -> str:
+        hours = which.sum() * step_of(table.index) / HOUR
+        return (
+            ""
+            if which.sum() > 0.9 * len(table)
+            else f" for {hours:.4g} h, the first at {table.index[rows[which.argmax()]]:%Y-%m-%d %H:%M}"
+        )
+
+    warnings = [
+        f"{name} is missing{during(only)}, and was worked out from the other two parts of the light."
+        for name, lacking in zip(("GHI", "DNI", "DHI"), lacks, strict=True)
+        if (only := lacking & (lacks.sum(axis=0) == 1)).any()
+    ]
+    if alone.any():
+        warnings.append(f"DNI and DHI are missing{during(alone)}, and were estimated from GHI (Erbs 1982).")
+    return table.assign(**{GHI: light[0], DNI: light[1], DHI: light[2]}), warnings
+
+
+def _diffuse_part(ghi: np.ndarray, height: np.ndarray, beyond_air_w_m2: np.ndarray) -> np.ndarray:
+    import pvlib  # takes a second, and most files need no split
+
+    return np.asarray(
+        pvlib.irradiance.erbs_driesse(ghi, np.degrees(np.arccos(height.clip(max=1))), dni_extra=beyond_air_w_m2)["dhi"]
+    )
+
+
+def spread_over_hours(days: pd.DataFrame, latitude: float, longitude: float, zone: float) -> pd.DataFrame:
+    """Daily means, indexed by noon, as hourly ones in the usual shape of a day (Collares-Pereira and Rabl 1979)."""
+    midnights = days.index.normalize().to_numpy()[:, None]
+    pieces = (np.arange(24 * _PIECES_OF_HOUR) + 0.5) * 3600 / _PIECES_OF_HOUR
+    sun = Sun.at(pd.DatetimeIndex((midnights + pieces.astype("m8[s]")).ravel()), latitude, longitude, zone)
+    sunset = np.arccos(np.clip(-sun.season_part / np.maximum(sun.noon_part, 1e-9), -1, 1))
+    season = np.sin(sunset - np.pi / 3)
+    shape = np.maximum(sun.height(), 0) * np.maximum(
+        0.409 + 0.5016 * season + (0.6609 - 0.4767 * season) * np.cos(sun.hour_angle), 0.01
+    )
+    shape = shape + 1e-9 * np.exp(4 * np.cos(sun.hour_angle))  # a polar night's twilight goes to midday
+    shape = shape.reshape(len(days), 24, _PIECES_OF_HOUR).mean(axis=2)
+    times = pd.DatetimeIndex((midnights + (np.arange(24) * 60 + 30).astype("m8[m]")).ravel(), name="time")
+    hours = days.drop(columns=[DNI, DHI], errors="ignore").iloc[np.arange(len(days)).repeat(24)].set_axis(times)
+    return hours.assign(**{GHI: hours[GHI] * (shape / shape.mean(axis=1, keepdims=True)).ravel()})

@@ -1,0 +1,90 @@
+"""How a weather file is understood. What would stop a run is a warning here, and totals cover the file's own rows."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from sunsize.config.messages import explain
+from sunsize.config.weather_reading import WeatherReading
+from sunsize.errors import UserError
+from sunsize.inputs.gaps import describe_gaps
+from sunsize.inputs.weather.columns import ALBEDO, DHI, DNI, GHI, TEMPERATURE
+from sunsize.inputs.weather.estimates import spread_over_hours, with_all_components
+from sunsize.inputs.weather.formats import is_weather, records_in
+from sunsize.inputs.weather.place import Place, place_of
+from sunsize.inputs.weather.plausible import within_limits
+from sunsize.inputs.weather.read import ASSUMED, SPREAD_WARNING
+from sunsize.inputs.weather.stretches import in_whole_days, stretches_of
+from sunsize.inputs.weather.timing import check_against_sun
+from sunsize.models.calendar import DAY, HOUR, step_of
+
+__all__ = ["inspect_weather", "is_weather"]
+
+
+def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+    keys, timezone = _keys(options)
+    records = records_in(path, keys, owner="")
+    place = place_of(records, keys, timezone)
+    stretches = stretches_of(records, place)
+    table, about_limits = within_limits(pd.concat([stretch.table for stretch in stretches]), str(path))
+    table = table.drop(columns=ALBEDO, errors="ignore").dropna(axis=1, how="all")
+    if table.empty:
+        raise UserError(f"{path} has no values. Save or download it again.")
+    step = step_of(table.index)
+    warnings = [*place.warnings, *(warning for part in (*records, *stretches) for warning in part.warnings)]
+    warnings += [*about_limits, *_doubts(table, place), *describe_gaps(table.set_axis(table.index.floor(step)))]
+    try:
+        in_whole_days(table, "The file", keys.max_gap_hours)
+    except UserError as error:
+        warnings.append(str(error))
+
+    def kwh_m2(column: str) -> float | None:
+        return round(float(table[column].sum() * (step / HOUR) / 1000), 3) if column in table else None
+
+    return {
+        "format": records[0].format,
+        "step_minutes": int(minutes) if (minutes := step.total_seconds() / 60) % 1 == 0 else minutes,
+        "start": table.index[0].floor(step).isoformat(),
+        "end": (table.index[-1].floor(step) + step).isoformat(),
+        "typical": bool(records[0].typical),
+        "latitude": place.latitude,
+        "longitude": place.longitude,
+        "utc_offset_hours": None if place.longitude is None and not place.local_zone else float(place.local_zone),
+        "ghi_kwh_m2": kwh_m2(GHI),
+        "dni_kwh_m2": kwh_m2(DNI),
+        "dhi_kwh_m2": kwh_m2(DHI),
+        "temp_air_c": round(float(table[TEMPERATURE].mean()), 2) if TEMPERATURE in table else None,
+        "warnings": warnings,
+    }
+
+
+def _keys(options: dict[str, Any]) -> tuple[WeatherReading, str | None]:
+    """There is one `--timezone`: the site's, or with UTC that of the stamps."""
+    given = {name: value for name, value in options.items() if name != "column"}
+    if "column" in options:
+        given["columns"] = {"ghi": options["column"]}
+    try:
+        keys = WeatherReading.model_validate(given)
+    except ValidationError as error:
+        raise UserError("\n".join(explain(error, given, ["weather"]))) from None
+    if keys.timezone in (None, "UTC", "Etc/UTC"):
+        return keys, None
+    return keys.model_copy(update={"timezone": None}), keys.timezone
+
+
+def _doubts(table: pd.DataFrame, place: Place) -> list[str]:
+    warnings = [warning for column, (_, warning) in ASSUMED.items() if column not in table]
+    is_daily = step_of(table.index) == DAY
+    if is_daily:
+        warnings.append(SPREAD_WARNING)
+    if place.latitude is None or place.longitude is None:
+        unplaced = "The file does not say where it is from, so its times are as written, and were not checked against"
+        return [*warnings, f"{unplaced} the sun. A run needs `latitude` and `longitude`."]
+    where = (place.latitude, place.longitude, place.local_zone)
+    table, about_components = with_all_components(
+        spread_over_hours(table, *where) if is_daily and GHI in table else table, *where
+    )
+    findings = check_against_sun(table, *where)
+    return [*warnings, *about_components, *(f"{text} This stops a run." if fatal else text for text, fatal in findings)]

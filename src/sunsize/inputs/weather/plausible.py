@@ -1,0 +1,46 @@
+"""Values that cannot be real."""
+
+import numpy as np
+import pandas as pd
+
+from sunsize.errors import UserError
+from sunsize.inputs.weather.columns import ALBEDO, IRRADIANCE, TEMPERATURE, WIND
+from sunsize.results.input_tables import WEATHER
+
+_LOWEST_SENSOR_OFFSET_W_M2 = -50  # a pyranometer reads below zero at night, as it cools towards the sky
+_MOST_FAULTY_SHARE = 0.01
+_UNIT_ADVICE = {
+    TEMPERATURE: "If it is not in °C, put (F) or (K) in its heading.",
+    WIND: "If it is not in m/s, put (km/h), (mph) or (knots) in its heading.",
+}
+
+
+def within_limits(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[str]]:
+    """A few impossible values become gaps. Many mean a wrong unit, and are refused."""
+    warnings, columns, offsets = [], {}, 0
+    for column in (column for column in WEATHER.columns if column.name in table):
+        values = table[column.name].to_numpy()
+        least = _LOWEST_SENSOR_OFFSET_W_M2 if column.name in IRRADIANCE else column.least
+        faulty = (values < least) | (values > column.most)
+        if faulty.any():
+            first = faulty.argmax()
+            found = (
+                f"{column.name} is outside {column.least:g} to {column.most:g} in {faulty.sum():,} rows, the first "
+                f"{values[first]:g} at {table.index[first]:%Y-%m-%d %H:%M}."
+            )
+            if faulty.sum() > max(1, _MOST_FAULTY_SHARE * len(values)):
+                advice = _UNIT_ADVICE.get(column.name, "If it is not in W/m², set `unit`.")
+                raise UserError(f"{name}: {found} {advice} Leave missing values empty.")
+            warnings.append(f"{found} They count as gaps.")
+            values = np.where(faulty, np.nan, values)
+        if column.name in IRRADIANCE:
+            offsets += int((values < 0).sum())
+            values = np.maximum(values, 0) + 0.0  # the sum turns -0.0 into 0
+        columns[column.name] = values
+    if offsets:
+        warnings.append(f"{offsets:,} slightly negative irradiances, as sensors give at night, were set to zero.")
+    if ALBEDO in table:
+        albedo = table[ALBEDO].where((table[ALBEDO] > 0) & (table[ALBEDO] < 1))  # 0 and 999 stand for none
+        if albedo.notna().any():
+            columns[ALBEDO] = albedo.to_numpy()
+    return pd.DataFrame(columns, table.index, copy=False), warnings

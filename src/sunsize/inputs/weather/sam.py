@@ -1,0 +1,74 @@
+"""SAM's CSV, of which the NSRDB's is a kind: two lines on the place, then rows by year, month, day and hour.
+
+pvlib's NSRDB reader needs whole zones and elevations, and reads a file that was cut off without a word.
+"""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from sunsize.config.weather_reading import WeatherReading
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.source import Source
+from sunsize.inputs.stamps import times_of, usual_step
+from sunsize.inputs.weather.record import Record, has_mixed_years, middles, station_from, table_of, within_hours
+from sunsize.inputs.weather.table import values_in
+
+_PLACE = {
+    "latitude": "lat|latitude",
+    "longitude": "lon|long|lng|longitude",
+    "zone": "tz|timezone|time zone",
+    "elevation": "el|elev|elevation|site elevation|altitude",
+    "local": "local time zone",
+}
+
+
+def _head(source: Source) -> list[int]:
+    """The lines of the place's names, of its values, and of the headings."""
+    lines = [i for i, cells in enumerate(source.first_rows[:12], 1) if cells]
+    for start in range(len(lines) - 2):
+        names, _, headings = (source.first_rows[line - 1] for line in lines[start : start + 3])
+        if any(re.fullmatch(_PLACE["latitude"], name.lower()) for name in names) and "month" in map(
+            str.lower, headings
+        ):
+            return lines[start : start + 3]
+    return []
+
+
+def is_sam(source: Source) -> bool:
+    return bool(_head(source))
+
+
+def read_sam(source: Source, keys: WeatherReading, owner: str) -> Record:
+    names_line, values_line, heading_line = _head(source)
+    given = dict(
+        zip(map(str.lower, source.first_rows[names_line - 1]), source.first_rows[values_line - 1], strict=False)
+    )
+    place = {
+        key: next((given[name] for name in names.split("|") if name in given), None) for key, names in _PLACE.items()
+    }
+    where, local_zone = f"{source.name}, line {values_line}", place.pop("local")
+    station = station_from(where, **place)
+    if local_zone is not None:
+        station = replace(station, local_zone=station_from(where, **place | {"zone": local_zone}).local_zone)
+    rows = Rows.of(source, heading_line)
+    times = _times(rows)
+    step = usual_step(times[:10_000]) or pd.Timedelta(hours=1)
+    table = table_of(source.name, values_in(rows, step, keys, owner).items(), times)
+    typical = has_mixed_years(times) or "year" not in rows.headings
+    return Record(source.name, "sam_csv" if local_zone is None else "nsrdb", table, station, typical)
+
+
+def _times(rows: Rows) -> pd.DatetimeIndex:
+    """With a `minute`, the sun is placed there. Without one, a row is the mean of its interval."""
+    year = rows.numbers("year") if "year" in rows.headings else 2000  # a leap year, which has every date
+    month, day = rows.numbers("month"), rows.numbers("day")
+    hour = rows.numbers("hr" if "hr" in rows.headings else "hour")
+    counts_from_one = hour.min() == 1 and hour.max() == 24
+    minutes = (hour - 1 if counts_from_one else hour) * 60
+    minute = next((rows.numbers(heading) for heading in ("minute", "min") if heading in rows.headings), None)
+    if minute is None or (counts_from_one and not minute.any()):
+        return within_hours(times_of(rows.name, year, month, day, minutes))
+    times = times_of(rows.name, year, month, day, minutes + minute)
+    return middles(times, at_end=True) if minute.max() == 60 else times
