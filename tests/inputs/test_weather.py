@@ -5,7 +5,7 @@ import pytest
 
 from sunsize import UserError
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.pv import sun_position
+from sunsize.models.pv_sky import sun_position
 from tests.helpers import GREENSBORO_FILE, YEAR, reference_file, reference_files
 
 
