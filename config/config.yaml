@@ -47,3 +47,21 @@ scenarios:
     interconnection_cost: 200
     sweep:            # any key, by its dotted path; every combination is a case
       battery.unit_cost: [8100, 4000]
+
+  # What does a roof yield, where do the losses go, and would thin film do better?
+  yield:
+    study: pv_yield
+    site: greensboro
+    pv: {kw: 5, tilt_deg: 30, azimuth_deg: 180}   # azimuth is clockwise from north
+    compare_technologies: true
+    shade: {modules: 3, irradiance_w_m2: 300}     # shade that creeps along one string
+
+  # How many homes can an acre of trackers carry off the grid, and with what battery?
+  acre:
+    study: community
+    site: greensboro
+    load: house
+    pv: {kw: 538, tracking: single_axis, gcr: 0.602, max_angle_deg: 40, output: dc, cost_per_kw: 1200}
+    battery: {round_trip_efficiency: 0.8, cost_per_kwh: 400, life_years: 12}
+    margins: {demand: 0.12, supply: 0.07, battery: 0.5}   # 12% more demand, 7% less sun, 50% more battery
+    # generator: {kw: 40, cost_per_kw: 1000, fuel_price: 0.1}   # see what a backup does to the battery
