@@ -6,40 +6,35 @@ import pandas as pd
 from sunsize.inputs.weather.columns import DHI, DNI, GHI, IRRADIANCE
 from sunsize.inputs.weather.sun import Sun
 from sunsize.models.calendar import HOUR, step_of
+from sunsize.models.series import Location
 
 _LEAST_HEIGHT = 0.065  # pvlib's: below it, a small error in GHI would give a huge DNI
+_MOST_DIRECT_SHARE = 0.85  # of the light above the air
 _PIECES_OF_HOUR = 12
 
 
-def with_all_components(
-    table: pd.DataFrame, latitude: float, longitude: float, zone: float
-) -> tuple[pd.DataFrame, list[str]]:
+def with_all_components(table: pd.DataFrame, place: Location) -> tuple[pd.DataFrame, list[str]]:
     """Two of GHI, DNI and DHI give the third, and GHI alone is split. Rows without either stay gaps."""
     light = np.array([table[column] if column in table else np.full(len(table), np.nan) for column in IRRADIANCE])
     rows = np.flatnonzero(np.isnan(light).any(axis=0))
     ghi, dni, dhi = light[:, rows]
     lacks = np.isnan([ghi, dni, dhi])
-    sun = Sun.at(table.index[rows], latitude, longitude, zone)
-    height = np.maximum(sun.height(), 0)
+    sun = Sun.at(table.index[rows], place)
+    height = sun.height().clip(0, 1)
     ghi = np.where(lacks[0], dni * height + dhi, ghi)
-    dhi = np.where(lacks[2], np.maximum(ghi - dni * height, 0), dhi)
+    direct = (ghi - dhi) / np.maximum(height, _LEAST_HEIGHT)
     alone = ~lacks[0] & lacks[1] & lacks[2]
+    is_hourly = step_of(table.index) == HOUR
     if alone.any():
-        dhi[alone] = _diffuse_part(ghi[alone], height[alone], sun.beyond_air_w_m2[alone])
-    direct = np.clip(
-        (ghi - dhi) / np.maximum(height, _LEAST_HEIGHT) * (height > _LEAST_HEIGHT), 0, 0.85 * sun.beyond_air_w_m2
-    )
-    dni = np.where(lacks[1], direct, dni)
-    dhi = np.where(alone, ghi - dni * height, dhi)
+        direct[alone] = _dirint(table, place)[rows[alone]] if is_hourly else _erbs(ghi, height, sun)[alone]
+    most = np.minimum(_MOST_DIRECT_SHARE * sun.beyond_air_w_m2, ghi / np.maximum(height, _LEAST_HEIGHT))
+    dni = np.where(lacks[1], np.where(height > _LEAST_HEIGHT, direct.clip(0, most), 0), dni)
+    dhi = np.where(lacks[2], np.maximum(ghi - dni * height, 0), dhi)
     light[:, rows] = np.where(np.isnan(ghi), np.nan, [ghi, dni, dhi])
 
     def during(which: np.ndarray) -> str:
-        hours = which.sum() * step_of(table.index) / HOUR
-        return (
-            ""
-            if which.sum() > 0.9 * len(table)
-            else f" for {hours:.4g} h, the first at {table.index[rows[which.argmax()]]:%Y-%m-%d %H:%M}"
-        )
+        hours, first = which.sum() * step_of(table.index) / HOUR, table.index[rows[which.argmax()]]
+        return "" if which.sum() > 0.9 * len(table) else f" for {hours:.4g} h, the first at {first:%Y-%m-%d %H:%M}"
 
     warnings = [
         f"{name} is missing{during(only)}, and was worked out from the other two parts of the light."
@@ -47,23 +42,33 @@ def with_all_components(
         if (only := lacking & (lacks.sum(axis=0) == 1)).any()
     ]
     if alone.any():
-        warnings.append(f"DNI and DHI are missing{during(alone)}, and were estimated from GHI (Erbs 1982).")
-    return table.assign(**{GHI: light[0], DNI: light[1], DHI: light[2]}), warnings
+        model = "DIRINT" if is_hourly else "Erbs"
+        warnings.append(f"DNI and DHI are missing{during(alone)}, and were estimated from GHI with the {model} model.")
+    return table.assign(**dict(zip(IRRADIANCE, light, strict=True))), warnings
 
 
-def _diffuse_part(ghi: np.ndarray, height: np.ndarray, beyond_air_w_m2: np.ndarray) -> np.ndarray:
+def _dirint(table: pd.DataFrame, place: Location) -> np.ndarray:
+    """DNI by Perez 1992. It draws on the change from hour to hour, and gives too much at finer steps."""
     import pvlib  # takes a second, and most files need no split
 
-    return np.asarray(
-        pvlib.irradiance.erbs_driesse(ghi, np.degrees(np.arccos(height.clip(max=1))), dni_extra=beyond_air_w_m2)["dhi"]
-    )
+    zenith_deg = pd.Series(np.degrees(np.arccos(Sun.at(table.index, place).height().clip(-1, 1))), table.index)
+    pressure_pa = pvlib.atmosphere.alt2pres(place.elevation_m)
+    dni = pvlib.irradiance.dirint(table[GHI], zenith_deg, table.index, pressure_pa)
+    # A lone hour of light has no neighbour to compare with.
+    return dni.fillna(pvlib.irradiance.disc(table[GHI], zenith_deg, table.index, pressure_pa)["dni"]).to_numpy()
 
 
-def spread_over_hours(days: pd.DataFrame, latitude: float, longitude: float, zone: float) -> pd.DataFrame:
+def _erbs(ghi: np.ndarray, height: np.ndarray, sun: Sun) -> np.ndarray:
+    import pvlib
+
+    return pvlib.irradiance.erbs_driesse(ghi, np.degrees(np.arccos(height)), dni_extra=sun.beyond_air_w_m2)["dni"]
+
+
+def spread_over_hours(days: pd.DataFrame, place: Location) -> pd.DataFrame:
     """Daily means, indexed by noon, as hourly ones in the usual shape of a day (Collares-Pereira and Rabl 1979)."""
     midnights = days.index.normalize().to_numpy()[:, None]
     pieces = (np.arange(24 * _PIECES_OF_HOUR) + 0.5) * 3600 / _PIECES_OF_HOUR
-    sun = Sun.at(pd.DatetimeIndex((midnights + pieces.astype("m8[s]")).ravel()), latitude, longitude, zone)
+    sun = Sun.at(pd.DatetimeIndex((midnights + pieces.astype("m8[s]")).ravel()), place)
     sunset = np.arccos(np.clip(-sun.season_part / np.maximum(sun.noon_part, 1e-9), -1, 1))
     season = np.sin(sunset - np.pi / 3)
     shape = np.maximum(sun.height(), 0) * np.maximum(

@@ -19,6 +19,7 @@ from sunsize.inputs.weather.read import ASSUMED, SPREAD_WARNING
 from sunsize.inputs.weather.stretches import in_whole_days, stretches_of
 from sunsize.inputs.weather.timing import check_against_sun
 from sunsize.models.calendar import DAY, HOUR, step_of
+from sunsize.models.series import Location
 
 __all__ = ["inspect_weather", "is_weather"]
 
@@ -51,7 +52,7 @@ def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
         "typical": bool(records[0].typical),
         "latitude": place.latitude,
         "longitude": place.longitude,
-        "utc_offset_hours": None if place.longitude is None and not place.local_zone else float(place.local_zone),
+        "utc_offset_hours": None if place.longitude is None and not place.local_zone else place.local_zone,
         "ghi_kwh_m2": kwh_m2(GHI),
         "dni_kwh_m2": kwh_m2(DNI),
         "dhi_kwh_m2": kwh_m2(DHI),
@@ -82,9 +83,9 @@ def _doubts(table: pd.DataFrame, place: Place) -> list[str]:
     if place.latitude is None or place.longitude is None:
         unplaced = "The file does not say where it is from, so its times are as written, and were not checked against"
         return [*warnings, f"{unplaced} the sun. A run needs `latitude` and `longitude`."]
-    where = (place.latitude, place.longitude, place.local_zone)
+    location = Location(place.latitude, place.longitude, place.elevation_m, place.local_zone)
     table, about_components = with_all_components(
-        spread_over_hours(table, *where) if is_daily and GHI in table else table, *where
+        spread_over_hours(table, location) if is_daily and GHI in table else table, location
     )
-    findings = check_against_sun(table, *where)
+    findings = check_against_sun(table, location)
     return [*warnings, *about_components, *(f"{text} This stops a run." if fatal else text for text, fatal in findings)]

@@ -44,7 +44,7 @@ def read_weather(
         raise UserError(
             f"{paths[0]} does not say where it is from. Set `latitude` and `longitude` {owner}".rstrip() + "."
         )
-    location = Location(place.latitude, place.longitude, place.elevation_m, float(place.local_zone), timezone)
+    location = Location(place.latitude, place.longitude, place.elevation_m, place.local_zone, timezone)
     stretches = [_completed(stretch, location, keys.max_gap_hours, owner) for stretch in stretches_of(records, place)]
     table = pd.concat([stretch.table for stretch in stretches])
     if ALBEDO in table:
@@ -54,17 +54,17 @@ def read_weather(
 
 
 def _completed(stretch: Stretch, location: Location, max_gap_hours: float, owner: str) -> Stretch:
-    name, where = stretch.name, (location.latitude, location.longitude, location.utc_offset_hours)
+    name = stretch.name
     table, about_limits = within_limits(stretch.table, name)
     table, about_ends = in_whole_days(table, name, max_gap_hours)
     warnings = [*stretch.warnings, *about_limits, *about_ends]
     if step_of(table.index) == DAY:
         if GHI not in table:
             raise UserError(f"{name} has daily values, but no GHI. Give daily totals of GHI.")
-        table = spread_over_hours(table, *where)
+        table = spread_over_hours(table, location)
         warnings.append(SPREAD_WARNING)
-    table, about_components = with_all_components(table, *where)
-    for finding in check_against_sun(table, *where):
+    table, about_components = with_all_components(table, location)
+    for finding in check_against_sun(table, location):
         if finding.is_fatal:
             raise UserError(f"{name}: {finding.message}")
         warnings.append(finding.message)
@@ -74,15 +74,15 @@ def _completed(stretch: Stretch, location: Location, max_gap_hours: float, owner
             warnings.append(warning)
     filled, about_gaps = fill_gaps(table[COLUMNS], name, max_gap_hours, owner)
     if about_gaps:
-        filled = _dark_at_night(filled, np.flatnonzero(table[GHI].isna()), where)
+        filled = _dark_at_night(filled, np.flatnonzero(table[GHI].isna()), location)
     if ALBEDO in table:
         filled[ALBEDO] = table[ALBEDO]
     intervals = instants_to_intervals(filled, IRRADIANCE)
     return replace(stretch, table=intervals, warnings=[*warnings, *about_components, *about_gaps])
 
 
-def _dark_at_night(table: pd.DataFrame, filled_rows: np.ndarray, where: tuple[float, float, float]) -> pd.DataFrame:
+def _dark_at_night(table: pd.DataFrame, filled_rows: np.ndarray, location: Location) -> pd.DataFrame:
     """Other days may have longer daylight than the one whose gap they fill."""
-    is_night = Sun.at(table.index[filled_rows], *where).greatest_height(step_of(table.index) / HOUR / 2) < 0
+    is_night = Sun.at(table.index[filled_rows], location).greatest_height(step_of(table.index) / HOUR / 2) < 0
     table.iloc[filled_rows[is_night], : len(IRRADIANCE)] = 0
     return table

@@ -82,7 +82,7 @@ def within_hours(hour_starts: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def has_mixed_years(times: pd.DatetimeIndex) -> bool:
     """Whether each month comes once, and not all from one run of twelve: the mark of a typical year."""
     months = _months_in(times)
-    return len(months) > 1 and not _repeats_a_month(months) and months.max() - months.min() >= 12
+    return len(months) > 1 and not _repeats_a_month(months) and bool(months.max() - months.min() >= 12)
 
 
 def spans_years(times: pd.DatetimeIndex) -> bool:

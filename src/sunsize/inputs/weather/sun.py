@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sunsize.models.series import Location
+
 _SOLAR_CONSTANT_W_M2 = 1366.1
 _YEAR_ANGLE = 2 * np.pi * np.arange(366) / 365
 _HARMONICS = np.array([np.ones(366), *(wave(n * _YEAR_ANGLE) for n in (1, 2, 3) for wave in (np.cos, np.sin))])
@@ -24,11 +26,13 @@ class Sun:
     beyond_air_w_m2: np.ndarray  # on a plane that faces the sun
 
     @classmethod
-    def at(cls, times: pd.DatetimeIndex, latitude: float, longitude: float, zone: float) -> "Sun":
+    def at(cls, times: pd.DatetimeIndex, place: Location) -> "Sun":
         days = (times.to_numpy() - np.datetime64("2000-01-01")) / np.timedelta64(1, "D")
         day = (days % 365.2422).astype(np.int64)
-        angle = 2 * np.pi * (days % 1 - 0.5 + (longitude / 15 - zone) / 24) + _EQUATION_OF_TIME[day]
-        north = np.radians(latitude)
+        angle = (
+            2 * np.pi * (days % 1 - 0.5 + (place.longitude / 15 - place.utc_offset_hours) / 24) + _EQUATION_OF_TIME[day]
+        )
+        north = np.radians(place.latitude)
         noon_part, season_part = np.cos(north) * np.cos(_DECLINATION), np.sin(north) * np.sin(_DECLINATION)
         return cls(angle, noon_part[day], season_part[day], _SOLAR_CONSTANT_W_M2 * _NEARNESS[day])
 

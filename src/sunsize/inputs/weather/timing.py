@@ -10,6 +10,7 @@ from sunsize.inputs.weather.columns import DHI, DNI, GHI
 from sunsize.inputs.weather.place import utc
 from sunsize.inputs.weather.sun import Sun
 from sunsize.models.calendar import HOUR, step_of
+from sunsize.models.series import Location
 
 DOUBTFUL_MINUTES, WRONG_MINUTES = 20, 42
 _TWILIGHT_W_M2 = 20
@@ -24,16 +25,16 @@ class Finding(NamedTuple):
     is_fatal: bool = False
 
 
-def check_against_sun(table: pd.DataFrame, latitude: float, longitude: float, zone: float) -> list[Finding]:
+def check_against_sun(table: pd.DataFrame, location: Location) -> list[Finding]:
     """`table` is indexed by the instants that its rows stand for, and may have gaps."""
     stride = max(1, pd.Timedelta(minutes=10) // step_of(table.index))  # enough, and faster
     rows = table.iloc[::stride]
     step_hours = step_of(table.index) / HOUR
-    sun = Sun.at(rows.index, latitude, longitude, zone)
+    sun = Sun.at(rows.index, location)
     ghi, height = rows[GHI].to_numpy(), np.maximum(sun.height(), 0)
     known = ~np.isnan(ghi)
     ghi, possible = np.where(known, ghi, 0), np.where(known, sun.beyond_air_w_m2 * height, 0)
-    place = f"{latitude:g}°, {longitude:g}° in {utc(zone)}"
+    place = f"{location.latitude:g}°, {location.longitude:g}° in {utc(location.utc_offset_hours)}"
     findings = []
     if ghi.any():
         most = sun.beyond_air_w_m2 * np.maximum(sun.greatest_height(step_hours / 2), 0) + _TWILIGHT_W_M2
@@ -48,7 +49,7 @@ def check_against_sun(table: pd.DataFrame, latitude: float, longitude: float, zo
         findings.append(
             Finding(
                 f"{len(dark)} days have no light at all, the first on {dark[0]:%Y-%m-%d}. They were used as they are. "
-                "If the sensor was off, leave those values empty."
+                "If the zeros stand for missing values, leave those cells empty."
             )
         )
     if DNI in rows and DHI in rows and not findings:
