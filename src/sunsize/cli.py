@@ -9,6 +9,7 @@ import click
 from sunsize.api import open_results
 from sunsize.bundle import project_folder
 from sunsize.errors import UserError
+from sunsize.inspect_command import inspect
 from sunsize.launch import DEFAULT_CONFIG, launch
 
 _STARTER_FOLDERS = ("config", "workflow/profiles")
@@ -62,6 +63,9 @@ def sql(query: str, as_csv: bool, path: str) -> None:
         click.echo(f"{'  '.join(rows.columns)}\n(no rows)")
     else:
         click.echo(rows.to_string(index=False, na_rep="NULL", float_format="{:.10g}".format))
+
+
+commands.add_command(inspect)
 
 
 def main() -> None:

@@ -2,13 +2,13 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.config.loads import FileLoad
+from sunsize.config.loads import LoadKeys
 from sunsize.inputs.loads.read import read_load
-from tests.helpers import YEAR, from_file, reference_file, write_series
+from tests.helpers import YEAR, reference_file, write_series
 
 
 def read(path, **keys):
-    return read_load(FileLoad(**from_file(path), **keys))
+    return read_load(path, LoadKeys(**keys))
 
 
 def test_openei_starts_on_a_sunday_at_midnight_and_counts_the_facility_alone():

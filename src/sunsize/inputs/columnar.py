@@ -1,5 +1,6 @@
 """Parquet and Feather files. pyarrow is imported only once a file turns out to be one."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,11 +8,11 @@ from typing import Any
 from sunsize.errors import UserError
 from sunsize.inputs.sizes import MOST_BYTES, check_size, check_table_size
 
-_PARQUET, _FEATHER = b"PAR1", b"ARROW1"
+_PARQUET, _FEATHER, _OLD_FEATHER = b"PAR1", b"ARROW1", b"FEA1"
 
 
 def is_columnar(content: bytes) -> bool:
-    return content.startswith((_PARQUET, _FEATHER))
+    return content.startswith((_PARQUET, _FEATHER, _OLD_FEATHER))
 
 
 def columnar_headings(name: str, content: bytes) -> list[str]:
@@ -30,6 +31,8 @@ def columnar_table(name: str, content: bytes) -> Any:
             declared = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
             check_size(name, declared, MOST_BYTES, "bytes unpacked")
             schema, batches = file.schema_arrow, file.iter_batches()
+        elif content.startswith(_OLD_FEATHER):
+            schema, batches = file.schema, file.to_batches()
         else:
             schema, batches = file.schema, map(file.get_batch, range(file.num_record_batches))
         kept, rows, size = [], 0, 0
@@ -45,10 +48,16 @@ def columnar_table(name: str, content: bytes) -> Any:
 @contextmanager
 def _opened(name: str, content: bytes) -> Iterator[Any]:
     import pyarrow as pa
+    import pyarrow.feather
     import pyarrow.parquet as pq
 
     try:
-        yield (pq.ParquetFile if content.startswith(_PARQUET) else pa.ipc.open_file)(pa.BufferReader(content))
+        if content.startswith(_OLD_FEATHER):  # never compressed, so no larger than its file
+            with warnings.catch_warnings(action="ignore"):  # that the format is old
+                table = pyarrow.feather.read_table(pa.BufferReader(content), use_threads=False)
+            yield table
+        else:
+            yield (pq.ParquetFile if content.startswith(_PARQUET) else pa.ipc.open_file)(pa.BufferReader(content))
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         cause = str(error).partition("\n")[0][:200]
         raise UserError(f"{name} is damaged or cut off ({cause}). Get it again.") from None

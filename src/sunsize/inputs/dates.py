@@ -32,6 +32,10 @@ _EXCEL_DAY_ZERO = np.datetime64("1899-12-30", "s")
 _EXPECTED = "a date and time such as 2023-01-31 17:00"
 
 
+class NoStamps(UserError):
+    """The table has no column of dates."""
+
+
 @dataclass(frozen=True)
 class Stamps:
     times: pd.DatetimeIndex  # as written
@@ -65,7 +69,7 @@ def time_headings(rows: Rows) -> list[str]:
         return [heading for heading in parts.values() if heading]
     dates = dates or [h for h in rows.headings if TIME_WORD.search(h) and mostly(_is_numeric_date, h)]
     if not dates:
-        raise UserError(
+        raise NoStamps(
             f"{rows.name} has no column of dates and times. Give one named `time`, with cells such as 2023-01-31 17:00."
         )
     date = starts_first(dates)[0]
@@ -103,7 +107,7 @@ def read_stamps(
     else:
         text = rows.understood(headings[0], rows.text(headings[0]), _EXPECTED)
         stamps = _from_one_column(rows, headings[0], text) if len(headings) == 1 else None
-        stamps = stamps or _spelled(rows, headings, text.str.lower(), date_order, owner)
+        stamps = stamps or _spelled(rows, headings, _with_plain_spaces(text.str.lower()), date_order, owner)
     years = stamps.times.to_numpy().astype("datetime64[Y]").astype(np.int64) + 1970
     wrong = (years < FIRST_YEAR) | (years > LAST_YEAR)
     if wrong.any():
@@ -113,6 +117,10 @@ def read_stamps(
     if offsets is None and named is not None:
         offsets = np.full(len(years), named)
     return Stamps(stamps.times.as_unit("us").rename("time"), offsets, stamps.has_year, stamps.reach_24)
+
+
+def _with_plain_spaces(text: pd.Series) -> pd.Series:
+    return text if text.str.isascii().all() else text.str.replace("[\u00a0\u202f]+ ?", " ", regex=True)
 
 
 def _from_parts(rows: Rows, headings: list[str]) -> Stamps:

@@ -63,6 +63,11 @@ def whole_years(index: pd.DatetimeIndex) -> list[slice]:
     return [slice(start, stop) for start, stop in itertools.pairwise(starts)]
 
 
+def latest_year(data: Data) -> Data:
+    """The last twelve months."""
+    return data[data.index >= data.index[-1] + step_of(data.index) - pd.DateOffset(years=1)]
+
+
 def matching_days(available: pd.DatetimeIndex, wanted: pd.DatetimeIndex) -> np.ndarray:
     """For each wanted date, its position in `available`, or that of its month and day in the nearest year.
 

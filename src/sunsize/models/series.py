@@ -30,11 +30,13 @@ class Weather:
 
 @dataclass(frozen=True)
 class Load:
-    table: pd.DataFrame  # load_kw, and a column ending in _kw for each end use that the source gives
+    table: pd.DataFrame  # load_kw, a column ending in _kw for each end use that the source gives, and any export_kw
     typical: bool  # its source names no year
     weather_driven: tuple[str, ...] = ()  # the columns that were modelled from the site's weather, day for day
     format: str = ""
     warnings: tuple[str, ...] = ()
+    utc_offset_hours: float | None = None  # of its times; None if they are the standard time of whatever site uses it
+    place_known: bool = False  # that offset is the building's own, and not just that of a clock such as UTC
 
     @property
     def kw(self) -> pd.Series:

@@ -11,7 +11,7 @@ from sunsize.config.cases import Case
 from sunsize.config.loading import Config
 from sunsize.pipeline.job import Job, run_job
 from sunsize.pipeline.plan import Plan
-from sunsize.pipeline.store import stored_warnings
+from sunsize.pipeline.used_loads import input_warnings
 from sunsize.results.run_tables import WARNINGS
 from sunsize.results.validation import validated
 
@@ -26,7 +26,7 @@ def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
             {"subject": f"{entry['section']}.{entry['name']}", "message": message}
             for entry in plan.inputs.stored
             if Path(entry["path"]).exists()
-            for message in stored_warnings(entry["path"])
+            for message in input_warnings(entry)
         ]
     if about_inputs:
         tables[WARNINGS.name] = validated(pd.concat([pd.DataFrame(about_inputs), tables[WARNINGS.name]]), WARNINGS)

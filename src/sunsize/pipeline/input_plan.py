@@ -34,7 +34,7 @@ def sample_folder() -> Path:
 
 class InputPlan:
     def __init__(self, config: Config, results: Path) -> None:
-        self._inputs, self._results = config.inputs, results
+        self._inputs, self._cases, self._results = config.inputs, config.cases, results
         self.jobs: defaultdict[str, dict[str, Job]] = defaultdict(dict)
         self.stored: list[dict[str, Any]] = []  # each Parquet file that goes into the database
         self.files_of_subject: dict[str, list[str]] = {}
@@ -72,14 +72,23 @@ class InputPlan:
             settings = {"load": load.settings.as_given()}
             if site is None:
                 output = self._results / "inputs" / "loads" / f"{file_name(name)}.parquet"
+                settings["name"] = name
                 job = self._reading_job("sunsize.pipeline.read_load", output, settings, load, load.settings)
                 self._add("read_load", job, "loads", name)
+                self.stored[-1]["used_at"] = {at: self.weather_path(at) for at in self._sites_of_load(name)}
             else:
                 output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}.parquet"
                 weather = self.weather_path(site)
                 job = Job("sunsize.pipeline.model_demand", str(output), settings | {"weather": weather}, [weather])
                 self._add("model_demand", job, "loads", name, site)
         return self._paths["loads", name, site]
+
+    def _sites_of_load(self, name: str) -> list[str]:
+        """Where a load is used. One that no case uses is taken to be at the config's only site."""
+        users = [case for case in self._cases if name in case.uses.get("loads", ())]
+        if not users and len(self._inputs["sites"]) == 1:
+            return list(self._inputs["sites"])
+        return sorted({site for case in users for site in case.uses.get("sites", ())})
 
     def _reading_job(self, module: str, output: Path, settings: dict[str, Any], entry: Input, source: Any) -> Job:
         """A job that is also given `files`: the entry's own, a sample, or what `source` downloads."""

@@ -8,7 +8,8 @@ import duckdb
 import pandas as pd
 
 from sunsize.inputs.weather.columns import COLUMNS
-from sunsize.pipeline.store import open_load, open_weather, stored_warnings
+from sunsize.pipeline.store import open_weather
+from sunsize.pipeline.used_loads import input_warnings, loads_by_site
 from sunsize.results.columns import Table
 from sunsize.results.database import create, insert
 from sunsize.results.input_tables import INPUT_TABLES, LOADS, SITES, WEATHER
@@ -26,9 +27,9 @@ def add_inputs(database: duckdb.DuckDBPyConnection, stored: list[dict[str, Any]]
             insert(database, SITES, pd.DataFrame([site]))
             insert(database, WEATHER, weather.table[COLUMNS].reset_index().assign(site=name))
         elif entry["section"] == "loads":
-            load = open_load(entry["path"])
-            insert(database, LOADS, load.kw.reset_index().assign(load=name, site=entry["site"]))
-        for message in stored_warnings(entry["path"]):
+            for used_at, load in loads_by_site(entry).items():
+                insert(database, LOADS, load.kw.reset_index().assign(load=name, site=used_at))
+        for message in input_warnings(entry):
             subject = f"{entry['section']}.{name}"
             database.execute("INSERT INTO warnings (subject, message) VALUES (?, ?)", [subject, message])
     for query in map(Path, queries):

@@ -16,10 +16,11 @@ from sunsize.config.cases import in_case_with, value_at
 from sunsize.config.pv import PvArray
 from sunsize.errors import UserError
 from sunsize.files import written_whole
+from sunsize.models.load_clock import at_site
 from sunsize.models.series import Load, Weather
 from sunsize.models.tariff import Tariff
 from sunsize.pipeline.progress import with_progress
-from sunsize.pipeline.store import open_load, open_weather
+from sunsize.pipeline.store import open_load, open_weather, stored_offset_hours
 from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
@@ -39,7 +40,11 @@ class StoredInputs:
     def load(self, name: str) -> Load:
         if not self.paths["loads"][name]:
             raise UserError(f'load "{name}" follows the weather, but has no site. Give it or the scenario a `site`.')
-        return self.opened(open_load, self.paths["loads"][name])
+        load = self.opened(open_load, self.paths["loads"][name])
+        if load.utc_offset_hours is None:
+            return load
+        site = next(iter(self.paths["sites"].values()), None)
+        return at_site(load, self.opened(stored_offset_hours, site) if site else None, name)
 
     def tariff(self, name: str) -> Tariff:
         return self.opened(open_tariff, self.paths["tariffs"][name])

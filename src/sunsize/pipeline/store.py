@@ -39,6 +39,10 @@ def stored_warnings(path: str | Path) -> list[str]:
     return json.loads(pq.read_schema(path).metadata[_METADATA_KEY])["warnings"]
 
 
+def stored_offset_hours(weather_path: str | Path) -> float:
+    return json.loads(pq.read_schema(weather_path).metadata[_METADATA_KEY])["location"]["utc_offset_hours"]
+
+
 def _open(path: str | Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     table = pq.ParquetFile(path).read()
     facts = json.loads(table.schema.metadata[_METADATA_KEY])

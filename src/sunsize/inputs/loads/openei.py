@@ -1,23 +1,54 @@
 """OpenEI's hourly load profiles: no year, stamped at the end of each hour in local standard time."""
 
-from pathlib import Path
+import re
 
+import numpy as np
 import pandas as pd
 
-from sunsize.inputs.delimited import Rows
-from sunsize.inputs.stamps import times_of
-from sunsize.models.series import TYPICAL_YEAR, Load
+from sunsize.inputs.dates import read_stamps
+from sunsize.inputs.loads.channels import Channel, joined
+from sunsize.inputs.loads.columns import named_column, rows_of
+from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.timing import in_chosen_year
+from sunsize.inputs.loads.units import without_codes
+from sunsize.inputs.source import Source
+from sunsize.models.calendar import HOUR
 
-_TOTAL = "electricity:facility [kw](hourly)"
+_HOURLY_KW = re.compile(r"(.*?)[ _]?\[kw\] ?\(hourly\)")
+_TOTAL = "electricity:facility"
+_COLUMNS = {
+    _TOTAL: "load_kw",
+    "cooling:electricity": "space_cooling_kw",
+    "refrigeration:electricity": "refrigeration_kw",
+    "heating:electricity": "space_heating_kw",
+    "water heater:watersystems:electricity": "water_heating_kw",
+    "gas:facility": "gas_kw",
+    "heating:gas": "gas_space_heating_kw",
+    "water heater:watersystems:gas": "gas_water_heating_kw",
+}
 
 
-def is_openei(lines: list[str]) -> bool:
-    return _TOTAL in lines[0].lower()
+def is_openei(source: Source) -> bool:
+    return _heading_line(source) is not None
 
 
-def read_openei(path: Path, text: str) -> Load:
-    rows = Rows.parse(path, text, heading_line=1)
-    parts = rows.text("date/time").str.extract(r"^(\d\d?)/(\d\d?) +(\d\d?):00")
-    month, day, hour = (rows.understood("date/time", parts[i], "like 01/31 24:00:00").astype(int) for i in range(3))
-    index = times_of(path, TYPICAL_YEAR, month, day, (hour - 1) * 60)  # the source's year starts on a Sunday too
-    return Load(pd.DataFrame({"load_kw": rows.numbers(_TOTAL)}).set_axis(index), typical=True, format="openei")
+def read_openei(source: Source, reading: Reading) -> pd.DataFrame:
+    rows = rows_of(source, reading, _heading_line(source))
+    chosen = named_column(rows, reading)
+    headings = {"load_kw": chosen} if chosen else {_COLUMNS[n]: h for h in rows.headings if (n := _name(h)) in _COLUMNS}
+    values = pd.DataFrame({name: rows.numbers(heading, gaps=True) for name, heading in headings.items()})
+    ends = read_stamps(rows, ["date/time"] if "date/time" in rows.headings else None, "mdy").times
+    starts = in_chosen_year(ends - HOUR, reading)
+    reading.ignores("meter", "unit", "stamp", "timezone", "daylight_saving", "date_order")
+    reading.facts |= {"column": headings.get("load_kw", ""), "unit": "kW", "stamp": "end"}
+    return joined([Channel(without_codes(values.set_axis(starts), reading), np.full(len(starts), 3600))], reading)
+
+
+def _name(heading: str) -> str:
+    found = _HOURLY_KW.fullmatch(" ".join(heading.lower().split()))
+    return found[1] if found else ""
+
+
+def _heading_line(source: Source) -> int | None:
+    rows = enumerate(source.first_rows[:20], start=1)
+    return next((line for line, cells in rows if any(_name(cell[:100]) == _TOTAL for cell in cells)), None)

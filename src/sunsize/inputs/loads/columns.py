@@ -1,0 +1,166 @@
+"""Which column of a table holds the load, and what its labels mean."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Literal
+
+import pandas as pd
+
+from sunsize.errors import UserError
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.layout import TIME_WORD, heading_line_of
+from sunsize.inputs.loads.reading import Reading, listing
+from sunsize.inputs.loads.units import unit_named_in
+from sunsize.inputs.numbers import is_number
+from sunsize.inputs.source import Source
+
+Role = Literal["load", "export", "generation", "other"]
+
+
+def _words(whole: str, parts: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{whole})(?![a-z])|{parts}")
+
+
+_NOT_ELECTRICITY = _words(
+    "gas|therms?|ccf|m3|gal|gallons|k?var|k?varh|kvah?|volts?|v|amps?|hz|pf|[qk][1-9]|temp|°[cf]|co2|eur|usd|gbp|aud|"
+    "pence|cents?|ct|rate|charges?|ghi|dni|dhi",
+    r"[$€£%]|cost|price|preis|kosten|amount due|reactive|blind|apparent|voltage|current|factor|temperat|humid|/m",
+)
+_EXPORT = _words(
+    "b[1-9]|2\\.8\\.0|2\\.29\\.0", r"export|received|feed.?in|einspeis|terug|inject|to.grid|surplus|return"
+)
+_GENERATION = _words("gg|pv|solar", r"generat|produc|erzeug|opwek")
+_LOAD = _words(
+    "gc|cl|e[1-9]|use|used|last|1\\.8\\.0|1\\.29\\.0",
+    r"load|usage|consum|conso|demand|import|deliver|from.grid|energ|power|electric|verbrauch|bezug|leistung|verbruik|"
+    r"levering|afname|puissance|general|controlled|peak|shoulder",
+)
+_NET = _words("net|netto", "net_?(usage|energy|kw|consum)")
+IDENTITY = _words(
+    "id|no|nr|nmi|mpan|mprn|ean|icp|pod|cups|esiid|lclid|dataid|site|home|house|building|index|row|zip",
+    "meter|customer|account|number|serial|postcode|household|premise|zähler|unnamed|__index",
+)
+_ABOUT_A_READING = _words("year|month|minute|min|hr|he|weekday|week|dst", "quality|status|flag|duration|length|estimat")
+_UNIT_HEADING = re.compile(r"units?|uom|unit.of.measure(ment)?|(usage|consumption|energy).units?|einheit|eenheid|unité")
+
+
+def rows_of(source: Source, reading: Reading, heading_line: int | None = None) -> Rows:
+    line = heading_line_of(source) if heading_line is None else heading_line
+    unnamed = None if line else [""] * max(1, *map(len, source.first_rows))
+    return with_decimal_mark(Rows.of(source, line, unnamed), reading)
+
+
+def with_decimal_mark(rows: Rows, reading: Reading) -> Rows:
+    hint = f"Set `decimal_mark: comma` or `point` {reading.owner}".rstrip() + "."
+    return replace(rows, name=reading.name, decimal_mark=reading.keys.decimal_mark, decimal_hint=hint)
+
+
+def role_of(label: str) -> Role | None:
+    """What a heading, or a row's label, says that its values are."""
+    label = label.lower()
+    if _NOT_ELECTRICITY.search(label):
+        return "other"
+    if _EXPORT.search(label):
+        return "export"
+    if _GENERATION.search(label):
+        return "generation"
+    return "load" if _LOAD.search(label) else None
+
+
+def holds_numbers(rows: Rows, heading: str) -> bool:
+    cells = rows.cells[heading].dropna()
+    if pd.api.types.is_numeric_dtype(cells):
+        return len(cells) > 0
+    sample = cells.iloc[:: len(cells) // 100 + 1].str.strip()
+    return 5 * sum(map(is_number, sample)) > len(sample)  # a home that joined late has mostly "NA"
+
+
+def named_column(rows: Rows, reading: Reading) -> str | None:
+    if reading.keys.column is None:
+        return None
+    wanted = " ".join(reading.keys.column.lower().split())
+    matching = [h for h in rows.headings if h == wanted] or [h for h in rows.headings if h.startswith(f"{wanted} ")]
+    if len(matching) != 1:
+        problem = f'has no single column "{reading.keys.column}". It has {listing(rows.headings)}'
+        raise reading.unclear(problem, "`column` to one of them")
+    return matching[0]
+
+
+def value_columns(rows: Rows, taken: Collection[str], reading: Reading) -> dict[str, str]:
+    """The heading of load_kw, and of export_kw if the table has one. `taken` are the headings of the stamps."""
+    numeric = [h for h in rows.headings if h not in taken and holds_numbers(rows, h)]
+    roles = {h: role_of(f"{h} {rows.units.get(h, '')}") for h in numeric}
+    load = named_column(rows, reading) or _load_column(rows, roles, reading)
+    reading.facts["column"] = load
+    exports = [h for h in numeric if roles[h] == "export" and h != load]
+    generation = [h for h in numeric if roles[h] == "generation" and h != load]
+    if any(_NET.search(h) for h in numeric):  # beside a net column, generation is what left the house
+        exports, generation = exports or generation, []
+    if generation and not exports and rows.numbers(generation[0], gaps=True).abs().max() > 0:
+        note_generation(reading)
+    return {"load_kw": load} | ({"export_kw": exports[0]} if exports and not _NET.search(load) else {})
+
+
+def note_generation(reading: Reading) -> None:
+    reading.warn(
+        "The file also holds generation, which was left out. Check that the load is all that the building used, and "
+        "not only what it bought."
+    )
+
+
+def _load_column(rows: Rows, roles: dict[str, Role | None], reading: Reading) -> str:
+    if "load_kw" in rows.headings:
+        return "load_kw"
+
+    def is_labelled(heading: str) -> bool:
+        return roles[heading] == "load" or bool(unit_of(rows, heading))
+
+    def is_aside(heading: str) -> bool:
+        about = IDENTITY.search(heading) or _ABOUT_A_READING.search(heading) or TIME_WORD.search(heading)
+        return bool(about) and not is_labelled(heading)
+
+    possible = [h for h, role in roles.items() if role in ("load", None)]
+    possible = [h for h in possible if not is_aside(h)] or possible
+    possible = [h for h in possible if is_labelled(h)] or possible
+    possible = [h for h in possible if not _NET.search(h)] or possible
+    if len(possible) == 1:
+        return possible[0]
+    if not roles:
+        raise UserError(
+            f"{reading.name} has no column of numbers beside its times. Give a table such as `time,load_kw`."
+        )
+    if not possible:
+        problem = f"has no column that looks like electricity used, only {listing(list(roles))}"
+        raise reading.unclear(problem, "`column` to the right one")
+    needs_unit = not (reading.keys.unit or any(unit_of(rows, heading) for heading in possible))
+    problem = f"has several columns that could be the load: {listing(possible)}"
+    raise reading.unclear(problem, "`column` to one of them" + (", and `unit` to kW or kWh," if needs_unit else ""))
+
+
+def unit_of(rows: Rows, heading: str) -> str | None:
+    return unit_named_in(heading) or unit_named_in(rows.units.get(heading, ""))
+
+
+def unit_in_rows(rows: Rows, reading: Reading) -> str | None:
+    """The unit in a column of units, if the table has one."""
+    heading = next((h for h in rows.headings if _UNIT_HEADING.fullmatch(h)), None)
+    spellings = [] if heading is None else rows.text(heading).dropna().unique().tolist()
+    if spellings and all(role_of(spelling) == "other" for spelling in spellings):
+        raise UserError(
+            f"{reading.name} is in {listing(spellings)}, so it is not electric load. Download that instead."
+        )
+    units = {unit_named_in(spelling) for spelling in spellings if spelling}
+    if len(units) > 1:
+        raise UserError(f"{reading.name} mixes units: {listing(spellings)}. Keep the rows of one.")
+    return units.pop() if units else None
+
+
+def unit_in_preamble(source: Source, heading_line: int, reading: Reading) -> str | None:
+    """Only kW and kWh: a lone W may be part of an address."""
+    preamble = [] if source.is_columnar else source.first_lines[: max(heading_line - 1, 0)]
+    unit = unit_named_in(" ".join(preamble).replace(" W ", " "))
+    if reading.keys.unit or unit not in ("kW", "kWh"):
+        return None
+    reading.warn(f"The unit, {unit}, was taken from the lines above the table. If it is wrong, set `unit`.")
+    return unit

@@ -1,0 +1,59 @@
+"""Tables that give the same time once for each meter, or for each kind of reading."""
+
+import numpy as np
+import pandas as pd
+
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.loads.columns import IDENTITY, holds_numbers, note_generation, role_of
+from sunsize.inputs.loads.reading import Reading
+
+_MANY = 0.1  # of the rows; daylight saving repeats far fewer
+
+
+def series_in(rows: Rows, times: pd.Index, headings: list[str], reading: Reading) -> list[tuple[str, np.ndarray]]:
+    """Which rows make up each series of the chosen meter, and whether it is load_kw or export_kw.
+
+    `headings` are the columns that may hold labels.
+    """
+    labels = {
+        h: rows.text(h).fillna("").to_numpy() for h in headings if IDENTITY.search(h) or not holds_numbers(rows, h)
+    }
+    kept = np.ones(len(times), bool)
+    splitting = _splitting(times, labels)
+    kinds = [h for h in splitting if all(role_of(label) for label in pd.unique(labels[h]))]
+    meters = [h for h in splitting if h not in kinds]
+    if reading.keys.meter and not meters:
+        meters = [h for h in labels if IDENTITY.search(h) and _holds(labels[h], reading.keys.meter)][:1]
+        if not meters:
+            raise reading.unclear(f"has no column that holds the meter {reading.keys.meter}", "`column`, not `meter`,")
+    if meters:
+        kept = labels[meters[0]] == reading.chosen_meter(pd.unique(labels[meters[0]]).tolist())
+    if not kinds:
+        return [("load_kw", kept)]
+    kind_of_row = pd.Series(labels[kinds[0]])
+    for heading in kinds[1:]:
+        kind_of_row += " " + labels[heading]
+    series = []
+    for kind in kind_of_row[kept].unique():
+        role = role_of(kind)
+        if role in ("load", "export"):
+            series.append((f"{role}_kw", kept & (kind_of_row == kind).to_numpy()))
+        elif role == "generation" and reading.format != "ausgrid":  # whose load is known to be gross
+            note_generation(reading)
+    return series
+
+
+def _holds(labels: np.ndarray, meter: str) -> bool:
+    return any(label.lower().endswith(meter.lower()) for label in pd.unique(labels))
+
+
+def _splitting(times: pd.Index, labels: dict[str, np.ndarray]) -> list[str]:
+    """The columns that tell rows of the same time apart, those that name a meter first."""
+    groups, found = pd.factorize(times)[0], []
+    for heading in sorted(labels, key=lambda heading: not IDENTITY.search(heading)):
+        codes, distinct = pd.factorize(labels[heading])
+        finer = pd.factorize(groups * len(distinct) + codes)[0]
+        if len(distinct) <= len(times) / 2 + 1 and finer.max() + 1 > (groups.max() + 1) * (1 + _MANY):
+            groups = finer
+            found.append(heading)
+    return found

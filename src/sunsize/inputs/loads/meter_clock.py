@@ -1,0 +1,107 @@
+"""From the clock that stamped a meter's rows to standard time."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sunsize.errors import UserError
+from sunsize.inputs.clocks import (
+    region_of,
+    skipped_and_repeated,
+    standard_offset_hours,
+    wall_to_standard,
+    zone_shown_by,
+)
+from sunsize.inputs.loads.reading import Reading
+from sunsize.models.calendar import HOUR
+from sunsize.models.load_clock import utc_name
+
+_NO_PLACE = re.compile(r"Etc/.*|UTC|UCT|GMT.*|Zulu|Universal|Greenwich|EST|MST|HST")
+_MERGED_RATIO = 1.5  # two hours in one row are about twice the hours around them
+
+
+def from_utc(utc: pd.DatetimeIndex, reading: Reading, offset_hours: float, place_known: bool) -> pd.DatetimeIndex:
+    """Times in the standard time of the load's `timezone`, or else at the offset that the file gives."""
+    if zone := reading.keys.timezone:
+        offset_hours = standard_offset_hours(zone, utc[len(utc) // 2].year)
+        place_known = not _NO_PLACE.fullmatch(zone)
+    reading.ignores("daylight_saving")
+    _note_zone(reading, offset_hours, place_known)
+    return (utc + offset_hours * HOUR).as_unit("us")
+
+
+def _note_zone(reading: Reading, offset_hours: float, place_known: bool) -> None:
+    reading.utc_offset_hours, reading.place_known = offset_hours, place_known
+    reading.facts["times_in"] = utc_name(offset_hours) + (", standard time" if place_known else "")
+
+
+def from_local(values: pd.DataFrame, reading: Reading, lag: pd.Timedelta, zone: str | None = None) -> pd.DataFrame:
+    """`values` by stamps that name no zone, as `values` by stamps in standard time.
+
+    Stamps lie `lag` after the starts of their intervals. `zone` is the wall clock that the format prescribes.
+    """
+    keys, times = reading.keys, values.index
+    idle = (values.fillna(0) == 0).all(axis=1).to_numpy()
+    # The interval that ends as the clocks change is stamped by the old time in some files, and by the new in others.
+    lags = list(dict.fromkeys([lag, pd.Timedelta(0)]))
+    by_format = zone is not None and keys.timezone is None
+    if zone := keys.timezone or zone:
+        _note_zone(reading, standard_offset_hours(zone, times[len(times) // 2].year), not _NO_PLACE.fullmatch(zone))
+    if keys.daylight_saving is False:
+        return values
+    if zone is None:
+        zone = next(filter(None, (zone_shown_by(times - lag, idle) for lag in lags)), None)
+        if zone is None and keys.daylight_saving:
+            raise reading.unclear("does not show when its clocks change", "`timezone`")
+        if zone is None:
+            return values
+        reading.warn(
+            f"The stamps follow the daylight saving of {region_of(zone)}, so summer's rows were moved to standard "
+            "time. If they should not be, set `daylight_saving: false`."
+        )
+    faults = {lag: _faults(times - lag, idle, zone) for lag in lags}
+    lag = min(lags, key=lambda lag: sum(faults[lag]))
+    if all(skipped for skipped, _ in faults.values()) and not (keys.daylight_saving or by_format):
+        starts = times - lag
+        if not starts[skipped_and_repeated(starts, zone)[1]].has_duplicates:
+            reading.warn(
+                "The file has readings in the hour that the clocks skip, so its stamps were taken as standard time all "
+                "year. If they do follow the wall clock, set `daylight_saving: true`."
+            )
+            return values
+    standard = _in_standard_time(values.set_axis(times - lag), idle, zone, reading)
+    return standard.set_axis(standard.index + lag)
+
+
+def _faults(starts: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> tuple[int, int]:
+    """Readings at times that the clocks skipped, and rows that share a time which the clocks showed once."""
+    skipped, repeated = skipped_and_repeated(starts, zone)
+    return int((skipped & ~idle).sum()), int((starts.duplicated() & ~repeated).sum())
+
+
+def _in_standard_time(values: pd.DataFrame, idle: np.ndarray, zone: str, reading: Reading) -> pd.DataFrame:
+    wall = values.index
+    skipped, repeated = skipped_and_repeated(wall, zone)
+    if skipped.all():
+        raise UserError(f"{reading.name} holds only times that the clocks skipped. Give a whole year.")
+    if lost := (skipped & ~idle).sum():
+        reading.warn(f"Readings in the hour that the clocks skip were dropped: {lost}.")
+    standard = wall_to_standard(wall, zone)
+    if (standard != wall).any():
+        reading.facts["daylight_saving"] = "removed"
+    once = repeated & ~wall.duplicated(keep=False)
+    merged = np.zeros(len(wall), bool)
+    for day in wall[once].normalize().unique():
+        own = once & (wall.normalize() == day)
+        around = (wall >= wall[own].min() - HOUR) & (wall <= wall[own].max() + HOUR) & ~repeated
+        if (
+            reading.format == "ausgrid"
+            or values[own].iloc[:, 0].mean() > _MERGED_RATIO * values[around].iloc[:, 0].mean()
+        ):
+            merged |= own
+            reading.warn(
+                f"The hour that the clocks repeat on {day:%Y-%m-%d} is given as one sum, and was split evenly."
+            )
+    values = values.set_axis(standard).div(np.where(merged, 2, 1), axis=0)
+    return pd.concat([values[~skipped], values[merged].set_axis(standard[merged] + HOUR)])

@@ -1,0 +1,89 @@
+"""A year of values without stamps, from midnight on 1 January."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sunsize.errors import UserError
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.layout import is_date
+from sunsize.inputs.loads.channels import Channel, joined
+from sunsize.inputs.loads.columns import unit_of, value_columns, with_decimal_mark
+from sunsize.inputs.loads.meter_clock import from_local
+from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.timing import LEAP_YEAR_FROM_SUNDAY, in_chosen_year
+from sunsize.inputs.loads.units import in_kw, settled_unit, without_codes
+from sunsize.inputs.numbers import NO_VALUE, is_number
+from sunsize.inputs.sizes import check_table_size
+from sunsize.inputs.source import Source
+from sunsize.models.series import TYPICAL_YEAR
+
+_YEAR_AND_MINUTES = {
+    days * 1440 // minutes: (year, minutes)
+    for year, days in ((TYPICAL_YEAR, 365), (LEAP_YEAR_FROM_SUNDAY, 366))
+    for minutes in (1, 2, 5, 6, 10, 15, 20, 30, 60)
+}
+_PADDING = "\"' \t,;|`"
+_TWO_NUMBERS = re.compile(r",.*[.,]\d*,|\d \d|,\d{1,2}[.,]|,\d{4,}[.,]|\..*\.|^0,.*\.|\.\d{1,2},|\.\d{4,},")
+
+
+def is_bare_column(source: Source) -> bool:
+    """One number a line. A comma in it is a decimal mark, unless what stands before it counts the lines."""
+    lines = [line for line in (line.strip(_PADDING) for line in source.first_lines) if line]
+    numbers = [line for line in lines if is_number(line) and not is_date(line) and not _TWO_NUMBERS.search(line)]
+    is_whole = len(numbers) + sum(line.lower() in NO_VALUE for line in lines) >= max(len(lines) - 10, len(lines) / 2)
+    firsts = pd.Series([line.partition(",")[0] for line in numbers if "," in line], dtype="str")
+    return bool(numbers) and is_whole and not source.is_columnar and not _counts(firsts)
+
+
+def read_bare_column(source: Source, reading: Reading) -> pd.DataFrame:
+    check_table_size(reading.name, source.text.count("\n"), 1)
+    lines = pd.Series(source.text.split("\n"), dtype="str").str.strip(_PADDING)
+    lines.index += 1
+    is_value = lines.str.fullmatch(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?") | lines.str.lower().isin(NO_VALUE[1:])
+    titles = lines[lines.index < is_value.idxmax()]
+    lines = lines.loc[is_value.idxmax() : is_value[::-1].idxmax()]
+    if (lines != "").sum() in _YEAR_AND_MINUTES or len(lines) not in _YEAR_AND_MINUTES:  # or else empty lines are gaps
+        lines = lines[lines != ""]
+    heading = next((title.lower() for title in titles[::-1] if title), "value")
+    rows = with_decimal_mark(Rows(reading.name, lines.to_frame(heading), separator="\t"), reading)
+    reading.ignores("column")
+    return _year_of(rows, heading, reading)
+
+
+def read_undated(rows: Rows, reading: Reading) -> pd.DataFrame:
+    _require_year(rows, reading)
+    counters = [heading for heading in rows.headings if _counts(rows.text(heading).iloc[:24])]
+    return _year_of(rows, value_columns(rows, counters, reading)["load_kw"], reading)
+
+
+def _counts(cells: pd.Series) -> bool:
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
+    return len(numbers) > 3 and (np.diff(numbers) == 1).mean() > 0.9
+
+
+def _require_year(rows: Rows, reading: Reading) -> None:
+    if len(rows.cells) not in _YEAR_AND_MINUTES:
+        raise UserError(
+            f"{reading.name} has no column of dates and times, and its {len(rows.cells):,} rows are not one year, such "
+            "as 8,760 hours or 35,040 quarters of an hour. Add a column `time`, with cells such as 2023-01-31 17:00."
+        )
+
+
+def _year_of(rows: Rows, heading: str, reading: Reading) -> pd.DataFrame:
+    values = without_codes(rows.numbers(heading, gaps=True).to_frame("load_kw"), reading)
+    _require_year(rows, reading)
+    year, minutes = _YEAR_AND_MINUTES[len(values)]
+    step, named = pd.Timedelta(minutes=minutes), unit_of(rows, heading)
+    reading.format = "column"
+    reading.is_shares = not (named or reading.keys.unit) and abs(values["load_kw"].sum() - 1) < 0.01
+    reading.ignores("meter", "stamp", "date_order")
+    unit = settled_unit(named, step, reading)
+    values = values.set_axis(in_chosen_year(pd.date_range(str(year), periods=len(values), freq=step), reading))
+    if reading.keys.daylight_saving:
+        values = from_local(values, reading, pd.Timedelta(0))
+    else:
+        reading.ignores("timezone")
+    seconds = np.full(len(values), minutes * 60)
+    return joined([Channel(in_kw(values, unit, seconds), seconds)], reading)

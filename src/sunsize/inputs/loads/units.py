@@ -1,0 +1,62 @@
+"""Which unit a load's values are in."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sunsize.inputs.loads.reading import Reading
+from sunsize.models.calendar import HOUR
+
+_UNIT = re.compile(
+    r"(?P<prefix>k|kilo[- ]?|(?<![a-z])(?:m|mega[- ]?|))"
+    r"(?:(?P<power>wh ?/ ?h)|(?P<energy>w[ ·.-]?hr?s?|watt[-_ ]?(?:hours?|stunden?|heures?))|watts?|w(?! ?/))(?![a-z])"
+)
+_PREFIXES = {"k": "k", "m": "M", "": ""}
+_KILO = {"k": 1, "M": 1000, "W": 0.001}
+_CODES = [sign * (10**digits - short) for sign in (-1, 1) for digits in range(3, 10) for short in (1, 0.1, 0.01)]
+
+
+def unit_named_in(text: str) -> str | None:
+    """None if the text names no unit of power or energy, or several."""
+    named = {
+        f"{_PREFIXES[found['prefix'][:1]]}W{'h' if found['energy'] else ''}" for found in _UNIT.finditer(text.lower())
+    }
+    return named.pop() if len(named) == 1 else None
+
+
+def is_energy(unit: str) -> bool:
+    return unit.endswith("h")
+
+
+def settled_unit(named: str | None, step: pd.Timedelta, reading: Reading) -> str:
+    unit = reading.keys.unit or named
+    if named and unit != named:
+        reading.warn(f"The file gives its values in {named}, but they were read as {unit}, as `unit` says.")
+    if unit is None and reading.keys.annual_kwh is None and not reading.is_shares:
+        if step != HOUR:
+            raise reading.unclear(
+                f"does not say whether its values are power or energy, which differ by a factor of "
+                f"{max(HOUR / step, step / HOUR):g} at its step",
+                "`unit: kW` or `kWh` (or W, Wh, MW, MWh)",
+            )
+        reading.warn("The file names no unit, and was read as kWh in each hour. If it is in W or Wh, set `unit`.")
+    reading.facts["unit"] = unit or "kWh"
+    return reading.facts["unit"]
+
+
+def in_kw(values: pd.DataFrame, unit: str, seconds: np.ndarray) -> pd.DataFrame:
+    return values.mul(_KILO[unit[0]] * (3600 / seconds if is_energy(unit) else 1), axis=0)
+
+
+def without_codes(values: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """A run of nines is a code for a missing value if it lies far outside the other values."""
+    is_nines = pd.DataFrame(np.isin(values.round(2), _CODES), values.index, values.columns)
+    if not is_nines.any(axis=None):
+        return values
+    others = values.mask(is_nines)
+    is_code = is_nines & ((values > 3 * others.max().clip(lower=0)) | (values < 3 * others.min().clip(upper=0)))
+    if is_code.any(axis=None):
+        code = values.to_numpy()[is_code.to_numpy()][0]
+        reading.warn(f"Codes for a missing value, such as {code:g}, were taken as gaps: {is_code.sum(axis=None)}.")
+    return values.mask(is_code)
