@@ -34,8 +34,7 @@ _WIDTH = 100
 
 def _with_keys(command: Callable[..., None]) -> Callable[..., None]:
     for name, (metavar, description) in reversed(_KEYS.items()):
-        spellings = dict.fromkeys([_option(name), f"--{name}"])
-        command = click.option(*spellings, name, metavar=metavar, help=description)(command)
+        command = click.option(_option(name), metavar=metavar, help=description)(command)
     return command
 
 
@@ -43,8 +42,14 @@ def _option(key: str) -> str:
     return f"--{key.replace('_', '-')}"
 
 
-# A file's name may start with a minus sign, as the NSRDB's do south of the equator.
-@click.command("inspect", context_settings={"ignore_unknown_options": True})
+class _TakingAnyFileName(click.Command):
+    """A file's name may start with a minus sign, as the NSRDB's do south of the equator."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, [f"./{a}" if re.match(r"-\d", a) and Path(a).is_file() else a for a in args])
+
+
+@click.command("inspect", cls=_TakingAnyFileName)
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for other programs.")
 @_with_keys
