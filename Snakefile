@@ -12,6 +12,7 @@ rule all:
     localrule: True
     input:
         plan.report.output,
+        plan.database.output,
         list(plan.inputs.receipts),
 
 
@@ -27,6 +28,7 @@ onstart:
 
 
 onsuccess:
+    plan.remove_replaced_batches()
     print("Open results/report.html, or query results/results.duckdb with `sunsize sql`.", file=sys.stderr)
 
 

@@ -11,16 +11,17 @@ from sunsize.config.loading import read_config
 from sunsize.errors import UserError
 from sunsize.files import remove, written_whole
 from sunsize.pipeline.job import failure_messages
-from sunsize.pipeline.locks import hold_run_lock, wait_until_idle
+from sunsize.pipeline.locks import has_run_here, hold_run_lock, wait_until_idle
 from sunsize.pipeline.plan import Plan
 
 STARTED = time.time()
 SAVED_PLAN = Path(".snakemake/sunsize-plan.pickle")
+INPUTS_CHECKED = "results/.inputs-checked"
 held_locks = []
 
 
 wildcard_constraints:
-    name=r"[a-z0-9_-]+",
+    name=r"[a-z0-9_.-]+",
 
 
 def load_plan():
@@ -33,6 +34,8 @@ def load_plan():
         plan = Plan(read_config(paths, dict(given.config or {})), Path(workflow.basedir) / "workflow")
     except UserError as error:
         sys.exit(str(error))
+    if not has_run_here():
+        plan.distrust_prepared_inputs()
     if wait_until_idle():
         remove(Path(".snakemake/locks"))  # Snakemake's own, which a kill leaves behind
         plan.notice_deleted_results()

@@ -2,6 +2,7 @@ rule build_database:
     """Gather everything into results/results.duckdb and results/tables/."""
     input:
         plan.database.inputs,
+        INPUTS_CHECKED,  # or Snakemake would look no further than that rule when it is due
     output:
         plan.database.output,
     params:

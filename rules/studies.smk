@@ -4,23 +4,24 @@ rule check_inputs:
     input:
         lambda wildcards: [] if keeps_going() else plan.prepared_inputs,
     output:
-        touch("results/.inputs-checked"),
+        touch(INPUTS_CHECKED),
 
 
 rule run_cases:
     """Run a batch of one scenario's cases."""
     input:
         inputs_of("run_cases"),
-        ancient(rules.check_inputs.output[0]),
+        ancient(INPUTS_CHECKED),
     output:
         directory("results/cases/{name}"),
     params:
         job=job_of("run_cases"),
+        batch=lambda wildcards: wildcards.name.partition(".")[0],
     resources:
         mem_mb=lambda wildcards, attempt: megabytes_for(plan.jobs["run_cases"][wildcards.name], attempt),
         runtime=lambda wildcards, attempt: minutes_for(plan.jobs["run_cases"][wildcards.name], attempt),
     message:
-        "Running the cases of {wildcards.name}"
+        "Running the cases of {params.batch}"
     log:
         "results/logs/run_cases/{name}.log",
     script:

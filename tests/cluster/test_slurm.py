@@ -56,7 +56,7 @@ def test_a_killed_job_is_tried_again_with_twice_the_memory_and_time(tmp_path):
 
     with (tmp_path / "log").open("w") as log:
         run = subprocess.Popen(command("sunsize", "run", *ON_SLURM), cwd=folder, stderr=log)
-        while not (folder / "results/logs/run_cases/village-1.log").exists():
+        while not list(folder.glob("results/logs/run_cases/village-1.*")):
             assert run.poll() is None, (tmp_path / "log").read_text()
             time.sleep(0.05)
         subprocess.run(["scancel", "--signal=KILL", "--full", attempts()[0]["id"]], check=True)

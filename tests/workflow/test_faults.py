@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import duckdb
 import pandas as pd
@@ -17,17 +18,15 @@ from tests.workflow.small_project import CONFIG, batches_to_run, homes_in_result
 
 def run_until(folder, sign):
     """Start a run in a process group of its own, and return it as soon as it makes or changes the file `sign`."""
-    path = folder / "results" / sign
 
-    def stamp():
-        try:
-            return path.stat().st_mtime_ns
-        except FileNotFoundError:
-            return None
+    def stamps():
+        with suppress(FileNotFoundError):
+            return {path.stat().st_mtime_ns for path in (folder / "results").glob(sign)}
+        return set()
 
-    before = stamp()
+    before = stamps()
     run = subprocess.Popen(command("sunsize", "run"), cwd=folder, stderr=subprocess.DEVNULL, start_new_session=True)
-    while stamp() in (None, before):
+    while not stamps() - before:
         assert run.poll() is None, f"the run ended before it wrote {sign}"
         time.sleep(0.002)
     return run
@@ -42,7 +41,7 @@ def assert_whole(folder):
 def test_a_run_killed_at_any_stage_keeps_the_old_results_and_the_next_finishes(project):
     write_config(project, with_village(homes=2))
     stages = {
-        "cases/.village-1.part": 5,
+        "cases/.village-1.*.part": 5,
         ".results.duckdb.part": 5,
         ".tables.part/cases.parquet": 5,
         "logs/results/report.log": 2,
@@ -60,7 +59,7 @@ def test_a_run_killed_at_any_stage_keeps_the_old_results_and_the_next_finishes(p
 
 def test_a_job_that_outlives_its_run_cannot_overwrite_the_next_ones_work(project):
     write_config(project, with_village(homes=2))
-    killed = run_until(project, "logs/run_cases/village-1.log")
+    killed = run_until(project, "logs/run_cases/village-1.*.log")
     os.killpg(killed.pid, signal.SIGSTOP)
     try:
         assert "cannot be locked" in cli(project, "run", succeeds=False)
@@ -108,7 +107,9 @@ def test_an_analyst_keeps_working_in_the_old_database_while_a_run_replaces_it(pr
         analyst.execute("CREATE TABLE notes AS SELECT 'mine' AS note")
         cli(project, "run")
         assert analyst.execute("SELECT count(*) FROM offgrid, notes").fetchone() == (1,)
-        assert homes_in_results(project) == 2
+        assert (
+            cli(project, "sql", "--csv", "SELECT parameters.homes FROM cases WHERE study = 'offgrid'").split()[1] == "2"
+        )
     assert homes_in_results(project) == 2
 
 

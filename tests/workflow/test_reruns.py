@@ -28,7 +28,7 @@ def test_swapping_a_file_for_an_older_one_reruns_its_readers_alone(project):
     ("module", "expected"),
     [
         ("studies/offgrid/trading.py", {"village-1"}),
-        ("models/pv.py", {"village-1", "roof-1"}),
+        ("models/pv_sky.py", {"village-1", "roof-1"}),
         ("studies/offgrid/report.py", set()),
     ],
 )
@@ -47,7 +47,28 @@ def test_a_removed_scenario_leaves_the_results(project):
     assert list(query(project, "FROM cases")["scenario"]) == ["roof"]
     assert query(project, "FROM offgrid").empty
     assert "village" not in (project / "results/tables/cases.csv").read_text()
-    assert "village" not in (project / "results/report.html").read_text()
+    assert ">village<" not in (project / "results/report.html").read_text()
+
+
+def test_a_change_to_one_scenario_is_not_hidden_by_a_change_to_anothers_file(project):
+    write_series(project / "meter.csv", 2.0)
+    roof = CONFIG["scenarios"]["roof"] | {"pv": {"tilt_deg": 5}}
+    write_config(project, CONFIG | {"scenarios": CONFIG["scenarios"] | {"roof": roof}})
+    assert batches_to_run(project) == {"village-1", "roof-1"}
+
+
+def test_a_run_that_stopped_after_reading_a_new_file_still_reruns_its_cases(project):
+    write_series(project / "meter.csv", 2.0)
+    cli(project, "run", "--until", "read_load")
+    assert batches_to_run(project) == {"village-1"}
+
+
+def test_results_copied_without_snakemakes_notes_are_not_trusted(project):
+    shutil.rmtree(project / ".snakemake")
+    write_config(project, CONFIG | {"loads": {"meter": CONFIG["loads"]["meter"] | {"annual_kwh": 1000}}})
+    cli(project, "run")
+    assert query(project, "SELECT sum(load_kw) FROM loads").iloc[0, 0] == pytest.approx(1000)
+    assert len(list(project.glob("results/cases/village-*"))) == 1
 
 
 def test_a_deleted_database_is_built_again(project):

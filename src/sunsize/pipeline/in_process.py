@@ -35,9 +35,7 @@ def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
 
 def run_jobs(plan: Plan, target: Job) -> None:
     """Run `target`, after those of the jobs that it needs whose output is missing."""
-    every_job = [plan.database, *(job for jobs in plan.jobs.values() for job in jobs.values())]
-    job_that_makes = {job.output: job for job in every_job}
     for path in target.made_inputs:
         if not Path(path).exists():
-            run_jobs(plan, job_that_makes[path])
+            run_jobs(plan, plan.database if path == plan.database.output else plan.job_that_makes(path))
     run_job(target.as_json())

@@ -24,9 +24,13 @@ def hold_job_lock() -> TextIO:
     return _held(_JOBS_LOCK)
 
 
+def has_run_here() -> bool:
+    return _RUN_LOCK.exists()
+
+
 def wait_until_idle() -> bool:
     """Whether the last run here is known to be over. If it was killed, this waits for the jobs that outlived it."""
-    if not _RUN_LOCK.exists():
+    if not has_run_here():
         return True
     with _RUN_LOCK.open("r+", encoding="utf-8") as run, _JOBS_LOCK.open("a") as jobs:
         # Some cluster file systems show a lock to its own host alone.

@@ -21,10 +21,9 @@ def build_partial_results(plan: Plan, unfinished: Collection[str], failures: dic
     folder = plan.results / "partial"
     remove(folder)
     folder.mkdir(parents=True)
-    job_that_makes = {job.output: job for jobs in plan.jobs.values() for job in jobs.values()}
 
     def cause(output: str) -> str | None:
-        job = job_that_makes[output]
+        job = plan.job_that_makes(output)
         earlier = (cause(path) for path in job.made_inputs if path in unfinished)
         return failures.get(output) or next(filter(None, earlier), None)
 
@@ -33,7 +32,7 @@ def build_partial_results(plan: Plan, unfinished: Collection[str], failures: dic
             return batch
         reason = cause(batch["folder"]) or "It was stopped from outside, such as for lack of memory or time."
         stand_in = scratch / Path(batch["folder"]).name
-        _write_missing_cases(job_that_makes[batch["folder"]], f"Its job did not finish. {reason}", stand_in)
+        _write_missing_cases(plan.job_that_makes(batch["folder"]), f"Its job did not finish. {reason}", stand_in)
         return batch | {"folder": str(stand_in)}
 
     whole = plan.database.settings

@@ -1,6 +1,7 @@
 """The jobs that a config calls for. The plan follows from the config alone, never from the number of cores."""
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from sunsize.config.base import fingerprint
 from sunsize.config.cases import Case
 from sunsize.config.loading import Config
 from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
+from sunsize.files import remove
 from sunsize.pipeline.batches import batches_of
 from sunsize.pipeline.input_plan import InputPlan, file_name
 from sunsize.pipeline.job import Job
@@ -27,6 +29,7 @@ class Plan:
         self.jobs = self.inputs.jobs
         self.swept_keys: dict[str, list[str]] = {}
         self._batches: list[dict[str, Any]] = []
+        self._histories: dict[str, str] = {}
         for scenario, group in itertools.groupby(config.cases, lambda case: case.scenario):
             self._add_scenario(scenario, list(group))
         self.prepared_inputs = [
@@ -41,12 +44,11 @@ class Plan:
         profile_folders = self._add_pv_profiles(cases)
         study = cases[0].settings.study
         for number, batch in enumerate(batches_of(cases), start=1):
-            name = f"{file_name(scenario)}-{number}"
             entries = [self._entry(case, profile_folders, len(cases)) for case in batch]
             made = {path for entry in entries for paths in entry["paths"].values() for path in paths.values() if path}
-            self.jobs["run_cases"][name] = job = Job(
+            job = Job(
                 "sunsize.pipeline.run_cases",
-                str(self.results / "cases" / name),
+                "",
                 {"scenario": scenario, "study": study, "swept_keys": self.swept_keys[scenario], "cases": entries},
                 made_inputs=sorted(made),
                 user_files=sorted({path for case in batch for path in case.uses.get("files", ())}),
@@ -56,7 +58,21 @@ class Plan:
                     "megabytes": max(case.settings.rough_megabytes() for case in batch),
                 },
             )
+            # Snakemake skips its own checks on a job behind an `ancient` input that is due to be remade. A folder
+            # named after all that went into it cannot be out of date unnoticed.
+            name = f"{file_name(scenario)}-{number}.{self._history_of(job)}"
+            self.jobs["run_cases"][name] = job = replace(job, output=str(self.results / "cases" / name))
             self._batches.append({"folder": job.output, "scenario": scenario, "study": study})
+
+    def job_that_makes(self, output: str) -> Job:
+        return next(job for jobs in self.jobs.values() for job in jobs.values() if job.output == output)
+
+    def _history_of(self, job: Job) -> str:
+        """A fingerprint of a job and of all the jobs before it."""
+        for path in job.made_inputs:
+            if path not in self._histories:
+                self._histories[path] = self._history_of(self.job_that_makes(path))
+        return fingerprint([job.as_json(), *(self._histories[path] for path in job.made_inputs)])
 
     def _add_pv_profiles(self, cases: list[Case]) -> dict[tuple[str, str], str]:
         """Returns the folder that holds each array's profile, by site and fingerprint."""
@@ -134,6 +150,19 @@ class Plan:
         if not ((self.results / "results.duckdb").exists() and (self.results / "tables").exists()):
             Path(self.database.output).unlink(missing_ok=True)
         self.inputs.notice_changed_downloads()
+
+    def distrust_prepared_inputs(self) -> None:
+        """For when Snakemake's notes on how they were made are gone."""
+        for path in (self.results / "inputs", self.results / "profiles", Path(self.database.output)):
+            remove(path)
+
+    def remove_replaced_batches(self) -> None:
+        """Those of other scenarios stay, as they may belong to another config that is run in this folder."""
+        scenarios = set(map(file_name, self.swept_keys))
+        for path in [*self.results.glob("cases/*"), *self.results.glob("logs/run_cases/*")]:
+            name = path.name.removesuffix(".log")
+            if name not in self.jobs["run_cases"] and name.lstrip(".").rpartition("-")[0] in scenarios:
+                remove(path)
 
 
 def _site_of(case: Case) -> str:

@@ -62,7 +62,7 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
     case_ids: defaultdict[str, list[str]] = defaultdict(list)
     case_rows, warning_rows = [], []
     study_seconds = 0.0
-    for case in with_progress(cases, output.name):
+    for case in with_progress(cases, output.stem):
         settings = STUDIES[study].settings.model_validate(case["parameters"])
         start = time.perf_counter()
         try:
