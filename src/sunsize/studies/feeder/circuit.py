@@ -1,0 +1,186 @@
+"""Households and inverters on a network, solved by OpenDSS at the fundamental and at each harmonic."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from opendssdirect import DSSException
+
+from sunsize.studies.feeder.engine import Engine, phasors, reason
+from sunsize.studies.feeder.network import Bus, Network
+from sunsize.studies.feeder.spectra import Household, Spectrum
+
+_HOUSEHOLD, _INVERTER = "sunsize_household", "sunsize_inverter"
+# Constant power at any voltage, where OpenDSS would ease a sagging load and so hide a collapse. At harmonics a plain
+# current source: the huge reactance takes away the damping that OpenDSS would add.
+_SOURCE_MODEL = "model=1 vminpu=0 vlowpu=0 vmaxpu=100 status=fixed %seriesrl=100 puxharm=1e9"
+_LEAST_LOAD_SHARE = 1e-9  # a model's own loads need some admittance at harmonics
+_ITERATIONS = 200
+
+
+class NoSolution(Exception):
+    """The power flow does not converge."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """One moment on the network."""
+
+    load_share: float  # of full load
+    pv_buses: Sequence[int] = ()
+    pv_kw: float = 0.0  # at each
+    inverter_thd: float = 0.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Arrays of phasors have a row for the fundamental, and then one for each harmonic order."""
+
+    volts: np.ndarray  # a column for each phase of each bus
+    pcc_amps: np.ndarray  # a column for each phase, counted from the grid
+    loading: np.ndarray  # of each branch, over its rating
+    demand_kw: float
+    grid_kw: float
+    loss_kva: complex
+    harmonic_loss_kw: float
+
+
+@dataclass(frozen=True)
+class Circuit:
+    engine: Engine
+    network: Network
+    household: Household
+    household_kw: Sequence[float]  # at each bus, at full load
+    inverter: Spectrum
+    orders: np.ndarray  # the harmonics to solve
+    replaces_default_spectrum: bool  # the model's own loads that have none get the household's
+
+    def solve(self, point: Point, *, harmonics: bool = True) -> Solution:
+        dss = self.engine.dss
+        self._place(point)
+        try:
+            dss.Solution.Solve()
+        except DSSException as error:
+            self.engine.holds = None
+            raise NoSolution(f"OpenDSS says: {reason(error)}") from None
+        volts, amps = [dss.Circuit.AllBusVolts()], [self._feed_currents()]
+        if not dss.Solution.Converged() or not math.isfinite(sum(volts[0])):
+            self.engine.holds = None
+            raise NoSolution()
+        loading = np.array(dss.PDElements.AllPctNorm()) / 100
+        loss_kva, grid_kw = complex(*dss.Circuit.Losses()) / 1000, -dss.Circuit.TotalPower()[0]
+        demand_kw = sum(
+            kw
+            for element, kw in zip(dss.Circuit.AllElementNames(), dss.Circuit.AllElementLosses()[::2], strict=True)
+            if element.startswith("Load.") and _INVERTER not in element
+        )
+        harmonic_loss_w = 0.0
+        for _ in self._each_harmonic() if harmonics else ():
+            volts.append(dss.Circuit.AllBusVolts())
+            amps.append(self._feed_currents())
+            harmonic_loss_w += dss.Circuit.Losses()[0]
+
+        network = self.network
+        to_earth = phasors([[*row, 0.0, 0.0] for row in volts])  # the last node is earth itself
+        if not np.isfinite(to_earth).all():
+            raise NoSolution("Its harmonics have no solution: look for a load of 0 kW, or a part without an earth.")
+        return Solution(
+            to_earth[:, network.phase_nodes] - to_earth[:, network.neutral_nodes],
+            phasors(amps) @ np.vstack([feed.to_phases for feed in network.feeds]),
+            loading,
+            demand_kw,
+            grid_kw,
+            loss_kva,
+            harmonic_loss_w / 1000,
+        )
+
+    def _each_harmonic(self) -> Iterator[None]:
+        """What `Solve mode=harmonic` does, but stopping at each order, so that every bus can be read."""
+        solution = self.engine.dss.Solution
+        fundamental_hz = solution.Frequency()
+        try:
+            self.engine.dss.Text.Command("set mode=harmonic")
+            for order in self.orders:
+                solution.Frequency(order * fundamental_hz)
+                solution.SolveDirect()
+                yield
+        except DSSException as error:
+            self.engine.holds = None
+            raise NoSolution(f"Its harmonics have no solution. OpenDSS says: {reason(error)}") from None
+
+    def _feed_currents(self) -> list[float]:
+        currents: list[float] = []
+        for feed in self.network.feeds:
+            self.engine.dss.Circuit.SetActiveElement(feed.element)
+            currents.extend(self.engine.dss.CktElement.Currents())
+        return currents
+
+    def _place(self, point: Point) -> None:
+        """Leave the circuit in a state that follows from `point` alone, whatever was solved before."""
+        dss, network = self.engine.dss, self.network
+        wanted = {(_HOUSEHOLD, bus): kw * point.load_share for bus, kw in enumerate(self.household_kw)}
+        pv_buses = set(point.pv_buses)
+        wanted |= {(_INVERTER, bus): -point.pv_kw * (bus in pv_buses) for bus in range(len(network.buses))}
+        if not network.is_stateless:  # regulators and the like would start from where the last solve left them
+            wanted = {source: kw for source, kw in wanted.items() if kw}
+        if self.engine.holds != self._build_key:
+            self._build(list(wanted), point.load_share)
+        if dss.Solution.Mode() or network.is_stateless:
+            dss.Text.Command("set mode=snap")  # also forgets the voltages, from which a solve would start
+        # An inverter is a negative load, as OpenDSS's generators are voltage sources at harmonics.
+        spectra = {_HOUSEHOLD: self.household.spectrum}
+        spectra[_INVERTER] = self.inverter.scaled_to(point.inverter_thd).reversed()
+        for name, spectrum in spectra.items():
+            dss.Text.Command(f"edit spectrum.{name} {self.spectrum_properties(spectrum)}")
+
+        loads, enabled = dss.Loads, dss.CktElement.Enabled
+        for (kind, bus), kw in wanted.items():
+            parts = _parts(network.buses[bus])
+            for part in range(len(parts)):
+                loads.Name(f"{kind}_{bus}_{part}")
+                if enabled() != bool(kw):
+                    enabled(bool(kw))
+                if kw:
+                    loads.kW(kw / len(parts))
+                    loads.kvar(kw / len(parts) * self.household.kvar_per_kw if kind == _HOUSEHOLD else 0.0)
+
+    def _build(self, sources: Sequence[tuple[str, int]], load_share: float) -> None:
+        dss, network = self.engine.dss, self.network
+        self.engine.build(network.script)
+        orders = f"numharm={len(self.orders) + 1} harmonic={[1, *self.orders.tolist()]}"
+        commands = [
+            f"new spectrum.{kind} {orders} {self.spectrum_properties(Spectrum({}))}" for kind in (_HOUSEHOLD, _INVERTER)
+        ]
+        if self.replaces_default_spectrum:
+            commands += [f'edit "{load}" spectrum={_HOUSEHOLD}' for load in network.generic_loads]
+        commands += [
+            f"new load.{kind}_{bus}_{part} {connection} spectrum={kind} {_SOURCE_MODEL}"
+            for kind, bus in sources
+            for part, connection in enumerate(_parts(network.buses[bus]))
+        ]
+        dss.Text.Commands("\n".join(commands))
+        dss.Solution.MaxIterations(max(dss.Solution.MaxIterations(), _ITERATIONS))
+        dss.Solution.MaxControlIterations(max(dss.Solution.MaxControlIterations(), _ITERATIONS))
+        if network.is_stateless:
+            self.engine.holds = self._build_key
+        elif load_share != 1:
+            dss.Solution.LoadMult(dss.Solution.LoadMult() * max(load_share, _LEAST_LOAD_SHARE))
+
+    @property
+    def _build_key(self) -> object:
+        """Other orders need a new build: OpenDSS corrupts its memory when a spectrum grows."""
+        return self.network, self.orders.tolist()
+
+    def spectrum_properties(self, spectrum: Spectrum) -> str:
+        shares = [1, *(spectrum.by_order.get(order, 0) for order in self.orders.tolist())]
+        sizes, angles = [100 * abs(share) for share in shares], [math.degrees(cmath.phase(share)) for share in shares]
+        return f"%mag={sizes} angle={angles}"
+
+
+def _parts(bus: Bus) -> list[str]:
+    """How a source is shared over the phases of a bus."""
+    if len(bus.phases) == 3:
+        return [f'phases=3 bus1="{bus.engine_name}.1.2.3.{bus.neutral}" kv={bus.phase_kv * 3**0.5}']
+    return [f'phases=1 bus1="{bus.engine_name}.{phase}.{bus.neutral}" kv={bus.phase_kv}' for phase in bus.phases]

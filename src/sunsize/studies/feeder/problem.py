@@ -1,0 +1,154 @@
+"""A case's settings and files, put together as a circuit and its limits."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from sunsize.errors import UserError
+from sunsize.studies.feeder.appliances import APPLIANCES
+from sunsize.studies.feeder.assessment import Assessment, Limits
+from sunsize.studies.feeder.circuit import Circuit, NoSolution, Point
+from sunsize.studies.feeder.engine import Engine
+from sunsize.studies.feeder.model_script import read_script, stamp
+from sunsize.studies.feeder.network import Network, find_bus
+from sunsize.studies.feeder.settings import PAPER_INVERTER_THD, PAPER_LOAD_KW, Feeder, NetworkSettings
+from sunsize.studies.feeder.spectra import Spectrum, household, typical
+from sunsize.studies.feeder.spectrum_file import read_spectrum
+from sunsize.studies.feeder.street import street_network
+from sunsize.studies.feeder.survey import survey
+
+_NO_DEMAND_KW = 1e-6
+
+
+class Unsolved(Exception):
+    """A flow that the case needs does not converge. The message says which, and what to do."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    circuit: Circuit
+    limits: Limits
+    point: Point  # the case's own: full load, with its PV
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, engine: Engine, settings: Feeder, load_kw: float, pv_kw: float) -> "Problem":
+        network = _network(engine, settings.network, _version(settings.network))
+        warnings = list(network.warnings)
+        measured = {}
+        for name, path in sorted((settings.spectra or {}).items()):
+            measured[name], doubts = _spectrum(Path(path), name == "inverter", stamp(Path(path)))
+            warnings += doubts
+        inverter = measured.get("inverter") or typical("inverter", PAPER_INVERTER_THD)
+        if settings.inverter_thd and not inverter.thd:
+            raise UserError("`spectra.inverter` has no harmonics to scale to `inverter_thd`. Remove one of them.")
+        mix = household(settings.appliance_counts, measured)
+        household_kw = [load_kw * bus.has_customers if bus.load_kw is None else bus.load_kw for bus in network.buses]
+        orders = np.array(sorted({*mix.spectrum.by_order, *inverter.by_order, *network.own_orders}), dtype=int)
+        own_mix = settings.appliances is not None or bool(measured.keys() - {"inverter"})
+        circuit = Circuit(engine, network, mix, household_kw, inverter, orders, own_mix)
+        thd = inverter.thd if settings.inverter_thd is None else settings.inverter_thd
+        point = Point(1.0, _pv_buses(settings, network), pv_kw, thd)
+        limits = Limits(network, orders, settings.voltage_band, settings.network.max_demand_a or _demand_a(circuit))
+        problem = cls(circuit, limits, point, warnings)
+        warnings += _doubts(settings, problem)
+        return problem
+
+    @property
+    def network(self) -> Network:
+        return self.circuit.network
+
+    def without_harmonics(self) -> "Problem":
+        return replace(self, limits=replace(self.limits, orders=self.limits.orders[:0]))
+
+    def assess(self, point: Point) -> Assessment:
+        return Assessment(self.circuit.solve(point, harmonics=len(self.limits.orders) > 0), self.limits)
+
+    def assess_or_explain(self, point: Point, when: str = "") -> Assessment:
+        try:
+            return self.assess(point)
+        except NoSolution as error:
+            raise _explained(self.circuit, point, error, when) from None
+
+
+def _version(settings: NetworkSettings) -> object:
+    """What changes when a network's files do."""
+    if settings.path is None:
+        return None
+    return read_script(Path(settings.path)) if settings.is_model else stamp(Path(settings.path))
+
+
+@lru_cache(maxsize=4)
+def _network(engine: Engine, settings: NetworkSettings, version: object) -> Network:
+    if settings.path is not None and settings.is_model:
+        return survey(engine, read_script(Path(settings.path)), settings.path, settings.pcc_bus)
+    return street_network(engine, settings)
+
+
+@lru_cache(maxsize=32)
+def _spectrum(path: Path, generates: bool, version: object) -> tuple[Spectrum, list[str]]:
+    return read_spectrum(path, generates=generates)
+
+
+def _pv_buses(settings: Feeder, network: Network) -> list[int]:
+    if settings.pv_buses is None:
+        if settings.pv_share and not network.customer_buses:
+            raise UserError(f"{network.name} has no bus with a load to spread `pv_share` over. Name `pv_buses`.")
+        return network.spread(settings.pv_share)
+    names = [bus.name for bus in network.buses]
+    buses = [find_bus(name, names, "pv_buses", network.name) for name in settings.pv_buses]
+    if twice := [bus for turn, bus in enumerate(buses) if bus in buses[:turn]]:
+        raise UserError(f'`pv_buses` names bus "{names[twice[0]]}" twice. Name each once.')
+    return sorted(buses)
+
+
+def _demand_a(circuit: Circuit) -> float | None:
+    """The current at full load without the added PV, as the mean of the phases."""
+    try:
+        solution = circuit.solve(Point(1.0), harmonics=False)
+    except NoSolution as error:
+        raise _explained(circuit, Point(1.0), error) from None
+    return float(abs(solution.pcc_amps[0]).mean()) if solution.demand_kw > _NO_DEMAND_KW else None
+
+
+def _explained(circuit: Circuit, point: Point, error: NoSolution, when: str = "") -> Unsolved:
+    """The voltages of a failed solve mean nothing, so a lighter one finds the weak bus."""
+    network = circuit.network
+    pv = f"{point.pv_kw:g} kW of PV at each of {len(point.pv_buses)} buses" if point.pv_buses else "no added PV"
+    failure = f"The power flow of {network.name} does not converge {when or 'at full load'}, with {pv}."
+    if str(error):
+        return Unsolved(f"{failure} {error}")
+    for share in 0.5 ** np.arange(1, 13):
+        try:
+            lighter = replace(point, load_share=point.load_share * share, pv_kw=point.pv_kw * share)
+            per_unit = abs(circuit.solve(lighter, harmonics=False).volts[0]) / network.base_v
+        except NoSolution:
+            continue
+        worst = abs(per_unit - 1).argmax()
+        bus = network.buses[int(np.searchsorted(network.first_phases, worst, side="right")) - 1]
+        failure += f" At {100 * share:.2g}% of that power, bus {bus.name} is already at {per_unit[worst]:.2f} pu."
+        break
+    return Unsolved(f"{failure} Lower `load_kw` or `pv_kw`, or check the lengths, cables and transformer.")
+
+
+def _doubts(settings: Feeder, problem: Problem) -> list[str]:
+    network, doubts = problem.network, []
+    if network.generic_loads and not problem.circuit.replaces_default_spectrum:
+        doubts.append(
+            f"{len(network.generic_loads)} loads of {network.name} name no spectrum, so they have OpenDSS's default. "
+            "The distortion found rests on that. Set `spectra.household` or `appliances` to replace it."
+        )
+    if settings.pv_share and not problem.point.pv_buses:
+        doubts.append(f"`pv_share` is less than one of the {len(network.customer_buses)} buses, so none has PV.")
+    if settings.load_kw not in (None, PAPER_LOAD_KW) and all(bus.load_kw is not None for bus in network.buses):
+        doubts.append(f"`load_kw` has no effect, as {network.name} gives every bus its load.")
+    if problem.limits.max_demand_a is None:
+        doubts.append("There is no load, so TDD is taken against the PV's own current. Set `network.max_demand_a`.")
+    doubts += [
+        f"`spectra.{name}` has no effect, as `appliances` has none running."
+        for name in APPLIANCES
+        if name in (settings.spectra or ()) and name not in settings.appliance_counts
+    ]
+    return doubts
