@@ -65,3 +65,12 @@ scenarios:
     battery: {round_trip_efficiency: 0.8, cost_per_kwh: 400, life_years: 12}
     margins: {demand: 0.12, supply: 0.07, battery: 0.5}   # 12% more demand, 7% less sun, 50% more battery
     # generator: {kw: 40, cost_per_kw: 1000, fuel_price: 0.1}   # see what a backup does to the battery
+
+  # Will the street's wires take rooftop PV? Your own network: network: {path: data/segments.csv}, or a .dss model
+  street:
+    study: feeder
+    load_kw: 5            # of households at each of the 34 buses, at full load
+    appliances: {heater: 2, kettle: 1, washing_machine: 1, refrigerator: 3, tv: 2, laptop_charger: 1}
+    pv_share: 0.5         # every other bus
+    pv_kw: 3.3            # output at each of those
+    inverter_thd: 0.078   # the distortion of an inverter's current
