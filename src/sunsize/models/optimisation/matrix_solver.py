@@ -64,8 +64,8 @@ class MatrixSolver:
                 self.highs.setBasis(start.basis)
         self.restart_clock()
 
-    def restart_clock(self) -> None:
-        self._deadline = time.monotonic() + self.limits.time_limit_seconds
+    def restart_clock(self, seconds: float | None = None) -> None:
+        self._deadline = time.monotonic() + (seconds or self.limits.time_limit_seconds)
 
     @property
     def seconds_left(self) -> float:

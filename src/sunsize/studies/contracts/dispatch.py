@@ -1,0 +1,149 @@
+"""Solving for the owner's best plan under some contracts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
+from sunsize.models.optimisation.one_way import GRACE_SECONDS, keep_one_way
+from sunsize.studies.contracts.problem import Buyers, Site
+from sunsize.studies.contracts.program import program_of
+
+_ROUNDING_KW = 1e-9
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Arrays by step, by buyer and step, or by the fleet's slot."""
+
+    cost: float  # the owner's, as the solver sees it
+    pv_used_kw: np.ndarray
+    import_kw: np.ndarray
+    export_kw: np.ndarray
+    charge_kw: np.ndarray
+    discharge_kw: np.ndarray
+    stored_kwh: np.ndarray
+    sold_kw: np.ndarray  # by buyer, with what the cars supply
+    car_charge_kw: np.ndarray
+    car_discharge_kw: np.ndarray
+    v2x_to_site_kw: np.ndarray
+    v2x_to_grid_kw: np.ndarray
+    v2x_to_buyers_kw: np.ndarray
+
+
+@dataclass(frozen=True)
+class Attempt:
+    status: Literal["optimal", "time_limit", "infeasible", "unbounded"]
+    plan: Plan | None = None
+    gap: float = math.inf
+
+    @property
+    def proven(self) -> Plan | None:
+        return self.plan if self.status == "optimal" else None
+
+
+@dataclass
+class Terms:
+    """Bounds and costs, by column."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    cost: np.ndarray
+    fixed_cost: float = 0.0
+    nudge: np.ndarray | float = field(default=0.0)
+
+
+class Dispatcher:
+    """Solves one site for one pooling of the buyers, each time from the last answer, within one time limit."""
+
+    def __init__(self, site: Site, pools: list[list[int]]) -> None:
+        self.site, self.pools = site, pools
+        self.program = program_of(site, len(pools))
+        self.columns = self.program.columns
+        self.solver = MatrixSolver(site.limits, self.program.start)
+
+    def best_plan(self, buyers: Buyers, *, smart: bool = True, pv_share: float = 1.0) -> Attempt:
+        terms = self.terms(buyers, smart=smart, pv_share=pv_share)
+        return self._attempt(buyers, terms, self.solve(terms))
+
+    def plain_plan(self, buyers: Buyers) -> Attempt:
+        """With the battery idle and the cars charged at once: what is left if time runs out before any answer."""
+        terms = self.terms(buyers, smart=False)
+        if self.site.battery:
+            terms.upper[self.columns["battery.discharge_kw"]] = 0
+        self.solver.highs.clearSolver()
+        self.solver.restart_clock(GRACE_SECONDS)
+        return Attempt("time_limit", self._attempt(buyers, terms, self.solve(terms)).plan)
+
+    def terms(self, buyers: Buyers, *, smart: bool = True, pv_share: float = 1.0) -> Terms:
+        site, program, at, hours = self.site, self.program, self.columns, self.site.step_hours
+        terms = Terms(program.lower.copy(), program.upper.copy(), program.cost.copy(), nudge=program.nudge)
+        terms.fixed_cost = program.fixed_cost - float((buyers.guaranteed_kw * buyers.price).sum()) * hours
+        price = buyers.price[[pool[0] for pool in self.pools]]
+        room_kw = np.array([buyers.room_kw[pool].sum(axis=0) for pool in self.pools]).reshape(price.shape)
+        served_kw = site.meter.load_kw + buyers.guaranteed_kw.sum(axis=0)
+
+        terms.lower[at["served_kw"]] = terms.upper[at["served_kw"]] = served_kw
+        terms.upper[at["extra_kw"]], terms.cost[at["extra_kw"]] = room_kw.ravel(), -price.ravel() * hours
+        terms.upper[at["pv.used_kw"]] = site.pv_kw * pv_share + site.meter.spare_kw
+        # Tight limits make the binaries' search short, where there is one.
+        terms.upper[at["grid.import_kw"]] = site.most_import_kw(served_kw + room_kw.sum(axis=0))
+        terms.upper[at["grid.export_kw"]] = site.most_export_kw(served_kw)
+        if (fleet := site.fleet) is None:
+            return terms
+
+        terms.fixed_cost -= float(fleet.charging_bills(fleet.charging_price).sum())
+        if site.v2x:
+            busy, to_buyers = np.unique(fleet.step), at["v2x.to_buyers_kw"]
+            terms.upper[to_buyers] = (room_kw * (price >= 0))[:, busy].ravel()
+            lost = price - fleet.buy_back_price(fleet.price_to_buyers(price))  # the buyer pays the driver instead
+            terms.cost[to_buyers] = lost[:, busy].ravel() * hours
+        if not (smart and fleet.settings.smart):
+            terms.lower[at["cars.charge_kw"]] = terms.upper[at["cars.charge_kw"]] = fleet.uncontrolled_kw
+            if site.v2x:
+                terms.upper[at["cars.discharge_kw"]] = 0
+        return terms
+
+    def solve(self, terms: Terms) -> Solution:
+        """Without the rule against opposite flows. The objective is the loss against the grid alone."""
+        highs, unit = self.solver.highs, self.program.money_unit
+        everything = np.arange(len(terms.cost), dtype=np.int32)
+        highs.changeColsBounds(len(everything), everything, terms.lower, terms.upper)
+        highs.changeColsCost(len(everything), everything, (terms.cost + terms.nudge) / unit)
+        highs.changeObjectiveOffset((terms.fixed_cost - self.site.meter.bill_before.yearly) / unit)
+        return self.solver.solve_again()
+
+    def _attempt(self, buyers: Buyers, terms: Terms, relaxed: Solution) -> Attempt:
+        solution, answer = keep_one_way(self.solver, self.program.opposites, relaxed)
+        if not solution.found:
+            return Attempt(solution.status)
+        answer[np.abs(answer) < _ROUNDING_KW] = 0
+        found = {name: answer[columns].clip(0) for name, columns in self.columns.items()}
+        return Attempt(solution.status, self._plan(buyers, found, terms.cost @ answer + terms.fixed_cost), solution.gap)
+
+    def _plan(self, buyers: Buyers, found: Mapping[str, np.ndarray], cost: float) -> Plan:
+        site, pools = self.site, self.pools
+        steps, slots = len(site.index), len(site.fleet.step) if site.fleet else 0
+        v2x_kw = np.zeros((2 + len(pools), steps))
+        if site.fleet and site.v2x:
+            uses = [found[f"v2x.to_{use}_kw"] for use in ("site", "grid", "buyers")]
+            v2x_kw[:, np.unique(site.fleet.step)] = np.concatenate(uses).reshape(len(v2x_kw), -1)
+        floor_kwh = site.battery.min_soc * site.battery.kwh if site.battery else 0
+        return Plan(
+            cost,
+            pv_used_kw=found["pv.used_kw"],
+            import_kw=found["grid.import_kw"],
+            export_kw=found["grid.export_kw"],
+            charge_kw=found.get("battery.charge_kw", np.zeros(steps)),
+            discharge_kw=found.get("battery.discharge_kw", np.zeros(steps)),
+            stored_kwh=found.get("battery.usable_kwh", np.zeros(steps)) + floor_kwh,
+            sold_kw=buyers.guaranteed_kw + buyers.shared_out(pools, found["extra_kw"].reshape(-1, steps)),
+            car_charge_kw=found.get("cars.charge_kw", np.zeros(slots)),
+            car_discharge_kw=found.get("cars.discharge_kw", np.zeros(slots)),
+            v2x_to_site_kw=v2x_kw[0],
+            v2x_to_grid_kw=v2x_kw[1],
+            v2x_to_buyers_kw=buyers.shared_out(pools, v2x_kw[2:]),
+        )

@@ -1,0 +1,138 @@
+"""The `contracts` study's part of the report."""
+
+import pandas as pd
+
+from sunsize.results.charts import Chart, Series
+from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.studies.contracts.settings import FLEET, GRID, OWNER, WEAR
+from sunsize.studies.contracts.tables import DISPATCH, LEDGER, OWNER_SUMMARY, SUMMARY
+
+_MOST_BUYERS_APART = 8
+_BUYERS = "all buyers"
+_SOURCES = {"pv_used_kw": "PV", "discharge_kw": "Battery", "fleet_discharge_kw": "Cars", "import_kw": "Grid"}
+_USERS = {"load_kw": "Owner's load", "sold_kw": "+ buyers", "fleet_charge_kw": "+ cars", "charge_kw": "+ battery"}
+
+
+def describe(results: ScenarioResults) -> Section:
+    parties = results.table(SUMMARY.name)
+    if parties.empty:
+        return Section("No plan was found in time.", None, [], Headline(SUMMARY.name, "savings", "Savings", "party"))
+    owner = results.table(OWNER_SUMMARY.name).iloc[0]
+    days = round(owner["days"])
+    period = "a year" if days >= 365 else "in the day" if days == 1 else f"in {days} days"
+    table = formatted(
+        parties,
+        {
+            "party": "Party",
+            "cost_before": "Cost on the grid alone",
+            "cost_after": "Cost with the plan",
+            "savings": "Savings",
+            "savings_share": "Share saved",
+            "load_kwh": "Use, kWh",
+            "contract_kwh": "Traded, kWh",
+            "mean_price": "Paid per kWh",
+        },
+        shares=["savings_share"],
+    )
+    charts = [_savings(parties, period), _payments(results, period), *_days(results)]
+    headline = Headline(SUMMARY.name, "savings", f"Savings {period}", split_by="party")
+    return Section(" ".join(_sentences(results, parties, owner, period)), table, charts, headline)
+
+
+def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series, period: str) -> list[str]:
+    savings = parties.set_index("party")["savings"]
+    buyers = savings.drop([OWNER, FLEET], errors="ignore")
+    gains = [f"The owner {_saves(savings[OWNER], 's')} {period} against the grid alone"]
+    if len(buyers):
+        gains.append(f"the buyer {_saves(buyers.sum(), 's')}" if len(buyers) == 1 else f"buyers {_saves(buyers.sum())}")
+    if FLEET in savings:
+        gains.append(f"drivers {_saves(savings[FLEET])}")
+    sentences = [f"{'; '.join(gains)}."]
+    if pd.notna(owner["npv"]) and owner["capital_cost"]:
+        years = results.parameters["finance"]["years"]
+        payback = f"pays back in {amount(owner['payback_years'])} years"
+        sentences.append(
+            f"The investment of {amount(owner['capital_cost'])} has an NPV of {amount(owner['npv'])} over {years} "
+            f"years, and {payback if pd.notna(owner['payback_years']) else 'does not pay back'}."
+        )
+    low, high = owner["lowest_price_share"], owner["highest_price_share"]
+    if low <= high:
+        sentences.append(
+            f"The contracts pay both sides at prices from {per_cent(low)} to {per_cent(high)} of the grid's."
+        )
+    elif low > high:
+        sentences.append(
+            f"No contract price pays both sides: the owner needs {per_cent(low)} of the grid's price, and a buyer "
+            f"loses above {per_cent(high)}."
+        )
+    if pd.notna(owner["smart_charging_gain"]):
+        how = "Smart charging and V2X earn" if results.parameters["fleet"]["v2x"] else "Smart charging earns"
+        sentences.append(f"{how} the owner {amount(owner['smart_charging_gain'])} more than charging at once.")
+    return sentences
+
+
+def _saves(savings: float, ending: str = "") -> str:
+    return f"{'lose' if savings < -1e-6 else 'save'}{ending} {amount(abs(savings))}"
+
+
+def _savings(parties: pd.DataFrame, period: str) -> Chart:
+    return Chart(
+        "Savings by party",
+        "Party",
+        f"Savings (money {period})",
+        [Series("Savings", parties["party"], parties["savings"], "bars")],
+        note="Against buying everything from the grid. The owner's are before capital costs.",
+    )
+
+
+def _payments(results: ScenarioResults, period: str) -> Chart:
+    ledger = results.table(LEDGER.name)
+    sides = ledger[["party", "counterparty"]]
+    is_buyer = ~sides.isin([OWNER, FLEET, GRID, WEAR])
+    if sides["party"][is_buyer["party"]].nunique() > _MOST_BUYERS_APART:
+        sides = sides.mask(is_buyer, _BUYERS)
+    paid = ledger["cost_after"].clip(lower=0).groupby([sides["party"], sides["counterparty"]], sort=False).sum()
+    paid = paid[paid > 0].unstack(sort=False).fillna(0) if paid.any() else pd.DataFrame()
+    return Chart(
+        "Who pays whom",
+        "Payer",
+        f"Paid (money {period})",
+        [Series(f"To {payee}" if payee != WEAR else "Wear", paid.index, paid[payee], "bars") for payee in paid],
+        stacked=True,
+    )
+
+
+def _days(results: ScenarioResults) -> list[Chart]:
+    """The working day of middling sun in the sunniest month and in the dullest, which suits both hemispheres."""
+    steps = results.table(DISPATCH.name)
+    if steps.empty:
+        return []
+    date = steps["time"].dt.normalize()
+    sun = steps.groupby(date)["pv_kw"].sum()
+    sun = sun[sun.index.dayofweek < 5] if (sun.index.dayofweek < 5).any() else sun
+    by_month = sun.groupby(sun.index.month).mean()
+    months = {"A summer day": by_month.idxmax(), "A winter day": by_month.idxmin()}
+    if len(by_month) < 12 or by_month.idxmax() == by_month.idxmin():
+        months = {"A day": by_month.idxmax()}
+    charts = []
+    for title, month in months.items():
+        in_month = sun[sun.index.month == month].sort_values(kind="stable")
+        day = in_month.index[len(in_month) // 2]
+        charts.append(_day(f"{title}: {day:%A} {day.day} {day:%B}", steps[date == day]))
+    return charts
+
+
+def _day(title: str, steps: pd.DataFrame) -> Chart:
+    hours = [*((steps["time"] - steps["time"].iloc[0]) / pd.Timedelta(hours=1)), 24]
+    kw = pd.concat([steps, steps.tail(1)]).eval("pv_used_kw = pv_kw - curtailed_kw")
+    used = kw[[name for name in _USERS if kw[name].any()]].cumsum(axis=1)
+    return Chart(
+        title,
+        "Hour (standard time)",
+        "Power (kW)",
+        [
+            *(Series(label, hours, kw[name], "area") for name, label in _SOURCES.items() if kw[name].any()),
+            *(Series(_USERS[name], hours, used[name], "steps") for name in used),
+        ],
+        note="Areas are sources. Lines add up the users, and what lies above the top line is exported.",
+    )

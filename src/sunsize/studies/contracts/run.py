@@ -1,0 +1,125 @@
+"""One case of the `contracts` study."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from sunsize.models.optimisation.grid import approximations
+from sunsize.studies.contracts import rows, tables
+from sunsize.studies.contracts.checks import check_ledger, check_plan
+from sunsize.studies.contracts.comparisons import compare_contracts
+from sunsize.studies.contracts.diagnosis import targets_out_of_reach, why_infeasible
+from sunsize.studies.contracts.dispatch import Attempt, Dispatcher, Plan
+from sunsize.studies.contracts.flows import flows_of
+from sunsize.studies.contracts.investment import appraisal, cash_flows, parts_of, weakest_pv_share
+from sunsize.studies.contracts.ledger import ledger_of
+from sunsize.studies.contracts.preparation import Prepared, prepare
+from sunsize.studies.contracts.settings import Contracts
+from sunsize.studies.interface import Inputs, Outcome
+
+_EXACT_GAP = 1e-9
+_RAISE_THE_LIMIT = "Raise `solver.time_limit_seconds` or `solver.gap`, or choose a shorter `period`."
+
+
+def run(settings: Contracts, inputs: Inputs) -> Outcome:
+    case = prepare(settings, inputs)
+    site, buyers, _, warnings = case
+    if site.fleet:
+        refusal, doubts = targets_out_of_reach(site.fleet)
+        warnings += doubts
+        if refusal:
+            return Outcome(status="infeasible", message=refusal, warnings=warnings)
+
+    dispatcher = Dispatcher(site, buyers.pools)
+    attempt = dispatcher.best_plan(buyers)
+    if attempt.status == "time_limit" and attempt.plan is None:
+        attempt = dispatcher.plain_plan(buyers)
+    if attempt.plan is None and attempt.status == "time_limit":
+        return Outcome(status="time_limit", message=f"No plan was found in time. {_RAISE_THE_LIMIT}", warnings=warnings)
+    if (plan := attempt.plan) is None:
+        return Outcome(status="infeasible", message=why_infeasible(site, buyers), warnings=warnings)
+
+    flows, ledger = flows_of(site, buyers, plan), ledger_of(site, buyers, plan)
+    approximated = approximations(site.meter.schedule)
+    check_plan(site, buyers, plan, flows)
+    check_ledger(site, buyers, plan, ledger, solver_is_exact=attempt.gap < _EXACT_GAP and not approximated)
+
+    parties = rows.party_rows(site, buyers, plan, ledger)
+    owner = rows.site_totals(site, plan) | _worth(settings, case, dispatcher, attempt, plan, parties["savings"][0])
+    owner |= {"solver_status": attempt.status, "mip_gap": attempt.gap if math.isfinite(attempt.gap) else None}
+    frames = {
+        tables.SUMMARY: parties,
+        tables.OWNER_SUMMARY: pd.DataFrame([owner]),
+        tables.LEDGER: ledger,
+        tables.FLOWS: rows.flow_rows(site, flows),
+    }
+    if site.fleet:
+        frames[tables.STAYS] = stays = rows.stay_rows(site.fleet, buyers, plan)
+        frames[tables.CARS] = rows.car_rows(stays)
+    if settings.time_series is not False:
+        frames[tables.DISPATCH] = rows.dispatch_rows(site, plan)
+        frames[tables.FLOW_STEPS] = rows.flow_step_rows(site, flows)
+    return Outcome(
+        {table.name: frame for table, frame in frames.items()},
+        status="ok" if attempt.status == "optimal" else "time_limit",
+        message=_how_it_stopped(attempt),
+        warnings=[*warnings, *approximated, *_doubts(case, plan, parties, owner)],
+    )
+
+
+def _worth(
+    settings: Contracts, case: Prepared, dispatcher: Dispatcher, attempt: Attempt, plan: Plan, savings: float
+) -> dict[str, Any]:
+    """The figures that take further solves. A plan that is not proven best is compared with nothing."""
+    site, buyers, whole_year, warnings = case
+    parts = list(parts_of(settings, site))
+    worth: dict[str, Any] = {"capital_cost": sum(part.capital for part in parts)}
+
+    def extra_cost(**other_terms: Any) -> float | None:
+        dispatcher.solver.restart_clock()
+        other = dispatcher.best_plan(buyers, **other_terms).proven if attempt.proven else None
+        return None if other is None else max(other.cost - plan.cost, 0.0)
+
+    if whole_year:
+        pv_share = weakest_pv_share(settings)
+        lost = extra_cost(pv_share=pv_share) if pv_share < 1 else 0.0
+        if site.battery and site.battery.life_years:  # replacements already count its wear
+            savings += site.battery.wear_cost_per_kwh * plan.discharge_kw.sum() * site.step_hours
+        if lost is None:
+            warnings.append("No plan was found for the PV's weakest year, in time or within the limits, so no NPV is.")
+        else:
+            worth |= appraisal(settings, cash_flows(settings, parts, savings, lost))
+    if site.fleet and site.fleet.settings.smart:
+        worth["smart_charging_gain"] = extra_cost(smart=False)
+    if len(buyers) and attempt.proven:
+        compared = compare_contracts(site, buyers.at_share(1), settings.price_range)
+        if compared.cost_without_contracts is not None:
+            worth["contract_gain"] = compared.cost_without_contracts - plan.cost
+        if compared.out_of_time:
+            warnings.append(f"The search for the range of contract prices ran out of time. {_RAISE_THE_LIMIT}")
+        worth |= {name: getattr(compared, name) for name in ("lowest_price_share", "highest_price_share")}
+    return worth
+
+
+def _how_it_stopped(attempt: Attempt) -> str | None:
+    if attempt.status == "optimal":
+        return None
+    if math.isinf(attempt.gap):
+        return f"Time ran out early, so this plan may make little or no use of storage. {_RAISE_THE_LIMIT}"
+    return f"Time ran out. The owner's savings might be up to {attempt.gap:.1%} higher. {_RAISE_THE_LIMIT}"
+
+
+def _doubts(case: Prepared, plan: Plan, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
+    noise = 1e-6 * parties["cost_before"].abs().sum()
+    for party in parties["party"][parties["savings"] < -noise]:
+        yield f'The party "{party}" pays more than on the grid alone.'
+    if owner.get("contract_gain", 0) < -noise:
+        yield "The owner would save more with the same equipment and no buyers. Raise prices, or lower `min_kw`."
+    schedule = case.site.meter.schedule
+    if schedule.tariff.demand_charges and ((schedule.month_share > 0) & (schedule.month_share < 1)).any():
+        yield "The period covers part of a month, but pays the whole month's demand charges, which then weigh too much."
+    above_guarantees_kw = (plan.sold_kw - case.buyers.guaranteed_kw).sum(axis=0)
+    if above_guarantees_kw.clip(0, plan.import_kw).sum() > 0.01 * max(plan.sold_kw.sum(), 1):
+        yield "The owner gains by selling buyers power that it is buying from the grid. Check that this is allowed."
