@@ -12,6 +12,7 @@ sites:
 loads:
   # An all-electric home, modelled from the site's temperature. Your own: {source: file, path: data/meter.csv}
   house: {source: home_model, wiring: dc, solar_water_heating: true}
+  family: {source: home_model}   # the same home on ordinary AC wiring
 
 tariffs:
   # Made-up prices, written as on a bill. A URDB record or an Australian plan: {source: file, path: data/plan.json}
@@ -74,3 +75,20 @@ scenarios:
     pv_share: 0.5         # every other bus
     pv_kw: 3.3            # output at each of those
     inverter_thd: 0.078   # the distortion of an inverter's current
+
+  # What does a year cost on each plan, with 4 kW on the roof?
+  plans: {study: bill, site: greensboro, load: family, tariffs: [flat, time_of_use], pv: {kw: 4}}
+
+  # Which panels, battery and plan are worth most to a household? Installing nothing may be the answer.
+  roof:
+    study: household
+    site: greensboro
+    load: family
+    tariffs: [flat, time_of_use]
+    pv: {unit_kw: 0.4, max_units: 20, cost_per_kw: 1900, degradation: 0.005, tilt_deg: {min: 10, max: 50, step: 5}}
+    batteries:
+      wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 3000, end_of_life_capacity: 0.7, life_years: 10,
+             replacement_cost_share: 0.5}
+    modes: [self_consumption, shift_peak, arbitrage_peak]
+    inverter: {life_years: 12, cost_per_kw: 250}
+    finance: {years: 20, discount_rate: 0.04, price_growth: 0.02}

@@ -1,5 +1,6 @@
 """The `tariffs` section: what electricity costs."""
 
+import re
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -7,9 +8,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.downloads import BaseUrl, Download, Downloaded, kept_path
 from sunsize.config.references import InputFile
 from sunsize.config.tariff_times import REST, checked_holiday, parse_dates, parse_days, parse_hours
 from sunsize.errors import suggest
+
+_URDB_BASE = "https://api.openei.org/"
 
 
 def _one_or_more(parse: Callable[[str], object]) -> AfterValidator:
@@ -29,6 +33,12 @@ def listed(given: str | list[str] | None) -> list[str]:
 
 def _as_text(given: Any) -> Any:
     return str(given) if isinstance(given, int) else given
+
+
+def _urdb_label(label: str) -> str:
+    if not re.fullmatch(r"[\w-]+", label):
+        raise ValueError(f'is "{label}", but must be the label alone, such as 5cacc9d15457a31d537780e2.')
+    return label
 
 
 Dates = Annotated[str | list[str], _one_or_more(parse_dates)]
@@ -235,4 +245,25 @@ class FileTariff(RecordTerms):
     path: InputFile = key("The JSON file.")
 
 
-TariffSource = Annotated[InlineTariff | FileTariff, Field(discriminator="source")]
+class UrdbTariff(RecordTerms, Downloaded):
+    """A record of the US Utility Rate Database, fetched once. It needs a key in `OPENEI_API_KEY`."""
+
+    source: Literal["urdb"] = key("Where the tariff comes from.")
+    label: Annotated[Label, AfterValidator(_urdb_label)] = key("The last part of the address of the rate's page.")
+    base_url: BaseUrl | None = key("Replaces the service's address, up to `utility_rates`.", default=None)
+
+    def downloads(self) -> list[Download]:
+        download = Download(
+            kept_path("urdb", f"{self.label}.json", base_url=self.base_url),
+            f"{self.base_url or _URDB_BASE}utility_rates",
+            {"version": "8", "format": "json", "detail": "full", "getpage": self.label},
+            secrets={"api_key": "OPENEI_API_KEY"},
+            content="json",
+            json_key="items",
+            pause_seconds=1,
+            advice="Check `label`.",
+        )
+        return [download]
+
+
+TariffSource = Annotated[InlineTariff | FileTariff | UrdbTariff, Field(discriminator="source")]

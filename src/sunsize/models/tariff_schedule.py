@@ -9,7 +9,7 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.models.calendar import DAY, HOUR, laid_on, latest_year, step_of
 from sunsize.models.series import Location
 from sunsize.models.tariff import DATES, HOLIDAY, DemandCharge, Rate, Tariff, Tier, Window, covered, rate_grid
 
@@ -162,15 +162,11 @@ def billing_step(tariff: Tariff, step: pd.Timedelta, location: Location | None =
 
 def one_year(load_kw: pd.Series) -> tuple[pd.Series, list[str]]:
     """The latest twelve months of a load, and a warning if that leaves more than a day out."""
-    end = (load_kw.index[-1] + step_of(load_kw.index)).normalize()
-    start = end - pd.DateOffset(years=1)
-    if start < load_kw.index[0]:
-        end = load_kw.index[0] + pd.DateOffset(years=1)
-        return load_kw[load_kw.index < end], []
-    year = load_kw[(load_kw.index >= start) & (load_kw.index < end)]
-    if start - load_kw.index[0] <= DAY:
+    year = latest_year(load_kw)
+    if year.index[0] - load_kw.index[0] <= DAY:
         return year, []
-    return year, [f"The load is longer than a year. Its latest year is used: {start:%d %B %Y} to {end - DAY:%d %B %Y}."]
+    first, last = year.index[[0, -1]]
+    return year, [f"The load is longer than a year. Its latest year is used: {first:%d %B %Y} to {last:%d %B %Y}."]
 
 
 def tier_table(tiers_of_rates: Sequence[Sequence[Tier]]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""The jobs that read and validate everything declared under `sites` and `loads`."""
+"""The jobs that read and validate everything declared under `sites`, `loads` and `tariffs`."""
 
 import re
 from collections import defaultdict
@@ -36,7 +36,7 @@ class InputPlan:
     def __init__(self, config: Config, results: Path) -> None:
         self._inputs, self._cases, self._results = config.inputs, config.cases, results
         self.jobs: defaultdict[str, dict[str, Job]] = defaultdict(dict)
-        self.stored: list[dict[str, Any]] = []  # each Parquet file that goes into the database
+        self.stored: list[dict[str, Any]] = []  # each file that goes into the database
         self.files_of_subject: dict[str, list[str]] = {}
         self._paths: dict[tuple[str, str, str | None], str] = {}
         self.receipts: dict[str, str] = {}  # the download that each stands for
@@ -44,12 +44,15 @@ class InputPlan:
             self.weather_path(site)
         for load in config.inputs["loads"]:
             self._load_path(load, "")
+        for tariff in config.inputs["tariffs"]:
+            self._tariff_path(tariff)
 
     def paths_for(self, uses: Mapping[str, list[str]], site: str) -> dict[str, dict[str, str]]:
         """The stored inputs that a case at `site` reads, by section and name."""
         return {
             "sites": {name: self.weather_path(name) for name in uses.get("sites", ())},
             "loads": {name: self._load_path(name, site) for name in uses.get("loads", ())},
+            "tariffs": {name: self._tariff_path(name) for name in uses.get("tariffs", ())},
         }
 
     def weather_path(self, name: str) -> str:
@@ -89,6 +92,15 @@ class InputPlan:
         if not users and len(self._inputs["sites"]) == 1:
             return list(self._inputs["sites"])
         return sorted({site for case in users for site in case.uses.get("sites", ())})
+
+    def _tariff_path(self, name: str) -> str:
+        if ("tariffs", name, None) not in self._paths:
+            tariff = self._inputs["tariffs"][name]
+            output = self._results / "inputs" / "tariffs" / f"{file_name(name)}.json"
+            settings = {"tariff": tariff.settings.as_given(), "name": name}
+            job = self._reading_job("sunsize.pipeline.read_tariff", output, settings, tariff, tariff.settings)
+            self._add("read_tariff", job, "tariffs", name)
+        return self._paths["tariffs", name, None]
 
     def _reading_job(self, module: str, output: Path, settings: dict[str, Any], entry: Input, source: Any) -> Job:
         """A job that is also given `files`: the entry's own, a sample, or what `source` downloads."""

@@ -13,7 +13,6 @@ from sunsize.files import remove
 from sunsize.pipeline.batches import batches_of
 from sunsize.pipeline.input_plan import InputPlan, file_name
 from sunsize.pipeline.job import Job
-from sunsize.pipeline.tariff_plan import add_tariffs
 from sunsize.studies.registry import STUDIES
 
 MOST_ARRAYS_IN_JOB = 200
@@ -25,7 +24,6 @@ class Plan:
     def __init__(self, config: Config, workflow_folder: Path, results: Path = Path("results")) -> None:
         self.config, self.results = config, results
         self.inputs = InputPlan(config, results)
-        self._tariff_paths = add_tariffs(self.inputs, config, results)
         self.jobs = self.inputs.jobs
         self.swept_keys: dict[str, list[str]] = {}
         self._batches: list[dict[str, Any]] = []
@@ -105,7 +103,6 @@ class Plan:
         if parameters["time_series"] is None:
             parameters["time_series"] = case_count <= MOST_CASES_WITH_TIME_SERIES
         paths = self.inputs.paths_for(case.uses, site)
-        paths["tariffs"] = {name: self._tariff_paths[name] for name in case.uses.get("tariffs", ())}
         paths["pv"] = {array_id: profile_folders[site, array_id] for array_id in array_ids}
         return {"case_id": case.case_id, "parameters": parameters, "paths": paths}
 

@@ -10,5 +10,5 @@ from sunsize.inputs.tariffs.read import read_tariff
 from sunsize.pipeline.tariff_store import save_tariff
 
 
-def run(output: Path, name: str, tariff: dict[str, Any], path: str) -> None:
-    save_tariff(read_tariff(name, TypeAdapter(TariffSource).validate_python(tariff), path), output)
+def run(output: Path, name: str, tariff: dict[str, Any], files: list[str]) -> None:
+    save_tariff(read_tariff(name, TypeAdapter(TariffSource).validate_python(tariff), *files), output)

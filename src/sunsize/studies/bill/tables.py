@@ -45,6 +45,7 @@ PERIODS = study_table(
     number("price", "Its price in the first tier, with tax and without any `price_file`.", f"{MONEY}/kWh"),
     number("import_kwh", "Energy bought in it.", "kWh", least=0),
     number("export_kwh", "Energy sold in it.", "kWh", least=0),
+    key=("tariff", "period", "hours"),
 )
 
 TABLES = (MONTHLY, YEARLY, PERIODS)

@@ -1,0 +1,137 @@
+"""The best designs on one plan: without a battery, and with each product in each mode."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from sunsize.models.finance import npv
+from sunsize.studies.household.money import battery_purchases, costs_of, grown
+from sunsize.studies.household.operation import LANES
+from sunsize.studies.household.plan import NOTHING, Design, Plan, Storage
+from sunsize.studies.household.search import Score, Space, best_of, refine, swarm
+
+_LEAST_YIELD_KWH_PER_KW = 700
+_WIDENINGS = 3  # of a range that has no `max_units`, each to four times its size
+
+
+class NoBestSize(Exception):
+    """Ever more units keep paying. The message says which limit to set."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    storage: Storage
+    design: Design
+    npv: float
+
+
+class Chooser:
+    def __init__(self, plan: Plan, baseline_bill: float) -> None:
+        """`baseline_bill` is a year on the cheapest plan without a system."""
+        self.plan, self.settings, self.baseline_bill = plan, plan.settings, baseline_bill
+        self._known: dict[Storage, dict[Design, float]] = {}
+        self._spaces: dict[Storage, list[Space]] = {}
+        self._present_cost = cache(self._work_out_present_cost)
+        self.without_battery = self._search(Storage(), [])
+        self.with_battery: list[Choice] = []
+        for battery, product in self.settings.batteries.items():
+            for mode in dict.fromkeys(self.settings.modes) if product.max_units != 0 else ():
+                storage = self._alike(Storage(battery, mode))
+                own = [choice for choice in self.with_battery if choice.storage.battery == battery]
+                found = next((choice for choice in own if choice.storage == storage), None)
+                found = found or self._search(storage, [choice.design for choice in (self.without_battery, *own)])
+                self.with_battery.append(Choice(Storage(battery, mode), found.design, found.npv))
+
+    @property
+    def best(self) -> Choice:
+        """A battery must gain something to be chosen, unless every product insists on a unit."""
+        products = self.settings.batteries.values()
+        may_go_without = not products or any(product.unit_range[0] == 0 for product in products)
+        choices = [self.without_battery] * may_go_without + self.with_battery
+        most = max(choice.npv for choice in choices)
+        return next(choice for choice in choices if choice.npv >= most - 1e-6)
+
+    @property
+    def best_with_panels(self) -> Design:
+        """Without a battery. It is known even where the best design has no panels."""
+        designs = [design for design in self._known[Storage()] if design.pv_units]
+        return best_of(designs or [NOTHING], partial(self.npv, Storage()))
+
+    def spaces(self, storage: Storage) -> list[Space]:
+        return self._spaces[storage if storage.battery is None else self._alike(storage)]
+
+    def npv(self, storage: Storage, designs: Sequence[Design]) -> np.ndarray:
+        known = self._known.setdefault(storage, {})
+        new = [design for design in dict.fromkeys(designs) if design not in known]
+        for start in range(0, len(new), LANES):
+            batch = new[start : start + LANES]
+            savings = grown(self.settings, self.baseline_bill - self.plan.yearly_bills(storage, batch))
+            for design, worth in zip(batch, npv(savings, self.settings.finance.discount_rate).tolist(), strict=True):
+                known[design] = worth - self._present_cost(storage.battery, design.pv_units, design.battery_units)
+        return np.array([known[design] for design in designs])
+
+    def break_even_unit_cost(self, battery: str) -> float | None:
+        """The highest price of a unit at which some design with it matches the best without. None unless above 0."""
+        product, finance = self.settings.batteries[battery], self.settings.finance
+        purchases = float(npv(battery_purchases(product, finance.years), finance.discount_rate))
+
+        def price(storage: Storage, designs: Sequence[Design]) -> np.ndarray:
+            units = np.array([design.battery_units for design in designs])
+            return product.pack_cost + (self.npv(storage, designs) - self.without_battery.npv) / (units * purchases)
+
+        prices = [0.0]
+        for storage in [storage for storage in self._spaces if storage.battery == battery]:
+            score = partial(price, storage)
+            for space in self._spaces[storage]:
+                tried = [design for design in self._known[storage] if space.nearest(design) == design]
+                prices.append(float(score([refine(space, score, best_of(tried, score))])[0]))
+        return max(prices) or None
+
+    def _alike(self, storage: Storage) -> Storage:
+        """The first mode that runs the same way on this plan."""
+        mode = next(mode for mode in self.settings.modes if self.plan.same_operation(mode, storage.mode))
+        return Storage(storage.battery, mode)
+
+    def _work_out_present_cost(self, battery: str | None, pv_units: int, battery_units: int) -> float:
+        costs = costs_of(self.settings, battery, pv_units, battery_units)
+        return float(npv(costs.total, self.settings.finance.discount_rate))
+
+    def _search(self, storage: Storage, hints: list[Design]) -> Choice:
+        pv, load_kw = self.settings.pv, self.plan.load_kw.abs().mean()
+        product = self.settings.batteries[storage.battery] if storage.battery is not None else None
+        least_pv, most_pv = pv.unit_range if pv else (0, 0)
+        least_packs, most_packs = (max(product.unit_range[0], 1), product.unit_range[1]) if product else (0, 0)
+        # Where there is no limit, start from panels for the year's use and storage for a day's.
+        ample_pv = least_pv + 1 + math.ceil(load_kw * 8760 / _LEAST_YIELD_KWH_PER_KW / pv.kit_kw) if pv else 0
+        ample_packs = least_packs + 1 + math.ceil(load_kw * 24 / product.pack_kwh) if product else 0
+        score: Score = partial(self.npv, storage)
+        for _ in range(_WIDENINGS + 1):
+            panels = range(least_pv, (ample_pv if most_pv is None else most_pv) + 1)
+            packs = range(least_packs, (ample_packs if most_packs is None else most_packs) + 1)
+            self._spaces[storage] = spaces = self._spaces_of(panels, packs)
+            found = [refine(space, score, swarm(space, score, self.settings.seed, hints)) for space in spaces]
+            best = best_of(found, score)
+            wants_panels = most_pv is None and best.pv_units == ample_pv
+            wants_packs = most_packs is None and best.battery_units == ample_packs
+            if not (wants_panels or wants_packs):
+                return Choice(storage, best, float(score([best])[0]))
+            ample_pv, ample_packs = ample_pv * (4 if wants_panels else 1), ample_packs * (4 if wants_packs else 1)
+        key, units = ("pv", best.pv_units) if wants_panels else (f"batteries.{storage.battery}", best.battery_units)
+        raise NoBestSize(
+            f'On "{self.plan.tariff.name}", more of `{key}` still pays at {units:,} units, so no size is best. '
+            f"Set `{key}.max_units` to what there is room for, and check its costs."
+        )
+
+    def _spaces_of(self, panels: range, packs: range) -> list[Space]:
+        """Designs without panels face no way, so they are searched apart."""
+        sunlight, spaces = self.plan.sunlight, []
+        if 0 in panels:
+            spaces.append(Space(*(NOTHING._replace(battery_units=count) for count in (packs[0], packs[-1]))))
+        if panels[-1]:
+            least = Design(max(panels[0], 1), packs[0], 0, 0)
+            most = Design(panels[-1], packs[-1], len(sunlight.tilts_deg) - 1, len(sunlight.azimuths_deg) - 1)
+            spaces.append(Space(least, most, sunlight.azimuth_wraps, sunlight.tilts_deg[0] == 0))
+        return spaces

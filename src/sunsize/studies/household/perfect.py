@@ -1,0 +1,61 @@
+"""The least that a design's first year could cost, if its battery were run with knowledge of the whole year."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from sunsize.models.optimisation.battery import battery_block
+from sunsize.models.optimisation.grid import approximations, grid_block
+from sunsize.models.optimisation.solver import Solver, values
+from sunsize.models.optimisation.steps import Steps
+from sunsize.studies.household.plan import Design, Plan
+from sunsize.studies.household.settings import BatteryProduct
+
+
+class Yardstick(NamedTuple):
+    bill: float
+    is_least: bool  # otherwise some dispatch may cost less still
+
+
+def perfect_dispatch(plan: Plan, product: BatteryProduct, design: Design) -> Yardstick | None:
+    """The battery may also sell to the grid, and PV may be curtailed. None if the solver runs out of time."""
+    schedule, load_kw, pv_kw = plan.schedule, plan.load_kw.to_numpy(), np.maximum(plan.pv_kw(design), 0)
+    steps = Steps(len(load_kw), schedule.step_hours)
+    kwh = design.battery_units * product.pack_kwh
+    kw = design.battery_units * product.pack_kw if product.pack_kw else None
+    most_flow_kw = kw or kwh / steps.hours / product.round_trip_efficiency
+    sells_all = plan.tariff.export.rule == "buy_all_sell_all"
+    short_kw = load_kw if sells_all else load_kw - pv_kw
+    # Curtailing can gain only under an export limit or a negative price. Elsewhere its variables just slow the solve.
+    may_curtail = (
+        plan.tariff.export.limit_kw is not None or min(schedule.export_price.min(), schedule.import_price.min()) < 0
+    )
+    spare_kw = (np.zeros_like(pv_kw) if sells_all else pv_kw) + np.maximum(-load_kw, 0) if may_curtail else 0 * pv_kw
+    most_import_kw = np.maximum(short_kw + spare_kw + most_flow_kw, 0)
+    most_export_kw = np.maximum(-short_kw + (0 if sells_all else most_flow_kw), 0)
+
+    model = pyo.ConcreteModel()
+    model.battery = battery = battery_block(steps, product, kwh, kw)
+    model.grid = grid = grid_block(
+        steps, schedule, most_import_kw, most_export_kw, usual_import_kw=np.maximum(short_kw, 0)
+    )
+    short, spare = short_kw.tolist(), spare_kw.tolist()
+
+    @model.Constraint(steps.all)
+    def balance(_: Any, t: int) -> Any:
+        supplied_kw = grid.import_kw[t] - grid.export_kw[t] + battery.discharge_kw[t] - battery.charge_kw[t]
+        return (short[t], supplied_kw, short[t] + spare[t]) if spare[t] else supplied_kw == short[t]
+
+    model.cost = pyo.Objective(expr=grid.cost)
+    solution = Solver(model).solve()
+    if solution.status != "optimal" or solution.objective is None:
+        return None
+    # The solver may buy and sell in one step where selling pays more, which no meter allows.
+    net_kw = values(grid.import_kw) - values(grid.export_kw)
+    bought_kw, sold_kw = np.maximum(net_kw, 0), np.maximum(-net_kw, 0)
+    reached = plan.biller.settle(plan.biller.read(bought_kw, sold_kw)).yearly
+    is_least = reached <= solution.objective + 0.01 + 1e-4 * abs(reached) and not approximations(schedule)
+    if sells_all:
+        reached = plan.biller.settle(plan.biller.read(bought_kw, sold_kw + pv_kw)).yearly
+    return Yardstick(reached, is_least)

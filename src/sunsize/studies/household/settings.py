@@ -1,0 +1,159 @@
+"""The keys of a `household` scenario."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.battery import BatteryLosses, BatteryUnits
+from sunsize.config.finance import Finance
+from sunsize.config.pv import PvAgeing, PvArray, PvUnits
+from sunsize.config.references import LoadName, SiteName, TariffNames
+from sunsize.config.scenario import Scenario
+
+Mode = Literal["self_consumption", "shift_peak", "shift_peak_shoulder", "arbitrage_peak", "arbitrage_peak_shoulder"]
+
+
+class TiltRange(Settings):
+    """The tilts to choose from."""
+
+    min: float = key("The flattest.", "°", default=0, ge=0, le=90)
+    max: float = key("The steepest.", "°", default=90, ge=0, le=90)
+    step: float = key("From one to the next.", "°", default=1, ge=0.1, le=90)
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.max < self.min:
+            raise mistake("max", f"is {self.max:g}, but must be at least `min`, {self.min:g}.")
+        return self
+
+
+class AzimuthRange(Settings):
+    """The azimuths to choose from, clockwise from `min` to `max`. 270 to 90 passes through north."""
+
+    min: float = key("The first.", "°", default=0, ge=-180, le=360)
+    max: float = key("The last.", "°", default=360, ge=-180, le=360)
+    step: float = key("From one to the next.", "°", default=1, ge=0.1, le=180)
+
+
+def _angle_or_range(given: Any) -> str:
+    return "range" if isinstance(given, dict | Settings) else "angle"
+
+
+_EITHER = Discriminator(_angle_or_range)
+Tilt = Annotated[Annotated[float, Field(ge=0, le=90), Tag("angle")] | Annotated[TiltRange, Tag("range")], _EITHER]
+Azimuth = Annotated[
+    Annotated[float, Field(ge=0, le=360), Tag("angle")] | Annotated[AzimuthRange, Tag("range")], _EITHER
+]
+
+
+class HouseholdPv(PvAgeing, PvUnits):
+    """The panels to choose from."""
+
+    tilt_deg: Tilt | None = key("One tilt, or a range to search. Left out, 20.", "°", default=None)  # type: ignore[assignment]
+    azimuth_deg: Azimuth | None = key(  # type: ignore[assignment]
+        "Clockwise from north: one, or a range to search. Left out, the equator.", "°", default=None
+    )
+    cost_per_kw_by_size: dict[Annotated[float, Field(gt=0)], Annotated[float, Field(ge=0)]] | None = key(
+        "In place of `cost_per_kw`: prices by rated kW, such as `{3: 2550, 5: 2350}`. The nearest size applies.",
+        f"{MONEY}/kW",
+        default=None,
+        min_length=1,
+    )
+    subsidy_per_kw: float = key("Taken off the first purchase.", f"{MONEY}/kW", default=0, ge=0)
+
+    @model_validator(mode="after")
+    def _can_be_searched(self) -> Self:
+        self.require_ac()
+        if self.cost_per_kw_by_size and self.cost_per_kw:
+            raise mistake("cost_per_kw", "cannot go with `cost_per_kw_by_size`. Remove one of them.")
+        for name in ("tilt_deg", "azimuth_deg"):
+            if isinstance(getattr(self, name), Settings) and not self.can_be_turned:
+                raise mistake(name, "is a range, but only a fixed array can be turned. Give one angle.")
+        return self
+
+    def price(self, units: int) -> float:
+        """Before the subsidy. Half way between two sizes, the smaller one's price applies."""
+        kw, by_size = units * self.kit_kw, self.cost_per_kw_by_size
+        per_kw = by_size[min(by_size, key=lambda size: (round(abs(size - kw), 9), size))] if by_size else 0
+        return units * self.kit_cost + per_kw * kw
+
+
+class BatteryProduct(BatteryUnits, BatteryLosses):
+    """One battery on offer. Its depth of discharge is 1 - `min_soc`."""
+
+    end_of_life_capacity: float = key("The capacity left after `cycle_life` cycles.", SHARE, default=1, ge=0.1, le=1)
+    cycle_life: float = key("Full cycles to `end_of_life_capacity`.", "cycles", default=3650, ge=100)
+    replacement_cost_share: float = key("A replacement's price over the first's.", SHARE, default=1, ge=0, le=5)
+
+    @model_validator(mode="after")
+    def _fades_to_something(self) -> Self:
+        if self.changed("cycle_life") and "end_of_life_capacity" not in self.model_fields_set:
+            raise mistake("end_of_life_capacity", "is missing. It says how far the battery fades over `cycle_life`.")
+        return self
+
+
+class Inverter(Settings):
+    """Replacing the PV inverter. The first is part of the panels' price."""
+
+    life_years: float = key("Years until replacement.", "years", ge=1, le=100)
+    cost_per_kw: float = key("Its price then, for each rated kW of panels.", f"{MONEY}/kW", default=0, ge=0)
+    cost: float = key("What a replacement costs whatever its size, such as labour.", MONEY, default=0, ge=0)
+
+
+class Maintenance(Settings):
+    """A visit to service any system, whatever its size. None falls due as the period ends."""
+
+    cost: float = key("The price of one visit.", MONEY, ge=0)
+    every_years: int = key("From one visit to the next.", "years", default=1, ge=1, le=100)
+
+
+class HouseholdFinance(Finance):
+    """How later money is counted."""
+
+    price_growth: float = key(
+        "Yearly growth of bills and credits after the first year, net of inflation.", SHARE, default=0, ge=-0.5, le=0.5
+    )
+
+
+class Household(Scenario):
+    """The PV array, battery, operating mode and retail plan with the best net present value."""
+
+    study: Literal["household"] = key("The study to run.")
+    site: SiteName = key("The site whose weather and clock apply.")
+    load: LoadName = key("The household's load.")
+    tariffs: TariffNames = key("The plans to choose from.", min_length=1)
+    pv: HouseholdPv | None = key("The panels on offer.", default=None)
+    batteries: dict[str, BatteryProduct] = key("The batteries on offer, by name. A design has one kind.", default={})
+    modes: list[Mode] = key("The ways in which a battery may run.", default=list(get_args(Mode)), min_length=1)
+    inverter: Inverter | None = key("Inverter replacement. Left out, none.", default=None)
+    maintenance: Maintenance | None = key("Service visits. Left out, none.", default=None)
+    finance: HouseholdFinance = key("The period, discounting and price growth.", default=HouseholdFinance())
+    resolution: Literal["hourly", "meter"] | None = key(
+        "The simulation's step. Left out, `meter` if a plan has demand charges, and otherwise `hourly`.", default=None
+    )
+    seed: int = key("Seeds the search.", default=0, ge=0)
+
+    @model_validator(mode="after")
+    def _offers_something(self) -> Self:
+        if self.pv is None and not self.batteries:
+            raise mistake("pv", "or `batteries` must be given. To compare plans alone, use the `bill` study.")
+        if self.pv is None and self.inverter:
+            raise mistake("inverter", "has no effect without `pv`. Remove it.")
+        return self
+
+    def pv_arrays(self) -> list[PvArray]:
+        """The study works out every other model's output itself, as it turns the array."""
+        return [self.pv.array()] if self.pv and self.pv.model == "file" else []
+
+    def rough_seconds(self) -> float:
+        turns = self.pv is not None and any(isinstance(a, Settings) for a in (self.pv.tilt_deg, self.pv.azimuth_deg))
+        searches = 1 + len(self.batteries) * len(self.modes)
+        each = (0.2 if turns else 0.05) * self.finance.years / 20 * (3 if self.resolution == "meter" else 1)
+        return 0.3 + len(self.tariffs) * (searches * each + 1.5 * bool(self.batteries))
+
+    def rough_megabytes(self) -> int:
+        return 1500 if self.resolution == "meter" else 900
+
+
+SETTINGS = Household
