@@ -69,3 +69,24 @@ def test_weekends_follow_the_real_calendar():
 def test_water_heating_peaks_in_the_southern_winter():
     water = home_demand(PAPERS_HOME, made_up_weather(latitude=-34)).table["water_heating_kw"]
     assert water["2023-07"].sum() > 1.4 * water["2023-01"].sum()
+
+
+def ev_day_kw(**ev):
+    table = home_demand(HomeModel(source="home_model", ev=ev), made_up_weather()).table
+    np.testing.assert_allclose(table["load_kw"], table.iloc[:, 1:].sum(axis=1))
+    return table["ev_charging_kw"].iloc[:24].to_numpy()
+
+
+def test_a_car_charges_at_full_power_until_it_has_its_day_and_runs_past_midnight():
+    day_kw = ev_day_kw(km_per_year=36_500, kwh_per_km=0.2, charger_kw=8, start_hour=22.5, spread_hours=0)  # 20 kWh
+    np.testing.assert_allclose(day_kw, [8] + [0] * 21 + [4, 8], atol=1e-9)
+
+
+def test_cars_that_plug_in_over_some_hours_flatten_the_peak_and_keep_the_energy():
+    day_kw = ev_day_kw(cars=0.5, km_per_year=14_600, charger_kw=8, start_hour=10, spread_hours=4)  # an hour each
+    np.testing.assert_allclose(day_kw, [0] * 10 + [0.5, 1, 1, 1, 0.5] + [0] * 9, atol=1e-9)
+
+
+def test_a_charger_too_weak_for_the_day_is_refused():
+    with pytest.raises(ValueError, match="too little for 55 kWh a day"):
+        ev_day_kw(km_per_year=100_000, charger_kw=2)

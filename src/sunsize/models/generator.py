@@ -13,6 +13,8 @@ from sunsize.config.generator import Generator
 from sunsize.models.series import Load
 
 HEATING = "space_heating_kw"
+_LIGHT_LOAD = 0.4  # of the rating: below it an engine's efficiency falls fast
+_FEW_HOURS = 500
 
 
 @inlined
@@ -40,6 +42,14 @@ def fuel_and_co2(generator: Generator, output_kwh: Any) -> dict[str, Any]:
     fuel_kwh = output_kwh / generator.efficiency
     co2_kg_per_kwh = np.nan if generator.fuel_co2_kg_per_kwh is None else generator.fuel_co2_kg_per_kwh
     return {"generator_kwh": output_kwh, "fuel_kwh": fuel_kwh, "co2_kg": fuel_kwh * co2_kg_per_kwh}
+
+
+def doubts_about_running(subject: str, rated_kw: float, hours: float, output_kwh: float) -> Iterator[str]:
+    if hours > _FEW_HOURS and output_kwh < _LIGHT_LOAD * rated_kw * hours:
+        yield (
+            f"{subject} runs {hours:,.0f} hours a year at a mean {output_kwh / rated_kw / hours:.0%} of its rating, "
+            "where an engine burns more for each kWh. Check that `generator.efficiency` holds at that load."
+        )
 
 
 def doubts_about_generator(generator: Generator, loads: Mapping[str, Load]) -> Iterator[str]:

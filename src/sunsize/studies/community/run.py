@@ -9,7 +9,7 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.models.calendar import whole_years
-from sunsize.models.generator import doubts_about_generator
+from sunsize.models.generator import doubts_about_generator, doubts_about_running
 from sunsize.models.series import Weather
 from sunsize.studies.community.designs import by_generator, by_homes
 from sunsize.studies.community.period import hourly_record, mean_days, whole_record
@@ -67,6 +67,9 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     tables[SUMMARY.name] = pd.DataFrame([summary | {"detailed_homes": homes}])
     if settings.generator:
         tables[GENERATORS.name] = by_generator(sizing, homes)
+        for size in sorted({homes, summary.get("cheapest_homes", homes)}):
+            running = sizes.loc[size - 1, ["generator_hours", "generator_kwh"]]
+            warnings += doubts_about_running(f"For {size:,} home(s) the generator", settings.generator_kw, *running)
     if settings.time_series:
         tables[DISPATCH.name] = sizing.dispatch(homes, curve_kwh[homes - 1])
     return Outcome(tables, warnings=warnings)

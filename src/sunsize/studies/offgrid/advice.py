@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from sunsize.models.calendar import step_hours
+from sunsize.models.generator import doubts_about_generator, doubts_about_running
 from sunsize.models.series import Load, Weather
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Strategy
@@ -12,6 +14,7 @@ from sunsize.studies.offgrid.standalone_search import StandaloneSearch
 from sunsize.studies.offgrid.trading import NO_TRADING
 
 _FEW_YEARS = 5
+_STARTING_CHARGE_SHARE = 0.01  # of the demand: too little to live on
 
 
 def doubts_about_inputs(problem: Problem, weather: Weather, loads: Mapping[str, Load]) -> Iterator[str]:
@@ -33,6 +36,10 @@ def doubts_about_inputs(problem: Problem, weather: Weather, loads: Mapping[str, 
         yield "The panels or the battery have no price and count as free. Give `unit_cost` for both."
     if settings.battery.life_years is None:
         yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
+    if settings.generator:
+        yield from doubts_about_generator(settings.generator, loads)
+        if not settings.generator.set_cost:
+            yield "The generator has no price and counts as free. Give its `unit_cost` or `cost_per_kw`."
 
 
 def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, summary: pd.Series) -> Iterator[str]:
@@ -50,9 +57,12 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
             f"The {strategy} design misses the target in the worst recorded year, with "
             f"{summary['recorded_lpsp'] * hours_per_year:.0f} outage hours. Raise `confidence` for a safer one."
         )
-    if problem.trials.record.pv_per_kw.mean() * hours_per_year * summary["pv_kw"] < (
-        summary["demand_kwh"] - summary["unserved_kwh"]
-    ):
+    from_generator_kwh = summary.get("generator_kwh", 0) + summary.get("heating_saved_kwh", 0)
+    pv_kwh = problem.trials.record.pv_per_kw.mean() * hours_per_year * summary["pv_kw"]
+    if settings.generator:  # the array may be all used up, and then the trials' own sun must be counted
+        pv_kwh = np.mean([trial.pv_per_kw.mean() for trial in problem.trials]) * hours_per_year * summary["pv_kw"]
+        pv_kwh += _STARTING_CHARGE_SHARE * summary["demand_kwh"]
+    if pv_kwh < (summary["demand_kwh"] - summary["unserved_kwh"] - from_generator_kwh):
         yield (
             f"The {strategy} design makes less energy in a year than it serves. It lives on the battery's initial "
             "charge and would fail later. Raise `pv.max_units` or `years`, or lower `battery.initial_soc`."
@@ -61,6 +71,9 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
         homes_served = settings.homes if design.central else 1
         if settings.pv.max_units is not None and design.kits.max() == settings.pv.max_units * homes_served:
             yield f"The {strategy} design has as many kits as `pv.max_units` allows. More may cost less."
+    if settings.generator:
+        running = summary[["generator_kw", "generator_hours", "generator_kwh"]]
+        yield from doubts_about_running(f"The {strategy} design's generator", *running)
     if strategy == "interconnected" and design.trading == NO_TRADING:
         yield "Trading saves nothing here and would leave a lender short, so the interconnected homes do not trade."
 
@@ -70,6 +83,10 @@ def limit_to_raise(problem: Problem, strategy: Strategy) -> str:
     settings = problem.settings
     pv, battery = settings.pv, settings.battery
     opening = f"No allowed {strategy} design meets lpsp {settings.lpsp:g} at confidence {settings.confidence:g}."
+    if settings.generator:  # without a limit, it alone would have been enough
+        generator_key = "generator.kw" if settings.generator.kw else "generator.max_units"
+        peak_kw = problem.trials.record.peak_kw
+        return f"{opening} Raise `{generator_key}` (a home needs at most {peak_kw:,.1f} kW), or the other limits."
     no_limit = {"kwh": None, "kw": None, "unit_kwh": battery.pack_kwh, "unit_kw": battery.pack_kw, "max_units": None}
     relaxed = settings.model_copy(update={"battery": battery.model_copy(update=no_limit)})
     search = StandaloneSearch(Problem(relaxed, problem.trials), central=strategy != "isolated")

@@ -5,11 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.models.finance import annuity_factor, life_cycle_cost
+from sunsize.models.finance import annuity_factor
+from sunsize.models.generator import fuel_and_co2
 from sunsize.studies.offgrid import operation as accounts
+from sunsize.studies.offgrid.backup import replay
+from sunsize.studies.offgrid.costs import unit_prices
 from sunsize.studies.offgrid.problem import Design, Problem, Sizing
 from sunsize.studies.offgrid.settings import Offgrid, Strategy
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, HOMES, SUMMARY, TRIALS
+from sunsize.studies.offgrid.trading import NO_TRADING
 from sunsize.studies.offgrid.trials import Trials
 
 
@@ -31,6 +35,10 @@ def assess(problem: Problem, recorded: Trials, strategy: Strategy, sizing: Sizin
             "mean_trial_cost_per_home": cost_per_home(tried["kits"], tried["mean_packs"]),
         }
     )
+    if settings.generator:
+        candidates["generator_kw"] = tried["sets"] * settings.generator.set_kw
+        candidates["capital_cost_per_home"] += tried["sets"] * settings.generator.set_cost / settings.homes
+        candidates["life_cycle_cost_per_home"] = (tried["cost"] + wiring) / settings.homes
     trials = pd.DataFrame(
         {
             "trial": np.arange(problem.trials.count) + 1,
@@ -44,12 +52,17 @@ def assess(problem: Problem, recorded: Trials, strategy: Strategy, sizing: Sizin
         summary["mean_trial_battery_kwh"] = trials["trial_battery_kwh"].mean()
         summary["mean_trial_cost_per_home"] = trials["trial_cost_per_home"].mean()
 
+    if plain := sizing.without_generator:
+        summary["no_generator_life_cycle_cost"] = (
+            unit_prices(settings).cost(plain.kits, plain.packs, 0, 0).sum() + wiring
+        )
+
     tables = {}
     if design is not None:
         flows, lpsp, by_system = _over_trials(problem, design)
         trials = trials.join(flows).assign(lpsp=lpsp.max(axis=1))
         summary |= flows.mean().to_dict()
-        summary |= _costs(settings, design, wiring, served_kwh=summary["demand_kwh"] - summary["unserved_kwh"])
+        summary |= _costs(settings, design, wiring, flows=summary)
         summary["lpsp"] = problem.at_confidence(lpsp).max()
         summary["trials_met_share"] = (lpsp <= problem.allowed_hours / problem.trials.hours).mean(axis=0).min()
         summary["recorded_lpsp"], worst_year = _worst_recorded_year(problem, design, recorded)
@@ -69,7 +82,7 @@ def _over_trials(problem: Problem, design: Design) -> tuple[pd.DataFrame, np.nda
     rows, lpsp = [], []
     by_system = np.zeros((len(design.kits), accounts.ACCOUNTS))
     for trial in problem.trials:
-        operation = problem.replay(design, trial)
+        operation = replay(problem, design, trial)
         yearly = operation.by_system.sum(axis=0) / years
         pv_kwh = trial.pv_per_kw.sum() * design.kits.sum() * problem.settings.pv.kit_kw / years
         rows.append(
@@ -83,30 +96,32 @@ def _over_trials(problem: Problem, design: Design) -> tuple[pd.DataFrame, np.nda
                 "pv_utilization": max(1 - yearly[accounts.SPILLED] / pv_kwh, 0) if pv_kwh else np.nan,
             }
         )
+        if generator := problem.settings.generator:
+            output_kwh, saved_kwh = operation.backup_kw.sum(axis=1) / years
+            rows[-1] |= {"generator_hours": operation.running_hours / years, "heating_saved_kwh": saved_kwh}
+            rows[-1] |= fuel_and_co2(generator, output_kwh)
         lpsp.append(operation.outage_hours / problem.trials.hours)
         by_system += operation.by_system / years / problem.trials.count
     return pd.DataFrame(rows), np.array(lpsp), by_system
 
 
-def _costs(settings: Offgrid, design: Design, wiring: float, served_kwh: float) -> dict[str, float]:
-    pv, battery, period = settings.pv, settings.battery, (settings.finance.discount_rate, settings.finance.years)
-    kits, packs = int(design.kits.sum()), int(design.packs.sum())
-    pv_kw, battery_kwh = kits * pv.kit_kw, packs * battery.pack_kwh
-    capital = kits * pv.kit_cost + packs * battery.pack_cost + wiring
-    life_cycle = (
-        life_cycle_cost(kits * pv.kit_cost, pv_kw * pv.om_per_kw_year, pv.life_years, *period)
-        + life_cycle_cost(packs * battery.pack_cost, battery_kwh * battery.om_per_kwh_year, battery.life_years, *period)
-        + wiring
-    )
+def _costs(settings: Offgrid, design: Design, wiring: float, flows: dict[str, float]) -> dict[str, float]:
+    pv, battery, generator = settings.pv, settings.battery, settings.generator
+    kits, packs, sets = int(design.kits.sum()), int(design.packs.sum()), 0 if design.sets is None else design.sets.sum()
+    capital = kits * pv.kit_cost + packs * battery.pack_cost + wiring + (sets * generator.set_cost if generator else 0)
+    life_cycle = unit_prices(settings).cost(kits, packs, sets, flows.get("generator_kwh", 0)) + wiring
+    yearly_cost = life_cycle * annuity_factor(settings.finance.discount_rate, settings.finance.years)
+    served_kwh = flows["demand_kwh"] - flows["unserved_kwh"]
     return {
         "pv_units": kits,
         "battery_units": packs,
-        "pv_kw": pv_kw,
-        "battery_kwh": battery_kwh,
+        "pv_kw": kits * pv.kit_kw,
+        "battery_kwh": packs * battery.pack_kwh,
+        "generator_kw": sets * generator.set_kw if generator else np.nan,
         "capital_cost": capital,
         "capital_cost_per_home": capital / settings.homes,
         "life_cycle_cost": life_cycle,
-        "cost_per_kwh": life_cycle * annuity_factor(*period) / served_kwh if served_kwh > 0 else np.nan,
+        "cost_per_kwh": yearly_cost / served_kwh if served_kwh > 0 else np.nan,
     }
 
 
@@ -114,7 +129,7 @@ def _worst_recorded_year(problem: Problem, design: Design, recorded: Trials) -> 
     """Its LPSP and its number. Among years with equal outages, the worst is the one that ran lowest after the start."""
     scores = []
     for trial in recorded:
-        operation = problem.replay(design, trial)
+        operation = replay(problem, design, trial)
         after_first_month = operation.by_hour[31 * 24 :, accounts.STORED]
         scores.append((operation.outage_hours.max(), -after_first_month.min()))
     worst = scores.index(max(scores))
@@ -123,7 +138,8 @@ def _worst_recorded_year(problem: Problem, design: Design, recorded: Trials) -> 
 
 def _dispatch(problem: Problem, design: Design, recorded: Trials, year: int) -> pd.DataFrame:
     trial = recorded[year]
-    by_hour = problem.replay(design, trial).by_hour
+    operation = replay(problem, design, trial)
+    by_hour = operation.by_hour
     capacity_kwh = design.packs.sum() * problem.settings.battery.pack_kwh
     return pd.DataFrame(
         {
@@ -138,16 +154,25 @@ def _dispatch(problem: Problem, design: Design, recorded: Trials, year: int) -> 
             "traded_kw": by_hour[:, accounts.BOUGHT],
             "soc": (by_hour[:, accounts.STORED] / capacity_kwh).clip(0, 1) if capacity_kwh else np.nan,
         }
+        | (
+            {}
+            if design.sets is None
+            else dict(zip(("generator_kw", "heating_saved_kw"), operation.backup_kw, strict=True))
+        )
     )
 
 
 def _homes(settings: Offgrid, design: Design, lpsp: np.ndarray, by_system: np.ndarray) -> pd.DataFrame:
+    generator_kw: np.ndarray | float = np.nan
+    if settings.generator and design.sets is not None and design.trading == NO_TRADING:
+        generator_kw = design.sets * settings.generator.set_kw
     return pd.DataFrame(
         {
             "home": np.arange(settings.homes) + 1,
             "load": settings.load_of_home,
             "pv_kw": design.kits * settings.pv.kit_kw,
             "battery_kwh": design.packs * settings.battery.pack_kwh,
+            "generator_kw": generator_kw,
             "lpsp": lpsp,
             "bought_kwh": by_system[:, accounts.BOUGHT],
             "sold_kwh": by_system[:, accounts.SOLD],

@@ -1,7 +1,7 @@
 """What a case asks for, in the terms that the searches use: kits of panels, packs of battery, hours and prices."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,7 @@ class Design:
     packs: np.ndarray
     trading: int = NO_TRADING
     central: bool = False
+    sets: np.ndarray | None = None  # of a generator, if one is on offer; homes that trade share one plant
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Sizing:
     candidates: pd.DataFrame  # kits; packs at the confidence; mean_packs over the trials
     mean_kits: int  # the kit count at which the mean over the trials costs least
     trial_packs: np.ndarray  # each trial's fewest packs with `mean_kits`
+    without_generator: Design | None = None  # where one is on offer: the best design that has none
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Operation:
     outage_hours: np.ndarray  # by system
     by_system: np.ndarray  # by [system, account]
     by_hour: np.ndarray  # by [hour, account]
+    backup_kw: np.ndarray = field(default_factory=lambda: np.zeros((2, 0)))  # by [output or heating saved, hour]
+    running_hours: float = 0  # of the mean generator
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,20 @@ from sunsize.results.section import Headline, ScenarioResults, Section, amount, 
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, SUMMARY, TRIALS
 
 _COST = "Capital cost per home"
+_LIFE_CYCLE = "Life-cycle cost per home"
 
 
 def describe(results: ScenarioResults) -> Section:
     designs = results.table(SUMMARY.name).query("feasible")
     parameters = results.parameters
     homes = parameters["homes"]
+    if parameters.get("generator"):
+        return _with_generator(results, designs)
     best = designs.loc[designs["capital_cost"].idxmin()]
     answer = (
         f"For {homes} home{'s' * (homes > 1)}, the cheapest is {best['strategy']}: {amount(best['pv_kw'])} kW of "
         f"panels and {amount(best['battery_kwh'])} kWh of battery in all, at {amount(best['capital_cost_per_home'])} a "
-        f"home. Each home meets the outage target in at least {per_cent(best['trials_met_share'])} of the trials, and "
-        f"on the site's own weather the design has up to {best['recorded_lpsp'] * 8760:.0f} outage hours a year."
+        f"home. {_reliability(best)}"
     )
     table = formatted(
         designs.assign(worst_hours=(designs["recorded_lpsp"] * 8760).round()),
@@ -35,8 +37,61 @@ def describe(results: ScenarioResults) -> Section:
         },
         shares=["pv_utilization"],
     )
-    charts = [_cost_by_strategy(designs), _cost_by_size(results, homes), _spread(results), *_state_of_charge(results)]
+    charts = [
+        _cost_by_strategy(designs),
+        _cost_by_size(results, "capital_cost_per_home", _COST),
+        _spread(results),
+        *_state_of_charge(results),
+    ]
     return Section(answer, table, charts, Headline(SUMMARY.name, "capital_cost_per_home", _COST, split_by="strategy"))
+
+
+def _with_generator(results: ScenarioResults, designs: pd.DataFrame) -> Section:
+    """The life-cycle cost decides, and the paper's mean over the trials does not apply."""
+    homes = results.parameters["homes"]
+    designs = designs.assign(
+        per_home=designs["life_cycle_cost"] / homes,
+        without=designs["no_generator_life_cycle_cost"] / homes,
+        generator_hours=designs["generator_hours"].round(),
+    )
+    best = designs.loc[designs["per_home"].idxmin()]
+    generator = f"{amount(best['generator_kw'])} kW of generator" if best["generator_kw"] else "no generator"
+    answer = (
+        f"For {homes} home{'s' * (homes > 1)}, the cheapest over {results.parameters['finance']['years']} years is "
+        f"{best['strategy']}: {amount(best['pv_kw'])} kW of panels, {amount(best['battery_kwh'])} kWh of battery and "
+        f"{generator} in all, at {amount(best['per_home'])} a home. "
+    )
+    if best["generator_kw"] and designs["without"].notna().any():
+        answer += f"Without a generator the least is {amount(designs['without'].min())}. "
+    headings = {
+        "strategy": "Strategy",
+        "pv_kw": "Panels, kW",
+        "battery_kwh": "Battery, kWh",
+        "generator_kw": "Generator, kW",
+        "capital_cost_per_home": "Capital per home",
+        "per_home": "Life-cycle per home",
+        "generator_hours": "Runs, h/year",
+        "fuel_kwh": "Fuel, kWh/year",
+        "co2_kg": "CO2, kg/year",
+    }
+    bars = [
+        Series(name, designs["strategy"], designs[column], "bars")
+        for name, column in (("Design to build", "per_home"), ("Without a generator", "without"))
+    ]
+    charts = [
+        Chart("Cost by strategy", "Strategy", _LIFE_CYCLE, bars),
+        _cost_by_size(results, "life_cycle_cost_per_home", _LIFE_CYCLE),
+        *_state_of_charge(results),
+    ]
+    headline = Headline(SUMMARY.name, "life_cycle_cost", "Life-cycle cost of all homes", split_by="strategy")
+    return Section(answer + _reliability(best), formatted(designs, headings), charts, headline)
+
+
+def _reliability(design: pd.Series) -> str:
+    return (
+        f"Each home meets the outage target in at least {per_cent(design['trials_met_share'])} of the trials, and on "
+        f"the site's own weather the design has up to {design['recorded_lpsp'] * 8760:.0f} outage hours a year."
+    )
 
 
 def _cost_by_strategy(designs: pd.DataFrame) -> Chart:
@@ -52,16 +107,16 @@ def _cost_by_strategy(designs: pd.DataFrame) -> Chart:
     )
 
 
-def _cost_by_size(results: ScenarioResults, homes: int) -> Chart:
-    tried = results.table(CANDIDATES.name).dropna(subset="capital_cost_per_home")
-    cost = tried["capital_cost_per_home"]
+def _cost_by_size(results: ScenarioResults, column: str, label: str) -> Chart:
+    tried = results.table(CANDIDATES.name).dropna(subset=column)
+    cost, homes = tried[column], results.parameters["homes"]
     tried = tried[cost <= 2 * cost.groupby(tried["strategy"]).transform("min")]
     return Chart(
         "Cost against PV size",
         "Panels per home (kW)",
-        _COST,
-        series_by(tried.assign(kw=tried["pv_kw"] / homes), "strategy", "kw", "capital_cost_per_home", "marked_line"),
-        note="Each size with the least battery that meets the target. Sizes at over twice the least cost are left out.",
+        label,
+        series_by(tried.assign(kw=tried["pv_kw"] / homes), "strategy", "kw", column, "marked_line"),
+        note="Each size with the cheapest design found for it. Sizes at over twice the least cost are left out.",
     )
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.battery import BatteryLosses, BatteryUnits
 from sunsize.config.finance import Finance
+from sunsize.config.generator import GeneratorUnits
 from sunsize.config.pv import PvAgeing, PvArray, PvUnits
 from sunsize.config.references import LoadName, SiteName
 from sunsize.config.scenario import Scenario
@@ -73,6 +74,10 @@ class Offgrid(Scenario):
     )
     pv: OffgridPv = key("The panels.")
     battery: OffgridBattery = key("The battery.")
+    generator: GeneratorUnits | None = key(
+        "A backup generator, with sizes and limits for each home. The least life-cycle cost then decides the design.",
+        default=None,
+    )
     interconnection_cost: float = key("Wiring for each home that shares.", MONEY, default=0, ge=0)
     finance: Finance = key("For the life-cycle cost, and the years over which panels fade.", default=Finance())
     as_published: bool = key("Use the paper's equations, flaws included.", default=False)
@@ -95,6 +100,8 @@ class Offgrid(Scenario):
             raise mistake("homes", f"is {self.homes}, but `load` lists {len(self.load)}. Give one load a home.")
         if len(set(self.strategies)) < len(self.strategies):
             raise mistake("strategies", "names a strategy twice. Name each once.")
+        if self.generator and self.as_published:
+            raise mistake("generator", "cannot go with `as_published`, as the paper has none. Remove one of them.")
         return self
 
     @property
@@ -112,7 +119,11 @@ class Offgrid(Scenario):
     def rough_seconds(self) -> float:
         trials = 10 if self.weather_model == "recorded" else self.trials
         per_home = 0.0005 if "interconnected" in self.strategies else 0.0002
-        return 0.02 + trials * self.years * (0.006 + per_home * self.homes)
+        seconds = 0.006 + per_home * self.homes
+        if self.generator:
+            seconds += 0.005 * min(self.homes, 25 * len(set(self.load_of_home)))
+            seconds += 0.003 * self.homes * ("interconnected" in self.strategies)
+        return 0.02 + trials * self.years * seconds
 
     def rough_megabytes(self) -> int:
         return 700 + self.homes * self.trials // 2000 + len(set(self.load_of_home)) * self.years

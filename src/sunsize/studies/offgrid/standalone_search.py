@@ -28,7 +28,7 @@ class StandaloneSearch:
         self._summaries: dict[int, np.ndarray] = {}  # the same by [at the confidence or mean, system]
 
     def run(self) -> Sizing:
-        fewest, most = self._kit_range()
+        fewest, most = self.kit_range()
         first_top = most if self.problem.settings.pv.unit_range[1] is not None else self._first_top(fewest, most)
         batch = self._spread(fewest, first_top, SIZES_PER_PASS)
         while batch:
@@ -36,20 +36,20 @@ class StandaloneSearch:
             batch = self._promising(most)
         return self._sizing()
 
-    def _kit_range(self) -> tuple[int, int]:
+    def kit_range(self) -> tuple[int, int]:
         fewest, most = self.problem.settings.pv.unit_range
         if most is None:
-            most = fewest + _MOST_TIMES_BALANCE * self._balance_kits_per_home()
+            most = fewest + _MOST_TIMES_BALANCE * self.balance_kits_per_home()
         return fewest * self._homes_served, most * self._homes_served
 
-    def _balance_kits_per_home(self) -> int:
+    def balance_kits_per_home(self) -> int:
         """The kits whose yearly output equals the largest home's demand."""
         trial = self.problem.trials[0]
         kit_kwh = trial.pv_per_kw.sum() * self.problem.settings.pv.kit_kw
         return max(1, math.ceil(trial.loads_kw.sum(axis=1).max() / kit_kwh)) if kit_kwh else 1
 
     def _first_top(self, fewest: int, most: int) -> int:
-        return min(most, fewest + max(SIZES_PER_PASS - 1, 5 * self._balance_kits_per_home()) * self._homes_served)
+        return min(most, fewest + max(SIZES_PER_PASS - 1, 5 * self.balance_kits_per_home()) * self._homes_served)
 
     def _spread(self, low: int, high: int, count: int) -> list[int]:
         steps = np.linspace(low // self._kit_step, high // self._kit_step, count).round().astype(int)

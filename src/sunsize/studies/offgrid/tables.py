@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, flag, integer, number, study_table, text
+from sunsize.results.generator_columns import GENERATOR_FLOWS, GENERATOR_KW, GENERATOR_USE
 
 
 def _result(name: str, description: str, unit: str) -> Column:
@@ -12,7 +13,7 @@ def _result(name: str, description: str, unit: str) -> Column:
 _STRATEGY = text("strategy", "`isolated`, `centralized` or `interconnected`.")
 _PV = _result("pv_kw", "Rated panels, all homes together.", "kW")
 _BATTERY = _result("battery_kwh", "Battery capacity, all homes together.", "kWh")
-_COST_PER_HOME = _result("capital_cost_per_home", "Panels, batteries and wiring, for each home.", MONEY)
+_COST_PER_HOME = _result("capital_cost_per_home", "Panels, batteries, generators and wiring, for each home.", MONEY)
 _MEAN_BATTERY = _result(
     "mean_trial_battery_kwh", "The mean of each trial's smallest battery, all homes together.", "kWh"
 )
@@ -23,6 +24,7 @@ _YEARLY_FLOWS = (
     _result("traded_kwh", "Energy passed between homes.", "kWh/year"),
     _result("trades", "Purchases: one for each home and hour in which it buys.", "1/year"),
     _result("pv_utilization", "The share of PV output that is not spilled.", SHARE),
+    *GENERATOR_USE,
 )
 
 SUMMARY = study_table(
@@ -32,11 +34,13 @@ SUMMARY = study_table(
     flag("feasible", "Whether an allowed design meets the target. If not, `cases.message` says what to raise."),
     _PV,
     _BATTERY,
+    GENERATOR_KW,
     integer("pv_units", "Kits, all homes together.", optional=True),
     integer("battery_units", "Battery units, all homes together.", optional=True),
-    _result("capital_cost", "Panels, batteries and wiring, all homes together.", MONEY),
+    _result("capital_cost", "Panels, batteries, generators and wiring, all homes together.", MONEY),
     _COST_PER_HOME,
-    _result("life_cycle_cost", "Present cost of capital, upkeep and replacements over `finance.years`.", MONEY),
+    _result("life_cycle_cost", "Present cost of capital, upkeep, fuel and replacements over `finance.years`.", MONEY),
+    _result("no_generator_life_cycle_cost", "Where a generator is on offer, the least such cost without one.", MONEY),
     _result("cost_per_kwh", "The life-cycle cost as a yearly sum, over the energy served.", f"{MONEY}/kWh"),
     _result(
         "lpsp", "The share of hours with an outage that each home stays within in `confidence` of the trials.", SHARE
@@ -61,6 +65,7 @@ HOMES = study_table(
     text("load", "The home's load."),
     number("pv_kw", "Its rated panels.", "kW", least=0),
     number("battery_kwh", "Its battery.", "kWh", least=0),
+    _result("generator_kw", "Its own generator. NULL where homes share theirs, or none is on offer.", "kW"),
     number("lpsp", "The share of hours with an outage that it stays within in `confidence` of the trials.", SHARE),
     number("bought_kwh", "Energy from its neighbours, as a mean over the trials.", "kWh/year", least=0),
     number("sold_kwh", "Energy to its neighbours, as a mean over the trials.", "kWh/year", least=0),
@@ -72,7 +77,9 @@ CANDIDATES = study_table(
     _STRATEGY,
     _PV,
     _BATTERY,
+    GENERATOR_KW,
     _COST_PER_HOME,
+    _result("life_cycle_cost_per_home", "Where a generator is on offer, the cost that decides.", MONEY),
     _MEAN_BATTERY,
     _result("mean_trial_cost_per_home", "The cost with that mean battery, for each home.", MONEY),
     key=("strategy", "pv_kw"),
@@ -102,6 +109,7 @@ DISPATCH = study_table(
     number("spilled_kw", "PV output that could be neither used nor stored.", "kW", least=0),
     number("unserved_kw", "Demand that was not served.", "kW", least=0),
     number("traded_kw", "Passed between homes.", "kW", least=0),
+    *GENERATOR_FLOWS,
     _result("soc", "State of charge at the end of the hour; NULL without a battery.", SHARE),
     key=("strategy", "hour"),
     kind="time_series",

@@ -5,19 +5,21 @@ setting see the same draws.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from sunsize.models.calendar import HOUR, is_leap_day, laid_on, whole_days
+from sunsize.models.generator import electric_heating_kw
 from sunsize.models.series import Load, Weather
 from sunsize.models.weather_years import MarkovChain, draw_spells, recorded_years
 from sunsize.studies.offgrid.settings import Offgrid
 
 _WEATHER_STREAM, _SHIFT_STREAM = 0, 1
 _MOST_YEARS_KEPT = 2000  # 70 MB
+_ONE_HOME = np.zeros(1, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -25,11 +27,20 @@ class Trial:
     pv_per_kw: np.ndarray  # by hour
     loads_kw: np.ndarray  # by [profile, hour]; homes with the same load and shift share a profile
     profile_of_home: np.ndarray
+    heating_kw: np.ndarray | None = None  # the part of `loads_kw` that a generator's heat can displace, if it has any
 
     def pooled(self) -> "Trial":
         """The same trial for one system that serves every home."""
         homes = np.bincount(self.profile_of_home).astype(float)
-        return Trial(self.pv_per_kw, np.einsum("p,ph->h", homes, self.loads_kw)[None, :], np.zeros(1, dtype=np.int64))
+        heating_kw = None if self.heating_kw is None else np.einsum("p,ph->h", homes, self.heating_kw)[None, :]
+        return Trial(self.pv_per_kw, np.einsum("p,ph->h", homes, self.loads_kw)[None, :], _ONE_HOME, heating_kw)
+
+    def of_profile(self, profile: int) -> "Trial":
+        """The same trial for one home."""
+        return Trial(self.pv_per_kw, self.loads_kw[profile][None, :], _ONE_HOME, self.heating_of(profile)[None, :])
+
+    def heating_of(self, profile: int) -> np.ndarray:
+        return np.zeros(len(self.pv_per_kw)) if self.heating_kw is None else self.heating_kw[profile]
 
 
 @dataclass(frozen=True)
@@ -42,9 +53,12 @@ class Record:
     ghi_w_m2: np.ndarray
     routine_kw: Mapping[str, np.ndarray]  # by load: what follows the calendar
     weather_driven_kw: Mapping[str, np.ndarray]  # what follows the weather, for the loads that have such a part
+    heating_kw: Mapping[str, np.ndarray] = field(default_factory=dict)  # electric space heating, if asked for
 
     @classmethod
-    def of(cls, site: str, pv: pd.Series, weather: Weather, loads: Mapping[str, Load]) -> "Record":
+    def of(
+        cls, site: str, pv: pd.Series, weather: Weather, loads: Mapping[str, Load], *, heating: bool = False
+    ) -> "Record":
         dates, hourly_pv = whole_days(pv, HOUR)
         several_years = len(dates) >= 2 * 365
         leap = any(
@@ -65,7 +79,15 @@ class Record:
                 driven[name] = on_record(load.table[list(load.weather_driven)].sum(axis=1), f'Load "{name}"')
                 routine[name] = np.maximum(routine[name] - driven[name], 0)
         ghi = on_record(weather.table["ghi_w_m2"], f'The weather of site "{site}"')
-        return cls(times, len(days), hourly_pv.to_numpy()[rows], ghi, routine, driven)
+        heating_kw = {
+            name: on_record(electric_heating_kw(load), f'Load "{name}"') for name, load in loads.items() if heating
+        }
+        return cls(times, len(days), hourly_pv.to_numpy()[rows], ghi, routine, driven, heating_kw)
+
+    @property
+    def peak_kw(self) -> float:
+        """No home's load is higher, however it is shifted."""
+        return max(kw.max() + np.max(self.weather_driven_kw.get(name, 0)) for name, kw in self.routine_kw.items())
 
     @property
     def days_per_year(self) -> int:
@@ -120,7 +142,17 @@ class Trials:
             row[:] = _delayed(routine, days * 24 + hours)
             if driven is not None:
                 row += _delayed(driven, hours)
-        return Trial(self._pv_per_kw[sun_hours], loads_kw, profile_of_home)
+        heating_kw = None
+        if self.record.heating_kw:
+            heating_kw = np.array([self._heating_kw(*profile, calendar_hours, weather_hours) for profile in profiles])
+        return Trial(self._pv_per_kw[sun_hours], loads_kw, profile_of_home, heating_kw)
+
+    def _heating_kw(self, load: int, days: int, hours: int, calendar: np.ndarray, weather: np.ndarray) -> np.ndarray:
+        """It moves with the part of the load that holds it."""
+        name = self._load_names[load]
+        if name in self.record.weather_driven_kw:
+            return _delayed(self.record.heating_kw[name][weather], hours)
+        return _delayed(self.record.heating_kw[name][calendar], days * 24 + hours)
 
     def calendar_hours(self, trial: int) -> np.ndarray:
         """The trial's hours in the record. It runs on into the next recorded year, so that a winter stays whole."""

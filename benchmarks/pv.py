@@ -1,0 +1,65 @@
+"""PV profiles beside Pvwattsv8, and the community's curve beside Microgrids.py."""
+
+from collections.abc import Iterator
+from functools import partial
+from types import SimpleNamespace
+
+import numpy as np
+
+from benchmarks.harness import Figure, best_seconds
+from benchmarks.microgrids_peer import seconds_for_one_year
+from benchmarks.pvwatts_peer import ARRAYS, pvwatts_monthly_kwh_per_kw
+from sunsize.config.home import HomeModel
+from sunsize.config.pv import PvArray
+from sunsize.inputs.weather.read import read_weather
+from sunsize.models.home import home_demand
+from sunsize.models.pv import PvSite, pv_output
+from sunsize.pipeline.input_plan import sample_folder
+from sunsize.studies.community.run import run
+from sunsize.studies.community.settings import Community
+
+_WEATHER_FILE = sample_folder() / "723170TYA.CSV"
+_HOMES = 1000
+
+
+def measure() -> Iterator[Figure]:
+    yield from _profiles()
+    yield from _community()
+
+
+def _profiles() -> Iterator[Figure]:
+    weather = read_weather([_WEATHER_FILE])
+    for name in ("south roof", "fixed rows", "single axis"):
+        keys, design = ARRAYS[name]
+        array = PvArray(**keys)
+        peer_s = best_seconds(partial(pvwatts_monthly_kwh_per_kw, _WEATHER_FILE, design))
+        with_file_s = best_seconds(lambda array=array: pv_output(array, read_weather([_WEATHER_FILE])))
+        first_s = best_seconds(partial(pv_output, array, weather))
+        detail = (
+            f"({with_file_s * 1e3:.0f} ms, or {first_s * 1e3:.0f} ms without the file; Pvwattsv8 {peer_s * 1e3:.0f} ms)"
+        )
+        yield Figure(f"A year from its file over Pvwattsv8, {name}", with_file_s / peer_s, detail, at_most=1)
+
+        if array.can_be_turned:
+            site = PvSite(weather)
+            further_s = best_seconds(partial(site.output_facing, array, 40, 120), repeats=50)
+            detail = f"({further_s * 1e3:.2f} ms; {peer_s / further_s:.0f} times as fast as Pvwattsv8)"
+            yield Figure(f"A further orientation, {name}, times as fast as the first", first_s / further_s, detail, 10)
+
+
+def _community() -> Iterator[Figure]:
+    """The whole study of one case, from its profiles to its tables."""
+    weather = read_weather([_WEATHER_FILE])
+    pv_per_kw, load = pv_output(PvArray(), weather), home_demand(HomeModel(source="home_model", wiring="dc"), weather)
+    inputs = SimpleNamespace(weather=lambda _: weather, load=lambda _: load, pv=lambda _: pv_per_kw)
+    peer_s = 10 * seconds_for_one_year(np.array(pv_per_kw), np.array(load.kw))
+
+    keys = {"study": "community", "site": "site", "load": "home", "time_series": True}
+    array_kw = 1.15 * _HOMES * load.kw.sum() / pv_per_kw.sum()
+    for name, generator, target in (("", None, 1), (" with a generator", {"kw": 100, "heat_per_kwh": 1}, np.inf)):
+        settings = Community.model_validate(keys | {"pv": {"kw": array_kw}, "generator": generator})
+        homes = len(run(settings, inputs).tables["community_sizes"])
+        assert homes >= _HOMES
+        ours_s = best_seconds(partial(run, settings, inputs))
+        detail = f"({homes:,} sizes in {ours_s * 1e3:.0f} ms, against {peer_s * 1e3:.0f} ms)"
+        yield Figure(f"The curve{name} over ten Microgrids.py years", ours_s / peer_s, detail, at_most=target)

@@ -1,0 +1,122 @@
+"""Backup generators in operation.
+
+A generator starts when the battery, and any neighbour, can give no more, and covers what is short up to its rating. It
+never charges a battery. So the batteries run as they would without it, and one simulation serves every size.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sunsize.compiled import inlined, kernel
+from sunsize.models.battery import Losses, follow_surplus
+from sunsize.models.generator import heating_saved_kw, output_for_kw
+from sunsize.studies.offgrid.operation import UNSERVED
+from sunsize.studies.offgrid.problem import Design, Operation, Problem
+from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
+from sunsize.studies.offgrid.trading import NO_TRADING
+from sunsize.studies.offgrid.trials import Trial
+
+HOURS, KWH = 0, 1  # the last axis of a tally
+
+
+@inlined
+def _tally(tally: np.ndarray, design: int, short_kw: float, heating_kw: float, set_kw: float, saved: float) -> None:
+    """Count an hour and its output under the number of sets that it calls for. The last place takes all above."""
+    output_kw = output_for_kw(short_kw, heating_kw, saved)
+    sets = min(math.ceil((output_kw - NEGLIGIBLE_KWH) / set_kw), tally.shape[1] - 1)
+    tally[design, sets, HOURS] += 1
+    tally[design, sets, KWH] += output_kw
+
+
+@kernel
+def tally_standalone(
+    pv_per_kw: np.ndarray,
+    load_kw: np.ndarray,
+    heating_kw: np.ndarray,
+    sizes: tuple[np.ndarray, np.ndarray, np.ndarray],
+    initial_soc: float,
+    losses: Losses,
+    set_kw: float,
+    saved: float,
+    tally: np.ndarray,
+) -> None:
+    """Fill `tally`, by [design, sets, HOURS or KWH], for systems with these panels, capacities and power limits."""
+    pv_kw, capacity_kwh, limit_kw = sizes
+    stored_kwh, short_kw = capacity_kwh * initial_soc, np.empty(len(pv_kw))
+    for hour in range(len(load_kw)):
+        sun, load, any_short = pv_per_kw[hour], load_kw[hour], 0
+        for lane in range(len(pv_kw)):
+            surplus = sun * pv_kw[lane] - load
+            stored_kwh[lane], flow = follow_surplus(
+                stored_kwh[lane], surplus, capacity_kwh[lane], limit_kw[lane], losses
+            )
+            short_kw[lane] = flow - surplus
+            any_short += flow - surplus > NEGLIGIBLE_KWH
+        for lane in range(len(pv_kw) if any_short else 0):
+            if short_kw[lane] > NEGLIGIBLE_KWH:
+                _tally(tally, lane, short_kw[lane], heating_kw[hour], set_kw, saved)
+
+
+@kernel
+def tally_shortfalls(
+    short_kw: np.ndarray, heating_kw: np.ndarray, set_kw: float, saved: float, tally: np.ndarray, design: int
+) -> None:
+    """The same for one design whose shortfall in each hour is known."""
+    for hour in range(len(short_kw)):
+        if short_kw[hour] > NEGLIGIBLE_KWH:
+            _tally(tally, design, short_kw[hour], heating_kw[hour], set_kw, saved)
+
+
+@kernel
+def _called_for_kw(short_kw: np.ndarray, heating_kw: np.ndarray, saved: float) -> np.ndarray:
+    output_kw = np.empty(len(short_kw))
+    for hour in range(len(short_kw)):
+        output_kw[hour] = output_for_kw(short_kw[hour], heating_kw[hour], saved)
+    return output_kw
+
+
+def replay(problem: Problem, design: Design, trial: Trial) -> Operation:
+    """Every hour, with its accounts, and with the generators if the design has them."""
+    if design.sets is None:
+        return problem.replay(design, trial)
+    if design.central or design.trading != NO_TRADING:
+        return _with_one_plant(problem, design, trial)
+
+    homes = np.column_stack([trial.profile_of_home, design.kits, design.packs, design.sets])
+    kinds, kind_of_home, counts = np.unique(homes, axis=0, return_inverse=True, return_counts=True)
+    outages, by_system, running = [], [], []
+    by_hour = backup_kw = np.zeros(())
+    for (profile, *units), count in zip(kinds, counts, strict=True):
+        kits, packs, sets = np.array(units)[:, None]
+        one = _with_one_plant(problem, Design(kits, packs, sets=sets), trial.of_profile(profile))
+        outages.append(one.outage_hours[0])
+        by_system.append(one.by_system[0])
+        running.append(one.running_hours)
+        by_hour, backup_kw = by_hour + count * one.by_hour, backup_kw + count * one.backup_kw
+    running_hours = np.array(running)[kind_of_home].sum() / max(np.count_nonzero(design.sets), 1)
+    return Operation(
+        np.array(outages)[kind_of_home], np.array(by_system)[kind_of_home], by_hour, backup_kw, running_hours
+    )
+
+
+def _with_one_plant(problem: Problem, design: Design, trial: Trial) -> Operation:
+    """An hour in which the plant falls short counts against every home that it serves."""
+    generator = problem.settings.generator
+    assert generator and design.sets is not None
+    operation = problem.replay(design, trial)
+    short_kw, heating_kw = operation.by_hour[:, UNSERVED].copy(), trial.pooled().heating_of(0)
+    called_for_kw = _called_for_kw(short_kw, heating_kw, generator.heating_saved_per_kwh)
+    output_kw = np.minimum(called_for_kw, design.sets.sum() * generator.set_kw)
+    saved_kw = heating_saved_kw(output_kw, heating_kw, generator.heating_saved_per_kwh)
+    outage = called_for_kw - output_kw > NEGLIGIBLE_KWH
+    operation.by_hour[:, UNSERVED] = np.maximum(short_kw - output_kw - saved_kw, 0) * outage
+    if short_kw.any():
+        operation.by_system[:, UNSERVED] *= operation.by_hour[:, UNSERVED].sum() / short_kw.sum()
+    return replace(
+        operation,
+        outage_hours=np.minimum(operation.outage_hours, outage.sum()),
+        backup_kw=np.stack([output_kw, saved_kw]),
+        running_hours=np.count_nonzero(output_kw),
+    )

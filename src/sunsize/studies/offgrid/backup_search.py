@@ -1,0 +1,204 @@
+"""The search for the least life-cycle cost when a generator is on offer.
+
+Each pair of kit and pack counts takes the fewest sets that meet the target. The pairs are searched on ever finer grids,
+from the best design without a generator, which is kept unless one with a generator costs less.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from sunsize.studies.offgrid.backup import HOURS, KWH, tally_shortfalls, tally_standalone
+from sunsize.studies.offgrid.costs import unit_prices
+from sunsize.studies.offgrid.grid_walk import GridWalk, Point
+from sunsize.studies.offgrid.operation import UNSERVED
+from sunsize.studies.offgrid.pack_search import share_out
+from sunsize.studies.offgrid.problem import Design, Problem, Sizing
+from sunsize.studies.offgrid.settings import Strategy
+from sunsize.studies.offgrid.standalone_search import StandaloneSearch
+from sunsize.studies.offgrid.trading import POOLED
+from sunsize.studies.offgrid.trials import Trial
+
+Tallier = Callable[[Trial, list[Point], np.ndarray], np.ndarray]  # fills a tally for each system that it returns
+
+_COLUMNS = ["kits", "packs", "sets", "cost"]
+_STANDALONE_RADIUS, _TRADED_RADIUS = 3, 1  # 49 designs fill the lanes; traded ones run one at a time
+
+
+def with_generators(problem: Problem, without: Mapping[Strategy, Sizing]) -> dict[Strategy, Sizing]:
+    """`without` holds the designs with the least life-cycle cost and no generator; the isolated one, if they trade."""
+    sizings: dict[Strategy, Sizing] = {}
+    if "isolated" in without:
+        sizings["isolated"], alone_cost = _standalone(problem, without["isolated"].design, central=False)
+    if "centralized" in without or "interconnected" in without:
+        central = without["centralized"].design if "centralized" in without else None
+        sizings["centralized"], _ = _standalone(problem, central, central=True)
+    if "interconnected" in without:
+        sizings["interconnected"] = _traded(problem, without["interconnected"].design, sizings, alone_cost)
+    return {name: replace(sizings[name], without_generator=without[name].design) for name in without}
+
+
+class _Search:
+    """One walk, for systems that are alike: the homes that share a load, or one system that serves all."""
+
+    def __init__(self, problem: Problem, homes_served: int, systems: int, walk: GridWalk, tallier: Tallier) -> None:
+        assert problem.settings.generator
+        self.problem, self.walk, self._systems, self._tallier = problem, walk, systems, tallier
+        self._set_kw = problem.settings.generator.set_kw
+        fewest, most = problem.settings.generator.unit_range
+        self._fewest = fewest * homes_served
+        covers_peak = math.ceil(problem.trials.record.peak_kw * homes_served / self._set_kw)
+        self._most = max(self._fewest, covers_peak if most is None else min(covers_peak, most * homes_served))
+        self._tried: list[np.ndarray] = []  # each by [system, _COLUMNS]
+
+    def begin_round(self) -> bool:
+        self._points = self.walk.next_points()
+        self._needed: list[np.ndarray] = []
+        self._tally_sum = np.zeros((self._systems, len(self._points), self._most + 2, 2))
+        return bool(self._points)
+
+    def add(self, trial: Trial) -> None:
+        tally = self._tallier(trial, self._points, np.zeros(self._tally_sum.shape[1:]))
+        self._tally_sum += tally
+        self._needed.append((_hours_above(tally) > self.problem.allowed_hours).sum(axis=-1))
+
+    def end_round(self) -> None:
+        problem, prices = self.problem, unit_prices(self.problem.settings)
+        needed = np.maximum(problem.at_confidence(np.array(self._needed)), self._fewest)
+        flat_out_kwh = _hours_above(self._tally_sum) * np.arange(self._most + 2) * self._set_kw
+        kwh_by_sets = self._tally_sum[..., KWH].cumsum(axis=-1) + flat_out_kwh
+        kwh = np.take_along_axis(kwh_by_sets, needed[..., None], axis=-1)[..., 0]
+        kits, packs = np.array(self._points).T
+        yearly_kwh = kwh / problem.trials.count / problem.settings.years
+        cost = np.where(needed <= self._most, prices.cost(kits, packs, needed, yearly_kwh), np.inf)
+        self._tried.extend(np.stack(np.broadcast_arrays(kits, packs, needed, cost), axis=-1).swapaxes(0, 1))
+        # Priced with at least one set, so that the walk does not settle at the edge where none is needed.
+        self.walk.costs.update(zip(self._points, (cost + (needed == 0) * prices.set).sum(axis=0), strict=True))
+
+    def tried(self) -> np.ndarray:
+        """By [design, system, _COLUMNS], in the order of kits and packs."""
+        return np.array(sorted(self._tried, key=lambda design: tuple(design[0, :2])))
+
+
+def _hours_above(tally: np.ndarray) -> np.ndarray:
+    """For each number of sets, the hours that call for more."""
+    hours = tally[..., HOURS]
+    return hours.sum(axis=-1, keepdims=True) - hours.cumsum(axis=-1)
+
+
+def _run(searches: Iterable[_Search], trials: Callable[[], Iterable[Trial]]) -> None:
+    """In step, so that each round builds a trial once."""
+    while searches := [search for search in searches if search.begin_round()]:
+        for trial in trials():
+            for search in searches:
+                search.add(trial)
+        for search in searches:
+            search.end_round()
+
+
+def _standalone(problem: Problem, without: Design | None, *, central: bool) -> tuple[Sizing, float]:
+    settings = problem.settings
+    homes_served = settings.homes if central else 1
+    limits = StandaloneSearch(problem, central=central)
+    ranges = (limits.kit_range(), problem.pack_range(homes_served))
+    groups = [np.zeros(1, dtype=int)] if central else list(_homes_by_load(settings.load_of_home))
+    searches = []
+    for systems in groups:
+        if without is None:  # a yearly balance, and a day in store
+            packs = math.ceil(problem.trials[0].pooled().loads_kw.mean() * 24 / settings.battery.pack_kwh)
+            start = (limits.balance_kits_per_home() * homes_served, packs * homes_served // settings.homes)
+        else:
+            start = (int(without.kits[systems].max()), int(without.packs[systems].max()))
+        kits_step, packs_step = (math.ceil(count / _STANDALONE_RADIUS) for count in start)
+        walk = GridWalk(start, (kits_step, packs_step), ranges, _STANDALONE_RADIUS)
+        searches.append(_Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, systems)))
+    _run(searches, lambda: (trial.pooled() if central else trial for trial in problem.trials))
+
+    best = np.empty((sum(map(len, groups)), len(_COLUMNS)))
+    for systems, search in zip(groups, searches, strict=True):
+        tried = search.tried()
+        best[systems] = tried[tried[..., -1].argmin(axis=0), np.arange(len(systems))]
+    if without is not None and _may_go_without(problem):
+        none = np.zeros(len(best))
+        plain = np.column_stack([without.kits, without.packs, none, _cost_without(problem, without)])
+        best = np.where(plain[:, -1:] <= best[:, -1:], plain, best)
+    kits, packs, sets = best[:, :-1].astype(np.int64).T
+    cost = float(best[:, -1].sum())
+    design = Design(kits, packs, central=central, sets=sets) if math.isfinite(cost) else None
+    # Homes with different loads try different sizes, which make no common curve.
+    return _sizing(problem, design, tried if len(groups) == 1 else best[None]), cost
+
+
+def _homes_by_load(load_of_home: list[str]) -> Iterator[np.ndarray]:
+    return (np.flatnonzero(np.array(load_of_home) == name) for name in dict.fromkeys(load_of_home))
+
+
+def _tally_alone(
+    problem: Problem, systems: np.ndarray, trial: Trial, points: list[Point], empty: np.ndarray
+) -> np.ndarray:
+    settings, (kits, packs) = problem.settings, np.array(points, dtype=float).T
+    assert settings.generator
+    sizes = (kits * settings.pv.kit_kw, packs * settings.battery.pack_kwh, packs * problem.pack_kw)
+    rules = (settings.battery.starting_soc, problem.losses)
+    generator = (float(settings.generator.set_kw), settings.generator.heating_saved_per_kwh)
+    profiles, profile_of_system = np.unique(trial.profile_of_home[systems], return_inverse=True)
+    tallies = np.stack([empty] * len(profiles))
+    for profile, tally in zip(profiles, tallies, strict=True):
+        hours = (trial.pv_per_kw, trial.loads_kw[profile], trial.heating_of(profile))
+        tally_standalone(*hours, sizes, *rules, *generator, tally)
+    return tallies[profile_of_system]
+
+
+def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, Sizing], alone_cost: float) -> Sizing:
+    """Trading homes share one plant. The totals start as the central system's, and are shared out as if isolated."""
+    settings, alone = problem.settings, others["isolated"].design
+    generator, homes = settings.generator, settings.homes
+    assert generator
+    kit_range, pack_range = StandaloneSearch(problem, central=False).kit_range(), problem.pack_range(1)
+    kit_weights, pack_weights = (np.ones(homes),) * 2 if alone is None else (alone.kits, alone.packs)
+
+    def shared_out(kits: int, packs: int) -> Design:
+        return Design(share_out(kits, kit_weights, *kit_range), share_out(packs, pack_weights, *pack_range), POOLED)
+
+    def tally_together(trial: Trial, points: list[Point], tally: np.ndarray) -> np.ndarray:
+        rules = (trial.pooled().heating_of(0), float(generator.set_kw), generator.heating_saved_per_kwh)
+        for position, point in enumerate(points):
+            short_kw = problem.replay(designs(*point), trial).by_hour[:, UNSERVED].copy()
+            tally_shortfalls(short_kw, *rules, tally, position)
+        return tally[None]
+
+    designs = cache(shared_out)
+    options: list[tuple[float, Design | None]] = []
+    if without is not None and _may_go_without(problem):
+        options.append((_cost_without(problem, without).sum(), replace(without, sets=np.zeros(homes, dtype=np.int64))))
+    tried = np.empty((0, 1, len(_COLUMNS)))
+    if first := others["centralized"].design or alone:
+        start = (int(first.kits.sum()), int(first.packs.sum()))
+        ranges = ((kit_range[0] * homes, kit_range[1] * homes), problem.pack_range(homes))
+        walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS)
+        search = _Search(problem, homes, 1, walk, tally_together)
+        _run([search], lambda: problem.trials)
+        tried = search.tried()
+        kits, packs, sets, cost = tried[tried[:, 0, -1].argmin(), 0]
+        options.append((cost, replace(designs(int(kits), int(packs)), sets=np.array([int(sets)]))))
+    cost, design = min([*options, (alone_cost, alone)], key=lambda option: option[0])
+    return _sizing(problem, design if math.isfinite(cost) else None, tried)
+
+
+def _may_go_without(problem: Problem) -> bool:
+    return problem.settings.generator is None or problem.settings.generator.unit_range[0] == 0
+
+
+def _cost_without(problem: Problem, design: Design) -> np.ndarray:
+    return unit_prices(problem.settings).cost(design.kits, design.packs, 0, 0)
+
+
+def _sizing(problem: Problem, design: Design | None, tried: np.ndarray) -> Sizing:
+    """The candidates are the cheapest design at each array size. The paper's mean over the trials has no generator."""
+    totals = pd.DataFrame(tried.sum(axis=1), columns=_COLUMNS).query("cost < inf")
+    candidates = totals.loc[totals.groupby("kits")["cost"].idxmin()].assign(mean_packs=np.inf).reset_index(drop=True)
+    return Sizing(design, candidates, 0, np.full(problem.trials.count, np.inf))
