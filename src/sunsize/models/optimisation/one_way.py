@@ -31,8 +31,13 @@ def solve_one_way(solver: Solver, pairs: Sequence[Pair], **options: Any) -> Solu
     return solution
 
 
-def keep_one_way(solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution) -> tuple[Solution, np.ndarray]:
-    """From the solve just made, the best answer in which no row of `pairs`, two columns, flows both ways."""
+def keep_one_way(
+    solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution, shut_first: np.ndarray | None = None
+) -> tuple[Solution, np.ndarray]:
+    """From the solve just made, the best answer in which no row of `pairs`, two columns, flows both ways.
+
+    `shut_first` is the caller's guess at columns that are zero in a good answer.
+    """
     answer = solver.answer()
     if not relaxed.found or not _both_ways(answer, pairs).any():
         return relaxed, answer
@@ -42,6 +47,9 @@ def keep_one_way(solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution) -> 
     best: float | None = None
     best_answer, solution, bound = answer, relaxed, relaxed.bound
     switched = np.zeros(len(pairs), dtype=bool)
+    if shut_first is not None:
+        guessed, best_answer = _shut_lesser_flows(solver, pairs, answer, bounds, whole, shut_first)
+        best = guessed.objective
     while solution.found:
         broken = _both_ways(answer, pairs)
         kept = _shut_lesser_flows(solver, pairs, answer, bounds, whole) if broken.any() else (solution, answer)
@@ -66,7 +74,12 @@ def _both_ways(answer: np.ndarray, pairs: np.ndarray) -> np.ndarray:
 
 
 def _shut_lesser_flows(
-    solver: MatrixSolver, pairs: np.ndarray, answer: np.ndarray, bounds: np.ndarray, whole: np.ndarray
+    solver: MatrixSolver,
+    pairs: np.ndarray,
+    answer: np.ndarray,
+    bounds: np.ndarray,
+    whole: np.ndarray,
+    shut: np.ndarray | None = None,
 ) -> tuple[Solution, np.ndarray]:
     """A good answer that keeps the rule: close the lesser flow wherever both run, and solve again until none do."""
     highs, was_mixed, held = solver.highs, solver.is_mixed, bounds.copy()
@@ -76,7 +89,8 @@ def _shut_lesser_flows(
     solver.is_mixed = False
     solution = Solution("infeasible")
     while len(broken := pairs[_both_ways(answer, pairs)]):
-        held[1, np.where(answer[broken[:, 0]] < answer[broken[:, 1]], broken[:, 0], broken[:, 1])] = 0
+        lesser = np.where(answer[broken[:, 0]] < answer[broken[:, 1]], broken[:, 0], broken[:, 1])
+        held[1, lesser if shut is None else shut], shut = 0, None
         highs.changeColsBounds(len(everything), everything, *held)
         solution = solver.solve_again(time_limit=highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
         if solution.status != "optimal":

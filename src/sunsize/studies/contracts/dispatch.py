@@ -11,6 +11,7 @@ from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
 from sunsize.models.optimisation.one_way import GRACE_SECONDS, keep_one_way
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.program import program_of
+from sunsize.studies.contracts.taking_turns import meter_runs_both_ways, shut_in_turns, within_shared_steps
 
 _ROUNDING_KW = 1e-9
 
@@ -117,12 +118,20 @@ class Dispatcher:
         return self.solver.solve_again()
 
     def _attempt(self, buyers: Buyers, terms: Terms, relaxed: Solution) -> Attempt:
-        solution, answer = keep_one_way(self.solver, self.program.opposites, relaxed)
+        solution, answer = self._kept_one_way(terms, relaxed)
         if not solution.found:
             return Attempt(solution.status)
         answer[np.abs(answer) < _ROUNDING_KW] = 0
         found = {name: answer[columns].clip(0) for name, columns in self.columns.items()}
         return Attempt(solution.status, self._plan(buyers, found, terms.cost @ answer + terms.fixed_cost), solution.gap)
+
+    def _kept_one_way(self, terms: Terms, relaxed: Solution) -> tuple[Solution, np.ndarray]:
+        solver, at, pairs = self.solver, self.columns, self.program.opposites
+        if not relaxed.found or not meter_runs_both_ways(solver.answer(), at).any():
+            return keep_one_way(solver, pairs, relaxed)
+        with within_shared_steps(solver.highs, at, terms.upper):
+            tighter = solver.solve_again()
+            return keep_one_way(solver, pairs, tighter, shut_in_turns(solver.answer(), at, terms.upper))
 
     def _plan(self, buyers: Buyers, found: Mapping[str, np.ndarray], cost: float) -> Plan:
         site, pools = self.site, self.pools
