@@ -77,7 +77,10 @@ class Rows:
         """With `gaps`, a cell that is empty or says that it has no value gives NaN. Other words are mistakes."""
         column = self._column(heading)
         if pd.api.types.is_numeric_dtype(column):
-            numbers = column.astype(float).replace([np.inf, -np.inf], np.nan)
+            numbers = column.astype(float)
+            if gaps and not np.isinf(numbers.to_numpy()).any():
+                return numbers
+            numbers = numbers.replace([np.inf, -np.inf], np.nan)
         else:
             try:
                 numbers = parse_numbers(column.astype("str"), self.separator, self.decimal_mark)

@@ -38,7 +38,7 @@ def fill_gaps(
             f"are filled. Mend the file, or set `max_gap_hours: {np.ceil(hours):.0f}` {owner}".rstrip()
             + "."
         )
-    filled = table.copy()
+    filled = table.copy(deep=False)
     for column in table.columns[table.isna().any()]:
         known = table[column]
         if known.isna().all():
@@ -50,8 +50,9 @@ def fill_gaps(
             rows = rows[np.isnan(values[rows])]
             before, after = (_nearest_like(known, rows, way * period) for way in (-1, 1))
             values[rows] = (np.where(np.isnan(before), after, before) + np.where(np.isnan(after), before, after)) / 2
-        empty, seconds = np.isnan(values), (times - times[0]).astype(float)
-        values[empty] = np.interp(seconds[empty], seconds[~empty], values[~empty])
+        if len(empty := np.flatnonzero(np.isnan(values))):
+            edges = np.setdiff1d(np.concatenate([empty - 1, empty + 1]).clip(0, len(values) - 1), empty)
+            values[empty] = np.interp(times[empty].view(np.int64), times[edges].view(np.int64), values[edges])
         filled[column] = values
     days = "days" if period_days == 1 else "same weekdays"
     return filled, _listed(table, gaps, filled_from=f"the same hours of the nearest {days} before and after")

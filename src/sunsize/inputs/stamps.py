@@ -30,6 +30,9 @@ def times_of(
 
 def usual_step(times: pd.DatetimeIndex) -> pd.Timedelta:
     """The commonest distance between neighbours, or zero if all are one time."""
+    apart = np.diff(times.asi8)
+    if len(apart) > 1000 and (common := np.median(apart[:99])) > 0 and (apart == common).mean() > 0.5:
+        times = times[(apart == common).argmax() :][:2]  # these show the step, which saves a sort
     seconds = np.diff(np.sort(times.to_numpy())) / np.timedelta64(1, "s")
     seconds = np.where(seconds > 54, np.round(seconds / 60) * 60, np.round(seconds))
     distances, counts = np.unique(seconds[seconds > 0], return_counts=True)
@@ -63,6 +66,8 @@ def on_regular_steps(
 
 
 def _snapped(table: pd.DataFrame, name: str | Path, step: pd.Timedelta) -> pd.DataFrame:
+    if (np.diff(table.index.as_unit("us").asi8) == step // pd.Timedelta(microseconds=1)).all():
+        return table
     past = (table.index.to_numpy() - np.datetime64(0, "us")) % step.to_timedelta64()
     if (past == past[0]).all():
         return table
@@ -93,8 +98,10 @@ def _without_repeats(table: pd.DataFrame, name: str | Path) -> tuple[pd.DataFram
 def wrapped(table: pd.DataFrame, shift: pd.Timedelta) -> pd.DataFrame:
     """A whole year moved by `shift`. What is pushed past one end comes round to the other."""
     step = step_of(table.index)
-    steps, remainder = divmod(shift + (table.index[0] - table.index[0].floor(step)), step)
-    return pd.DataFrame(np.roll(table, steps, axis=0), table.index.floor(step) + remainder, table.columns)
+    phase = table.index[0] - table.index[0].floor(step)
+    steps, remainder = divmod(shift + phase, step)
+    columns = {name: np.roll(column.to_numpy(), steps) for name, column in table.items()}
+    return pd.DataFrame(columns, table.index + (remainder - phase), copy=False)
 
 
 def check_regular(index: pd.DatetimeIndex, path: str | Path) -> None:
@@ -125,7 +132,7 @@ def check_whole_year(index: pd.DatetimeIndex, path: str | Path) -> None:
 def instants_to_intervals(table: pd.DataFrame, energy_columns: list[str]) -> pd.DataFrame:
     """Samples taken at instants, as means over the intervals that hold them, with each day's energy kept."""
     step = step_of(table.index)
-    starts = table.index.floor(step)
+    starts = table.index - (table.index[0] - table.index[0].floor(step))
     ahead = 0.5 - (table.index[0] - starts[0]) / step  # how far the middle lies after the sample, in steps
     table = table.set_axis(starts)
     if ahead == 0:

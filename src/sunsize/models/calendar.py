@@ -18,7 +18,8 @@ HOURS_PER_YEAR = 8760
 
 def step_of(index: pd.Index) -> pd.Timedelta:
     """The step of a series. It may skip 29 February or whole years, so this is the shortest gap."""
-    return pd.Timedelta(np.diff(index.to_numpy()).min())
+    times = index.to_numpy()
+    return pd.Timedelta(np.diff(times.view(np.int64)).min(), np.datetime_data(times.dtype)[0])  # integers are faster
 
 
 def step_hours(index: pd.Index) -> float:

@@ -16,35 +16,46 @@ _PIECES_OF_HOUR = 12
 def with_all_components(table: pd.DataFrame, place: Location) -> tuple[pd.DataFrame, list[str]]:
     """Two of GHI, DNI and DHI give the third, and GHI alone is split. Rows without either stay gaps."""
     light = np.array([table[column] if column in table else np.full(len(table), np.nan) for column in IRRADIANCE])
-    rows = np.flatnonzero(np.isnan(light).any(axis=0))
-    ghi, dni, dhi = light[:, rows]
-    lacks = np.isnan([ghi, dni, dhi])
+    lacking = np.isnan(light)
+    dark = light[0] == 0
+    for part, is_missing in zip(light[1:], lacking[1:], strict=True):
+        part[dark & is_missing] = 0
+    rows = np.flatnonzero(lacking.any(axis=0) & ~dark)
+    ghi, dni, dhi = light.take(rows, axis=1)
+    lacks = lacking.take(rows, axis=1)
     sun = Sun.at(table.index[rows], place)
     height = sun.height().clip(0, 1)
     ghi = np.where(lacks[0], dni * height + dhi, ghi)
     direct = (ghi - dhi) / np.maximum(height, _LEAST_HEIGHT)
     alone = ~lacks[0] & lacks[1] & lacks[2]
-    is_hourly = step_of(table.index) == HOUR
+    step = step_of(table.index)
     if alone.any():
-        direct[alone] = _dirint(table, place)[rows[alone]] if is_hourly else _erbs(ghi, height, sun)[alone]
+        direct[alone] = _dirint(table, place)[rows[alone]] if step == HOUR else _erbs(ghi, height, sun)[alone]
     most = np.minimum(_MOST_DIRECT_SHARE * sun.beyond_air_w_m2, ghi / np.maximum(height, _LEAST_HEIGHT))
     dni = np.where(lacks[1], np.where(height > _LEAST_HEIGHT, direct.clip(0, most), 0), dni)
     dhi = np.where(lacks[2], np.maximum(ghi - dni * height, 0), dhi)
-    light[:, rows] = np.where(np.isnan(ghi), np.nan, [ghi, dni, dhi])
+    for part, values in zip(light, (ghi, dni, dhi), strict=True):
+        part[rows] = np.where(np.isnan(ghi), np.nan, values)
+    completed = table.assign(**dict(zip(IRRADIANCE, light, strict=True)))
+    return completed, _repairs(table.index, step, lacking)
 
-    def during(which: np.ndarray) -> str:
-        hours, first = which.sum() * step_of(table.index) / HOUR, table.index[rows[which.argmax()]]
-        return "" if which.sum() > 0.9 * len(table) else f" for {hours:.4g} h, the first at {first:%Y-%m-%d %H:%M}"
 
-    warnings = [
-        f"{name} is missing{during(only)}, and was worked out from the other two parts of the light."
-        for name, lacking in zip(("GHI", "DNI", "DHI"), lacks, strict=True)
-        if (only := lacking & (lacks.sum(axis=0) == 1)).any()
-    ]
-    if alone.any():
-        model = "DIRINT" if is_hourly else "Erbs"
-        warnings.append(f"DNI and DHI are missing{during(alone)}, and were estimated from GHI with the {model} model.")
-    return table.assign(**dict(zip(IRRADIANCE, light, strict=True))), warnings
+def _repairs(times: pd.DatetimeIndex, step: pd.Timedelta, lacks: np.ndarray) -> list[str]:
+    """`lacks` says which of GHI, DNI and DHI each row was without."""
+    no_ghi, no_dni, no_dhi = lacks
+    from_others = "and was worked out from the other two parts of the light"
+    model = "DIRINT" if step == HOUR else "Erbs"
+    lines = []
+    for which, what, repair in (
+        (no_ghi & ~no_dni & ~no_dhi, "GHI is", from_others),
+        (~no_ghi & no_dni & ~no_dhi, "DNI is", from_others),
+        (~no_ghi & ~no_dni & no_dhi, "DHI is", from_others),
+        (~no_ghi & no_dni & no_dhi, "DNI and DHI are", f"and were estimated from GHI with the {model} model"),
+    ):
+        if count := np.count_nonzero(which):
+            during = f" for {count * step / HOUR:.4g} h, the first at {times[which.argmax()]:%Y-%m-%d %H:%M}"
+            lines.append(f"{what} missing{'' if count > 0.9 * len(times) else during}, {repair}.")
+    return lines
 
 
 def _dirint(table: pd.DataFrame, place: Location) -> np.ndarray:

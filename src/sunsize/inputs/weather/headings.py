@@ -58,7 +58,7 @@ def in_w_m2(values: pd.Series, unit: str, step_hours: float) -> pd.Series:
         factor = 1000.0 if unit == "kw_m2" else 1.0
     else:
         factor = {"wh_m2": 1, "kwh_m2": 1000, "mj_m2": 1e6 / 3600}[unit] / step_hours
-    return values * factor
+    return values if factor == 1 else values * factor
 
 
 def in_celsius(values: pd.Series, heading: str) -> pd.Series:

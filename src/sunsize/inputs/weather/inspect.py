@@ -35,7 +35,11 @@ def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
         raise UserError(f"{path} has no values. Save or download it again.")
     step = step_of(table.index)
     warnings = [*place.warnings, *(warning for part in (*records, *stretches) for warning in part.warnings)]
-    warnings += [*about_limits, *_doubts(table, place), *describe_gaps(table.set_axis(table.index.floor(step)))]
+    warnings += [
+        *about_limits,
+        *_doubts(table, place),
+        *describe_gaps(table.set_axis(table.index.floor(step)), keys.max_gap_hours),
+    ]
     try:
         in_whole_days(table, "The file", keys.max_gap_hours)
     except UserError as error:

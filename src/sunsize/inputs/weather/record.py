@@ -60,9 +60,12 @@ def station_from(where: str, **cells: str | None) -> Station:
 
 
 def table_of(name: str, columns: Iterable[tuple[str, pd.Series]], times: pd.DatetimeIndex) -> pd.DataFrame:
-    if len(times) < 2:
-        raise UserError(f"{name} has {len(times)} rows of data, and may be cut off. Give a whole year.")
-    return pd.DataFrame({column: values.to_numpy() for column, values in columns}, times.rename("time"))
+    """Rows without a time, as in the hour that clocks skip, are left out."""
+    table = pd.DataFrame({column: values.to_numpy() for column, values in columns}, times.rename("time"), copy=False)
+    table = table[times.notna()] if times.hasnans else table
+    if len(table) < 2:
+        raise UserError(f"{name} has {len(table)} rows of data, and may be cut off. Give a whole year.")
+    return table
 
 
 def middles(stamps: pd.DatetimeIndex, at_end: bool = False) -> pd.DatetimeIndex:

@@ -12,8 +12,10 @@ from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of, usual_step
+from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, has_mixed_years, middles, station_from, table_of, within_hours
-from sunsize.inputs.weather.table import values_in
+from sunsize.inputs.weather.table import headings_in, values_in
+from sunsize.models.calendar import HOUR
 
 _PLACE = {
     "latitude": "lat|latitude",
@@ -52,12 +54,15 @@ def read_sam(source: Source, keys: WeatherReading, owner: str) -> Record:
     station = station_from(where, **place)
     if local_zone is not None:
         station = replace(station, local_zone=station_from(where, **place | {"zone": local_zone}).local_zone)
-    rows = Rows.of(source, heading_line)
-    times = _times(rows)
-    step = usual_step(times[:10_000]) or pd.Timedelta(hours=1)
-    table = table_of(source.name, values_in(rows, step, keys, owner).items(), times)
-    typical = has_mixed_years(times) or "year" not in rows.headings
-    return Record(source.name, "sam_csv" if local_zone is None else "nsrdb", table, station, typical)
+
+    def record(rows: Rows) -> Record:
+        times = _times(rows)
+        step = usual_step(times[:10_000]) or HOUR
+        table = table_of(source.name, values_in(rows, step, keys, owner).items(), times)
+        typical = has_mixed_years(times) or "year" not in rows.headings
+        return Record(source.name, "sam_csv" if local_zone is None else "nsrdb", table, station, typical)
+
+    return from_rows(source, heading_line, lambda rows: headings_in(rows, keys, owner).values(), record)
 
 
 def _times(rows: Rows) -> pd.DatetimeIndex:

@@ -1,11 +1,12 @@
 """A plain table of times and weather, such as a logger writes. The config gives its place."""
 
-from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from sunsize.config.weather_reading import WeatherReading
-from sunsize.errors import UserError, suggest
+from sunsize.errors import UserError
 from sunsize.inputs.clocks import wall_to_standard, zone_shown_by
 from sunsize.inputs.dates import END_WORD, Stamps, read_stamps, time_headings
 from sunsize.inputs.delimited import Rows
@@ -15,6 +16,7 @@ from sunsize.inputs.stamps import usual_step
 from sunsize.inputs.weather.codes import without_codes
 from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, DHI, DNI, GHI, IRRADIANCE, TEMPERATURE, WIND
 from sunsize.inputs.weather.headings import headings_for, in_celsius, in_m_s, in_w_m2, irradiance_unit_in
+from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, Station, has_mixed_years, table_of
 from sunsize.models.calendar import DAY, HOUR
 
@@ -28,44 +30,48 @@ def is_table(source: Source) -> bool:
 
 
 def read_table(source: Source, keys: WeatherReading, owner: str) -> Record:
-    rows = Rows.of(source, heading_line_of(source))
-    headings = time_headings(rows)
+    read = partial(_record, keys=keys, owner=owner)
+    return from_rows(source, heading_line_of(source), lambda rows: headings_in(rows, keys, owner).values(), read)
+
+
+def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
+    name, headings = str(rows.name), time_headings(rows)
     stamps = read_stamps(rows, headings, keys.date_order, owner)
     step = usual_step(stamps.times)
     if not step:
-        raise UserError(f"{source.name} has no two rows at different times, and may be cut off. Give a whole year.")
+        raise UserError(f"{name} has no two rows at different times, and may be cut off. Give a whole year.")
     at_end = keys.stamp == "end" or (keys.stamp is None and step < DAY and _ends_intervals(stamps, headings, step))
-    shift = pd.Timedelta(0) if keys.stamp == "instant" and step < DAY else step * (-0.5 if at_end else 0.5)
-    values = values_in(rows, step, keys, owner)
-    warnings = []
+    to_middle = pd.Timedelta(0) if keys.stamp == "instant" and step < DAY else step * (-0.5 if at_end else 0.5)
+    times, station, warnings = stamps.times + to_middle, Station(), []
     if step >= DAY:
-        times, station = stamps.times.normalize() + shift, Station()
+        times = stamps.times.normalize() + to_middle
     elif stamps.offset_hours is not None:
         zone = float(stamps.offset_hours.min())
-        times, station = stamps.utc + (zone * HOUR + shift), Station(stamp_zone=zone, local_zone=zone or None)
-    else:
-        clock = keys.timezone or _zone_shown_by(stamps.times + (shift - step / 2), step)
-        times, station = stamps.times + shift, Station()
-        if clock:
-            times = wall_to_standard(times, clock)
-        if clock and not keys.timezone:
-            warnings.append("The stamps follow daylight saving, and were moved to standard time.")
-    record = Record(source.name, "table", table_of(source.name, values.items(), times.as_unit("us")), station)
-    table = record.table[record.table.index.notna()]
-    return replace(
-        record, table=table, typical=not stamps.has_year or has_mixed_years(table.index), warnings=(*warnings,)
-    )
+        station = Station(stamp_zone=zone, local_zone=zone or None)
+        if stamps.offset_hours.max() > zone:
+            times = stamps.utc + (zone * HOUR + to_middle)
+    elif clock := keys.timezone or _zone_shown_by(times - step / 2, step):
+        times = wall_to_standard(times, clock)
+        warnings = [] if keys.timezone else ["The stamps follow daylight saving, and were moved to standard time."]
+    table = table_of(name, values_in(rows, step, keys, owner).items(), times.as_unit("us"))
+    return Record(name, "table", table, station, not stamps.has_year or has_mixed_years(table.index), tuple(warnings))
 
 
-def values_in(rows: Rows, step: pd.Timedelta, keys: WeatherReading, owner: str) -> dict[str, pd.Series]:
-    """The weather columns that the table has, in our units."""
+def headings_in(rows: Rows, keys: WeatherReading, owner: str) -> dict[str, str]:
+    """The heading of each weather column that the table has."""
     found = {column: heading for column in [*COLUMNS, ALBEDO] if (heading := _heading(column, rows, keys, owner))}
     if GHI not in found and not {DNI, DHI} <= set(found):
         raise UserError(
             f"{rows.name} has no column of global horizontal irradiance. Name it `ghi`, or set "
             f"`columns: {{ghi: HEADING}}` {owner}".rstrip()
-            + f". {suggest('ghi', rows.headings[:30])}"
+            + "."
         )
+    return found
+
+
+def values_in(rows: Rows, step: pd.Timedelta, keys: WeatherReading, owner: str) -> dict[str, pd.Series]:
+    """The weather columns that the table has, in our units."""
+    found = headings_in(rows, keys, owner)
     values = {column: without_codes(rows.numbers(heading, gaps=True), column) for column, heading in found.items()}
     for column, heading in found.items():
         label = f"{heading} {rows.units.get(heading, '')}"
@@ -103,5 +109,5 @@ def _ends_intervals(stamps: Stamps, headings: list[str], step: pd.Timedelta) -> 
 
 
 def _zone_shown_by(starts: pd.DatetimeIndex, step: pd.Timedelta) -> str | None:
-    is_regular = starts.is_unique and starts.max() - starts.min() == (len(starts) - 1) * step
+    is_regular = (np.diff(starts.to_numpy()) == step.to_timedelta64()).all()
     return None if is_regular or step > HOUR else zone_shown_by(starts)

@@ -13,6 +13,7 @@ from sunsize.models.calendar import HOUR, step_of
 from sunsize.models.series import Location
 
 DOUBTFUL_MINUTES, WRONG_MINUTES = 20, 42
+_MICROSECONDS_IN_DAY = 86_400_000_000
 _TWILIGHT_W_M2 = 20
 _MOST_IMPOSSIBLE_SHARE = 0.02  # of the light, beyond what reaches the top of the air
 _SOME_IMPOSSIBLE_SHARE = 0.0002
@@ -27,7 +28,7 @@ class Finding(NamedTuple):
 
 def check_against_sun(table: pd.DataFrame, location: Location) -> list[Finding]:
     """`table` is indexed by the instants that its rows stand for, and may have gaps."""
-    stride = max(1, pd.Timedelta(minutes=10) // step_of(table.index))  # enough, and faster
+    stride = max(1, pd.Timedelta(minutes=15) // step_of(table.index))  # enough, and faster
     rows = table.iloc[::stride]
     step_hours = step_of(table.index) / HOUR
     sun = Sun.at(rows.index, location)
@@ -62,7 +63,7 @@ def minutes_late(times: pd.DatetimeIndex, ghi: np.ndarray, known: np.ndarray, su
 
     The light is capped, so that dawn and dusk decide, not morning fog, afternoon storms or hills.
     """
-    months, slots = times.month.to_numpy(), (times.hour * 60 + times.minute).to_numpy()
+    months, slots = times.month.to_numpy(), times.as_unit("us").asi8 % _MICROSECONDS_IN_DAY
     light = np.sqrt(np.minimum(ghi, 100) / 100) * np.exp(1j * sun.hour_angle)
     # A mean for each time of day first, or gaps in the mornings would pull the middle to the afternoon.
     by_slot = pd.DataFrame({"east": light.imag, "up": light.real})[known].groupby([months[known], slots[known]]).mean()
