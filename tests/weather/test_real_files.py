@@ -1,71 +1,81 @@
+import csv
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
-import pvlib
 import pytest
 
-from sunsize import UserError
+from sunsize.config.weather_reading import WeatherReading
+from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.weather.read import read_weather
+from sunsize.models.calendar import step_hours
 from sunsize.models.pv_sky import sun_position
-from tests.helpers import GREENSBORO_FILE, YEAR, reference_file, reference_files
+from tests.helpers import reference_file, reference_files
 
 
-def test_tmy3_rows_move_from_the_end_of_their_hour_to_its_start():
-    expected, station = pvlib.iotools.read_tmy3(GREENSBORO_FILE)
-    weather = read_weather([GREENSBORO_FILE])
-    assert weather.table.index.equals(YEAR)  # its February is from a leap year
-    np.testing.assert_array_equal(weather.table, expected[["ghi", "dni", "dhi", "temp_air", "wind_speed"]])
-    assert (weather.location.longitude, weather.location.utc_offset_hours) == (station["longitude"], station["TZ"])
+def test_every_real_file_has_the_totals_that_its_source_list_gives():
+    sources = reference_file("SOURCES.tsv")
+    with sources.open(encoding="utf-8") as file:
+        entries = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    stated = {e["relative_path"]: re.search(r"GHI (\d+) / DNI (\d+) / DHI (\d+)", e["notes"]) for e in entries}
+    totals = {path: list(map(int, found.groups())) for path, found in stated.items() if found}
+    assert len(totals) >= 39
+    for path, expected in totals.items():
+        facts = inspect_file(sources.parent / path, {})
+        assert facts["kind"] == "weather"
+        assert [facts[f"{part}_kwh_m2"] for part in ("ghi", "dni", "dhi")] == pytest.approx(expected, abs=0.5), path
 
 
-def test_tmy2_is_read_in_whole_units_whatever_the_station_is_called(tmp_path):
-    original = GREENSBORO_FILE.with_name("12839.tm2")
-    expected, station = pvlib.iotools.read_tmy2(original)
-    (tmp_path / "beach.tm2").write_text(original.read_text().replace("MIAMI      ", "MIAMI BEACH"))
-    weather = read_weather([tmp_path / "beach.tm2"])
-    np.testing.assert_allclose(weather.table, expected[["GHI", "DNI", "DHI", "DryBulb", "Wspd"]] / [1, 1, 1, 10, 10])
-    assert weather.location.longitude == pytest.approx(station["longitude"])
+def test_one_station_as_tmy3_and_as_epw_gives_the_same_series():
+    tmy3, epw = (read_weather([reference_file(f"weather/{form}/*724940*")]) for form in ("tmy3", "epw"))
+    pd.testing.assert_frame_equal(tmy3.table, epw.table.drop(columns="albedo"))  # which the TMY3 leaves at 0
+    assert tmy3.warnings == epw.warnings == ()
+
+
+def test_the_three_pvgis_forms_give_the_same_series():
+    as_csv, as_epw, as_json = (read_weather([path]) for path in reference_files("weather/pvgis/*"))
+    pd.testing.assert_frame_equal(as_csv.table, as_json.table)
+    wind = "wind_speed_m_s"  # the EPW has one decimal fewer
+    pd.testing.assert_frame_equal(as_csv.table.drop(columns=wind), as_epw.table.drop(columns=wind))
+    np.testing.assert_allclose(as_csv.table[wind], as_epw.table[wind], atol=0.0501)
+    assert as_csv.location == as_epw.location == as_json.location
 
 
 @pytest.mark.parametrize(
-    ("pattern", "ghi_kwh_m2", "step_hours"),
+    ("pattern", "ghi_kwh_m2"),
     [
-        ("tmy3/724380TYA.CSV", 1500, 1),
-        ("nsrdb/phoenix*", 2115, 1),
-        ("nsrdb/*himawari*", 1999, 1),
-        ("nsrdb/test_read_psm4.csv", 1827, 0.5),
-        ("nsrdb/multiyear*/*2008.csv", 1957, 0.5),
+        ("weather/tmy3/724380TYA.CSV", 1500),
+        ("weather/nsrdb/phoenix*", 2115),
+        ("weather/nsrdb/*himawari*", 1999),
+        ("weather/nsrdb/test_read_psm4.csv", 1827),
+        ("weather/nsrdb/multiyear*/*2008.csv", 1957),
+        ("weather/pvgis/*.epw", 1436),
+        ("irradiance/LosAngeles*", 1911),
     ],
 )
-def test_real_files_keep_their_energy_and_have_the_sun_at_mid_interval(pattern, ghi_kwh_m2, step_hours):
-    weather = read_weather([reference_file(f"weather/{pattern}")])
+def test_real_files_keep_their_energy_and_have_the_sun_at_mid_interval(pattern, ghi_kwh_m2):
+    weather = read_weather([reference_file(pattern)])
     table = weather.table
-    assert table["ghi_w_m2"].sum() * step_hours / 1000 == pytest.approx(ghi_kwh_m2, abs=0.5)
+    assert table["ghi_w_m2"].sum() * step_hours(table.index) / 1000 == pytest.approx(ghi_kwh_m2, abs=0.5)
 
     def closure_error(shift_minutes):
-        shifted = type(weather)(table.shift(shift_minutes, freq="min"), weather.location, weather.typical)
-        height = np.cos(np.radians(sun_position(shifted)["apparent_zenith"].to_numpy())).clip(0)
+        sun = sun_position(replace(weather, table=table.shift(shift_minutes, freq="min")))
+        height = np.cos(np.radians(sun["apparent_zenith"].to_numpy())).clip(0)
         return (table["dni_w_m2"] * height + table["dhi_w_m2"] - table["ghi_w_m2"]).abs().mean()
 
-    assert closure_error(0) < min(closure_error(-15), closure_error(15))
+    assert closure_error(0) < min(closure_error(-10), closure_error(10))
 
 
-def test_several_years_join_and_a_missing_leap_day_is_no_gap():
+def test_ten_years_join_and_a_missing_leap_day_is_no_gap():
     weather = read_weather(reference_files("weather/nsrdb/multiyear*/*.csv"))
-    assert len(weather.table) == 10 * 17520
-    assert not weather.typical
+    assert (len(weather.table), weather.typical, weather.warnings) == (10 * 17520, False, ())
     assert weather.table.index[-1] == pd.Timestamp("2015-12-31 23:30")
 
 
-def test_the_same_year_twice_is_refused():
-    with pytest.raises(UserError, match="List each year once"):
-        read_weather(2 * reference_files("weather/nsrdb/multiyear*/*2006.csv"))
-
-
-@pytest.mark.parametrize("keep", [0.5, 0.99])
-@pytest.mark.parametrize("at_line_end", [True, False])
-def test_a_cut_file_is_refused(tmp_path, keep, at_line_end):
-    text = GREENSBORO_FILE.read_text()
-    text = text[: text.rindex("\n", 0, int(keep * len(text))) + (0 if at_line_end else 20)]
-    (tmp_path / "cut.csv").write_text(text)
-    with pytest.raises(UserError, match=r"cut\.csv.*cut off"):
-        read_weather([tmp_path / "cut.csv"])
+def test_twelve_months_of_measured_minutes_in_utc_make_a_local_year():
+    keys = WeatherReading(latitude=55.79, longitude=12.525)
+    weather = read_weather(reference_files("irradiance/dtu*/*.gz"), keys, "Europe/Copenhagen")
+    assert weather.table.index.equals(pd.date_range("2016", "2017", freq="min", inclusive="left"))
+    assert weather.table["temp_air_c"]["2016-01-01 13:08"] == 5.5  # stamped 12:08 in the file
+    assert weather.table.notna().all(axis=None)

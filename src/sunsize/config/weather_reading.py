@@ -37,12 +37,17 @@ class WeatherReading(WeatherChecks):
     )
     longitude: float | None = key("East of Greenwich; the Americas are negative.", "°", default=None, ge=-180, le=180)
     elevation_m: float | None = key("Left out, as the file has it, or 0.", "m", default=None, ge=-500, le=9000)
-    stamp: Literal["start", "end", "instant"] | None = key(
-        "What a plain table's times mark: the start or the end of an interval, or the instant of a sample. Left out, "
-        "the start, unless the table shows that it is the end.",
+    daylight_saving: bool | None = key(
+        "Whether a plain table's stamps move with daylight saving. Left out, the rows at the change of clocks decide.",
         default=None,
     )
-    date_order: Literal["dmy", "mdy"] | None = key("Settles dates such as 03/04/2023.", default=None)
+    stamp: Literal["start", "middle", "end"] | None = key(
+        "Where in its interval a plain table's time lies; `middle` for samples taken at that instant. Left out, the "
+        "start, unless the table shows that it is the end.",
+        default=None,
+    )
+    date_order: Literal["dmy", "mdy"] | None = key("Whether the day or the month comes first.", default=None)
+    decimal_mark: Literal["point", "comma"] | None = key("What stands before the decimals.", default=None)
     columns: WeatherColumns = key("Which column of a plain table holds what.", default=WeatherColumns())
     unit: IrradianceUnit | None = key(
         "Of irradiance: a mean power, or the energy of each interval. Left out, as the heading says, or W/m².",

@@ -53,7 +53,9 @@ def _repairs(times: pd.DatetimeIndex, step: pd.Timedelta, lacks: np.ndarray) -> 
         (~no_ghi & no_dni & no_dhi, "DNI and DHI are", f"and were estimated from GHI with the {model} model"),
     ):
         if count := np.count_nonzero(which):
-            during = f" for {count * step / HOUR:.4g} h, the first at {times[which.argmax()]:%Y-%m-%d %H:%M}"
+            during = (
+                f" for {count * step / HOUR:.4g} h, the first at {times[which.argmax()].floor(step):%Y-%m-%d %H:%M}"
+            )
             lines.append(f"{what} missing{'' if count > 0.9 * len(times) else during}, {repair}.")
     return lines
 

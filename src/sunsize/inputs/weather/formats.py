@@ -20,7 +20,14 @@ _FIXED_LAYOUTS: dict[Callable[[Source], bool], Callable[[Source], Record]] = {
     surfrad.is_surfrad: surfrad.read_surfrad,
 }
 _RECOGNISERS = [*_FIXED_LAYOUTS, sam.is_sam, table.is_table]
-_TABLE_KEYS = ("stamp", "date_order", "columns", "unit")
+_TABLE_KEYS = (
+    "daylight_saving",
+    "stamp",
+    "date_order",
+    "decimal_mark",
+    "columns",
+    "unit",
+)  # SAM CSV takes the last three
 
 
 def is_weather(source: Source) -> bool:
@@ -49,7 +56,7 @@ def _read(source: Source, recognises: Callable[[Source], bool], keys: WeatherRea
             record.table[column] = without_codes(record.table[column], column)
         idle = list(filter(keys.changed, _TABLE_KEYS))
     elif recognises is sam.is_sam:
-        record, idle = sam.read_sam(source, keys, owner), list(filter(keys.changed, _TABLE_KEYS[:2]))
+        record, idle = sam.read_sam(source, keys, owner), list(filter(keys.changed, _TABLE_KEYS[:3]))
     else:
         record, idle = table.read_table(source, keys, owner), []
     if idle:

@@ -14,8 +14,9 @@ from sunsize.inputs.weather.columns import ALBEDO, DHI, DNI, GHI, TEMPERATURE
 from sunsize.inputs.weather.estimates import spread_over_hours, with_all_components
 from sunsize.inputs.weather.formats import is_weather, records_in
 from sunsize.inputs.weather.place import Place, place_of
-from sunsize.inputs.weather.plausible import within_limits
+from sunsize.inputs.weather.plausible import within_limits, without_sensor_offsets
 from sunsize.inputs.weather.read import ASSUMED, SPREAD_WARNING
+from sunsize.inputs.weather.record import by_interval_start
 from sunsize.inputs.weather.stretches import in_whole_days, stretches_of
 from sunsize.inputs.weather.timing import check_against_sun
 from sunsize.models.calendar import DAY, HOUR, step_of
@@ -38,7 +39,7 @@ def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
     warnings += [
         *about_limits,
         *_doubts(table, place),
-        *describe_gaps(table.set_axis(table.index.floor(step)), keys.max_gap_hours),
+        *describe_gaps(by_interval_start(table), keys.max_gap_hours),
     ]
     try:
         in_whole_days(table, "The file", keys.max_gap_hours)
@@ -76,11 +77,12 @@ def _keys(options: dict[str, Any]) -> tuple[WeatherReading, str | None]:
         raise UserError("\n".join(explain(error, given, ["weather"]))) from None
     if keys.timezone in (None, "UTC", "Etc/UTC"):
         return keys, None
-    return keys.model_copy(update={"timezone": None}), keys.timezone
+    return keys if keys.daylight_saving else keys.model_copy(update={"timezone": None}), keys.timezone
 
 
 def _doubts(table: pd.DataFrame, place: Place) -> list[str]:
-    warnings = [warning for column, (_, warning) in ASSUMED.items() if column not in table]
+    table, warnings = without_sensor_offsets(table)
+    warnings += [warning for column, (_, warning) in ASSUMED.items() if column not in table]
     is_daily = step_of(table.index) == DAY
     if is_daily:
         warnings.append(SPREAD_WARNING)

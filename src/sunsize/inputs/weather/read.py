@@ -16,7 +16,8 @@ from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, GHI, IRRADIANCE, TEM
 from sunsize.inputs.weather.estimates import spread_over_hours, with_all_components
 from sunsize.inputs.weather.formats import records_in
 from sunsize.inputs.weather.place import place_of
-from sunsize.inputs.weather.plausible import within_limits
+from sunsize.inputs.weather.plausible import within_limits, without_sensor_offsets
+from sunsize.inputs.weather.record import by_interval_start
 from sunsize.inputs.weather.stretches import Stretch, in_whole_days, stretches_of
 from sunsize.inputs.weather.sun import Sun
 from sunsize.inputs.weather.timing import check_against_sun
@@ -38,6 +39,8 @@ def read_weather(
 ) -> Weather:
     """`timezone` is the site's. `owner` says where the keys are set, as in 'in the weather of site "home"'."""
     keys = keys or WeatherReading()
+    if keys.daylight_saving and keys.timezone is None:
+        keys = keys.model_copy(update={"timezone": timezone})
     records = [record for path in paths for record in records_in(path, keys, owner)]
     place = place_of(records, keys, timezone)
     if place.latitude is None or place.longitude is None:
@@ -56,8 +59,9 @@ def read_weather(
 def _completed(stretch: Stretch, location: Location, max_gap_hours: float, owner: str) -> Stretch:
     name = stretch.name
     table, about_limits = within_limits(stretch.table, name)
+    table, about_offsets = without_sensor_offsets(table)
     table, about_ends = in_whole_days(table, name, max_gap_hours)
-    warnings = [*stretch.warnings, *about_limits, *about_ends]
+    warnings = [*stretch.warnings, *about_limits, *about_offsets, *about_ends]
     if step_of(table.index) == DAY:
         if GHI not in table:
             raise UserError(f"{name} has daily values, but no GHI. Give daily totals of GHI.")
@@ -72,7 +76,8 @@ def _completed(stretch: Stretch, location: Location, max_gap_hours: float, owner
         if column not in table or table[column].isna().all():
             table[column] = value
             warnings.append(warning)
-    filled, about_gaps = fill_gaps(table[COLUMNS], name, max_gap_hours, owner)
+    filled, about_gaps = fill_gaps(by_interval_start(table[COLUMNS]), name, max_gap_hours, owner)
+    filled = filled.set_axis(table.index)
     if about_gaps:
         filled = _dark_at_night(filled, np.flatnonzero(table[GHI].isna()), location)
     if ALBEDO in table:

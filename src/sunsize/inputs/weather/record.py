@@ -9,7 +9,7 @@ import pandas as pd
 from sunsize.errors import UserError
 from sunsize.inputs.numbers import number_in
 from sunsize.inputs.stamps import usual_step
-from sunsize.models.calendar import DAY, is_leap_day
+from sunsize.models.calendar import DAY, is_leap_day, step_of
 from sunsize.models.series import TYPICAL_YEAR
 
 _BOUNDS = {"latitude": (-90, 90), "longitude": (-180, 360), "zone": (-12, 14), "elevation": (-10_000, 10_000)}
@@ -66,6 +66,11 @@ def table_of(name: str, columns: Iterable[tuple[str, pd.Series]], times: pd.Date
     if len(table) < 2:
         raise UserError(f"{name} has {len(table)} rows of data, and may be cut off. Give a whole year.")
     return table
+
+
+def by_interval_start(table: pd.DataFrame) -> pd.DataFrame:
+    """Regular rows under the times by which messages name them."""
+    return table.set_axis(table.index - (table.index[0] - table.index[0].floor(step_of(table.index))))
 
 
 def middles(stamps: pd.DatetimeIndex, at_end: bool = False) -> pd.DatetimeIndex:

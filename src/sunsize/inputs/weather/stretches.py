@@ -67,7 +67,7 @@ def _in_local_time(table: pd.DataFrame, shift: pd.Timedelta, name: str) -> tuple
         return on_regular_steps(table.set_axis(table.index + shift), name, step)
     hours = (shift + overhang) / HOUR
     moved = f"In local time, {abs(hours):.3g} h fall outside the file's years, and were moved to their other end."
-    return wrapped(table.set_axis(table.index - overhang), shift + overhang), [moved]
+    return wrapped(table.set_axis(table.index - overhang), shift + overhang), [moved] if hours else []
 
 
 def in_whole_days(table: pd.DataFrame, name: str, max_gap_hours: float) -> tuple[pd.DataFrame, list[str]]:

@@ -1,4 +1,4 @@
-"""The sun's height, to a few tenths of a degree, and fast enough for years of minutes (Spencer 1971).
+"""The sun's height, to a twentieth of a degree, and fast enough for years of minutes (Michalsky 1988).
 
 It serves checks and estimates. PV models place the sun with pvlib's ephemeris.
 """
@@ -11,30 +11,34 @@ import pandas as pd
 from sunsize.models.series import Location
 
 _SOLAR_CONSTANT_W_M2 = 1366.1
-_YEAR_ANGLE = 2 * np.pi * np.arange(366) / 365
-_HARMONICS = np.array([np.ones(366), *(wave(n * _YEAR_ANGLE) for n in (1, 2, 3) for wave in (np.cos, np.sin))])
-_DECLINATION = np.array([0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148]) @ _HARMONICS
-_EQUATION_OF_TIME = np.array([0.0000075, 0.001868, -0.032077, -0.014615, -0.040849, 0, 0]) @ _HARMONICS  # radians
-_NEARNESS = np.array([1.00011, 0.034221, 0.00128, 0.000719, 0.000077, 0, 0]) @ _HARMONICS
+_EPOCH = np.datetime64("2000-01-01T12:00")
 
 
 @dataclass(frozen=True)
 class Sun:
-    hour_angle: np.ndarray  # radians after solar noon
+    hour_angle: np.ndarray  # radians after some solar noon
     noon_part: np.ndarray  # height = noon_part × cos(hour angle) + season_part
     season_part: np.ndarray
     beyond_air_w_m2: np.ndarray  # on a plane that faces the sun
 
     @classmethod
     def at(cls, times: pd.DatetimeIndex, place: Location) -> "Sun":
-        days = (times.to_numpy() - np.datetime64("2000-01-01")) / np.timedelta64(1, "D")
-        day = (days % 365.2422).astype(np.int64)
-        angle = (
-            2 * np.pi * (days % 1 - 0.5 + (place.longitude / 15 - place.utc_offset_hours) / 24) + _EQUATION_OF_TIME[day]
+        days = (times.to_numpy() - _EPOCH) / np.timedelta64(1, "D") - place.utc_offset_hours / 24
+        # The orbit is worked out once a day, and followed in straight lines between.
+        noons = np.arange(np.floor(days.min()), days.max() + 1) if len(days) else np.zeros(1)
+        mean_longitude, anomaly = np.radians(280.460 + 0.9856474 * noons), np.radians(357.528 + 0.9856003 * noons)
+        longitude = mean_longitude + np.radians(1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+        tilt, north = np.radians(23.439 - 4e-7 * noons), np.radians(place.latitude)
+        declination = np.arcsin(np.sin(tilt) * np.sin(longitude))
+        ascension = np.arctan2(np.cos(tilt) * np.sin(longitude), np.cos(longitude))
+        equation_of_time = (mean_longitude - ascension + np.pi) % (2 * np.pi) - np.pi
+        by_day = (
+            2 * np.pi * noons + np.radians(place.longitude) + equation_of_time,
+            np.cos(north) * np.cos(declination),
+            np.sin(north) * np.sin(declination),
+            _SOLAR_CONSTANT_W_M2 / (1.00014 - 0.01671 * np.cos(anomaly)) ** 2,
         )
-        north = np.radians(place.latitude)
-        noon_part, season_part = np.cos(north) * np.cos(_DECLINATION), np.sin(north) * np.sin(_DECLINATION)
-        return cls(angle, noon_part[day], season_part[day], _SOLAR_CONSTANT_W_M2 * _NEARNESS[day])
+        return cls(*(np.interp(days, noons, values) for values in by_day))
 
     def height(self) -> np.ndarray:
         """The cosine of the zenith angle: negative at night."""

@@ -1,5 +1,6 @@
 """A plain table of times and weather, such as a logger writes. The config gives its place."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,7 +42,7 @@ def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
     if not step:
         raise UserError(f"{name} has no two rows at different times, and may be cut off. Give a whole year.")
     at_end = keys.stamp == "end" or (keys.stamp is None and step < DAY and _ends_intervals(stamps, headings, step))
-    to_middle = pd.Timedelta(0) if keys.stamp == "instant" and step < DAY else step * (-0.5 if at_end else 0.5)
+    to_middle = pd.Timedelta(0) if keys.stamp == "middle" and step < DAY else step * (-0.5 if at_end else 0.5)
     times, station, warnings = stamps.times + to_middle, Station(), []
     if step >= DAY:
         times = stamps.times.normalize() + to_middle
@@ -50,9 +51,13 @@ def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
         station = Station(stamp_zone=zone, local_zone=zone or None)
         if stamps.offset_hours.max() > zone:
             times = stamps.utc + (zone * HOUR + to_middle)
-    elif clock := keys.timezone or _zone_shown_by(times - step / 2, step):
-        times = wall_to_standard(times, clock)
-        warnings = [] if keys.timezone else ["The stamps follow daylight saving, and were moved to standard time."]
+    elif keys.daylight_saving:
+        if keys.timezone is None:
+            raise UserError(f"{name}: `daylight_saving` needs a zone. Set `timezone` {owner}".rstrip() + ".")
+        times = wall_to_standard(times, keys.timezone)
+    elif keys.daylight_saving is None and (shown := _zone_shown_by(times - step / 2, step)):
+        times = wall_to_standard(times, shown)
+        warnings = ["The stamps follow daylight saving, and were moved to standard time."]
     table = table_of(name, values_in(rows, step, keys, owner).items(), times.as_unit("us"))
     return Record(name, "table", table, station, not stamps.has_year or has_mixed_years(table.index), tuple(warnings))
 
@@ -72,6 +77,8 @@ def headings_in(rows: Rows, keys: WeatherReading, owner: str) -> dict[str, str]:
 def values_in(rows: Rows, step: pd.Timedelta, keys: WeatherReading, owner: str) -> dict[str, pd.Series]:
     """The weather columns that the table has, in our units."""
     found = headings_in(rows, keys, owner)
+    hint = f"Set `decimal_mark: point` or `comma` {owner}".rstrip() + "."
+    rows = replace(rows, decimal_mark=keys.decimal_mark, decimal_hint=hint)
     values = {column: without_codes(rows.numbers(heading, gaps=True), column) for column, heading in found.items()}
     for column, heading in found.items():
         label = f"{heading} {rows.units.get(heading, '')}"

@@ -83,14 +83,14 @@ def _check_timing(
         months = ", ".join(calendar.month_abbr[month] for month in wrong.index)
         message = (
             f"In {months} the light comes {_span(wrong.median())} the sun at {place}. If the stamps follow daylight "
-            "saving, set `weather.timezone` to their zone."
+            "saving, set `daylight_saving: true` and the site's `timezone`."
         )
         return [Finding(message, is_sure)]
     if abs(late) > DOUBTFUL_MINUTES:
         advice = (
             "Check the sign of `longitude`, and set `weather.timezone` to the zone of the stamps."
             if abs(late) > 90
-            else "Check `longitude` and the site's `timezone`. For a plain table, set `stamp` to end, start or instant."
+            else "Check `longitude` and the site's `timezone`. For a plain table, set `stamp` to start, middle or end."
         )
         message = f"The light comes {_span(late)} the sun at {place}. {advice}"
         return [Finding(message, is_sure and abs(late) > WRONG_MINUTES)]
