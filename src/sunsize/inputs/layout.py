@@ -16,7 +16,9 @@ TIME_WORD = re.compile(
     r"|heure|jour|dato|tid)\b|zeit|datum|fecha|tijd|horodat"
 )
 _DATE = re.compile(DATE_START.replace(r"\pL", r"[^\W\d_]"))
-_UNIT = re.compile(r"[(\[].*[)\]]|-|units?|[km]?wh?|[k]?wh?/m\^?[2²]|m/s|°?c|deg ?c|%|mbar|hpa|degrees?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|-|units?|[km]?wh?|[k]?wh?/m\^?[2²]|m/s|°?c|deg ?c|%|mbar|hpa|degrees?|(?:ohms?|Ω)/km", re.IGNORECASE
+)
 
 
 def is_date(cell: str) -> bool:

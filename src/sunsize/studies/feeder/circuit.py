@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from opendssdirect import DSSException
@@ -47,6 +48,22 @@ class Solution:
     harmonic_loss_kw: float
 
 
+class _Source(NamedTuple):
+    kind: str
+    bus: int
+
+
+@dataclass
+class _Built:
+    """What OpenDSS now holds. Building takes longer than solving, so a solve changes only what differs."""
+
+    network: Network
+    orders: list[int]
+    is_demand: np.ndarray  # for each element
+    spectra: dict[str, Spectrum] = field(default_factory=dict)
+    powers_kva: dict[_Source, complex] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Circuit:
     engine: Engine
@@ -59,7 +76,7 @@ class Circuit:
 
     def solve(self, point: Point, *, harmonics: bool = True) -> Solution:
         dss = self.engine.dss
-        self._place(point)
+        built = self._place(point)
         try:
             dss.Solution.Solve()
         except DSSException as error:
@@ -71,11 +88,7 @@ class Circuit:
             raise NoSolution()
         loading = np.array(dss.PDElements.AllPctNorm()) / 100
         loss_kva, grid_kw = complex(*dss.Circuit.Losses()) / 1000, -dss.Circuit.TotalPower()[0]
-        demand_kw = sum(
-            kw
-            for element, kw in zip(dss.Circuit.AllElementNames(), dss.Circuit.AllElementLosses()[::2], strict=True)
-            if element.startswith("Load.") and _INVERTER not in element
-        )
+        demand_kw = float(np.array(dss.Circuit.AllElementLosses())[::2] @ built.is_demand)
         harmonic_loss_w = 0.0
         for _ in self._each_harmonic() if harmonics else ():
             volts.append(dss.Circuit.AllBusVolts())
@@ -117,42 +130,55 @@ class Circuit:
             currents.extend(self.engine.dss.CktElement.Currents())
         return currents
 
-    def _place(self, point: Point) -> None:
+    def _place(self, point: Point) -> _Built:
         """Leave the circuit in a state that follows from `point` alone, whatever was solved before."""
         dss, network = self.engine.dss, self.network
-        wanted = {(_HOUSEHOLD, bus): kw * point.load_share for bus, kw in enumerate(self.household_kw)}
+        powers = {_Source(_HOUSEHOLD, bus): kw * point.load_share for bus, kw in enumerate(self.household_kw)}
         pv_buses = set(point.pv_buses)
-        wanted |= {(_INVERTER, bus): -point.pv_kw * (bus in pv_buses) for bus in range(len(network.buses))}
-        if not network.is_stateless:  # regulators and the like would start from where the last solve left them
-            wanted = {source: kw for source, kw in wanted.items() if kw}
-        if self.engine.holds != self._build_key:
-            self._build(list(wanted), point.load_share)
+        powers |= {_Source(_INVERTER, bus): -point.pv_kw * (bus in pv_buses) for bus in range(len(network.buses))}
+        built = self.engine.holds
+        # Other orders need a new build, as OpenDSS corrupts its memory when a spectrum grows.
+        if not (isinstance(built, _Built) and built.network is network and built.orders == self.orders.tolist()):
+            powers = {source: kw for source, kw in powers.items() if kw or network.is_stateless}
+            built = self._build(list(powers), point.load_share)
+        self.engine.holds = None  # in case of an interruption half way
         if dss.Solution.Mode() or network.is_stateless:
             dss.Text.Command("set mode=snap")  # also forgets the voltages, from which a solve would start
+            fundamental_hz = dss.Solution.Frequency()
+            for hz in (2 * fundamental_hz, fundamental_hz):  # so that it works out every load's admittance afresh
+                dss.Solution.Frequency(hz)
         # An inverter is a negative load, as OpenDSS's generators are voltage sources at harmonics.
-        spectra = {_HOUSEHOLD: self.household.spectrum}
-        spectra[_INVERTER] = self.inverter.scaled_to(point.inverter_thd).reversed()
-        for name, spectrum in spectra.items():
-            dss.Text.Command(f"edit spectrum.{name} {self.spectrum_properties(spectrum)}")
+        inverter = self.inverter.scaled_to(point.inverter_thd).reversed()
+        for kind, spectrum in ((_HOUSEHOLD, self.household.spectrum), (_INVERTER, inverter)):
+            if built.spectra.get(kind) != spectrum:
+                dss.Text.Command(f"edit spectrum.{kind} {self.spectrum_properties(spectrum)}")
+                built.spectra[kind] = spectrum
+        for source, kw in powers.items():
+            kva = complex(kw, kw * self.household.kvar_per_kw if source.kind == _HOUSEHOLD else 0)
+            if built.powers_kva.get(source) != kva:
+                self._set_power(source, kva)
+                built.powers_kva[source] = kva
+        if network.is_stateless:  # regulators and the like would start from where the last solve left them
+            self.engine.holds = built
+        return built
 
-        loads, enabled = dss.Loads, dss.CktElement.Enabled
-        for (kind, bus), kw in wanted.items():
-            parts = _parts(network.buses[bus])
-            for part in range(len(parts)):
-                loads.Name(f"{kind}_{bus}_{part}")
-                if enabled() != bool(kw):
-                    enabled(bool(kw))
-                if kw:
-                    loads.kW(kw / len(parts))
-                    loads.kvar(kw / len(parts) * self.household.kvar_per_kw if kind == _HOUSEHOLD else 0.0)
+    def _set_power(self, source: _Source, kva: complex) -> None:
+        dss = self.engine.dss
+        parts = len(_parts(self.network.buses[source.bus]))
+        for part in range(parts):
+            dss.Loads.Name(f"{source.kind}_{source.bus}_{part}")
+            if dss.CktElement.Enabled() != bool(kva):
+                dss.CktElement.Enabled(bool(kva))
+            if kva:
+                dss.Loads.kW(kva.real / parts)
+                dss.Loads.kvar(kva.imag / parts)
 
-    def _build(self, sources: Sequence[tuple[str, int]], load_share: float) -> None:
+    def _build(self, sources: Sequence[_Source], load_share: float) -> _Built:
         dss, network = self.engine.dss, self.network
         self.engine.build(network.script)
         orders = f"numharm={len(self.orders) + 1} harmonic={[1, *self.orders.tolist()]}"
-        commands = [
-            f"new spectrum.{kind} {orders} {self.spectrum_properties(Spectrum({}))}" for kind in (_HOUSEHOLD, _INVERTER)
-        ]
+        clean = self.spectrum_properties(Spectrum({}))
+        commands = [f"new spectrum.{kind} {orders} {clean}" for kind in (_HOUSEHOLD, _INVERTER)]
         if self.replaces_default_spectrum:
             commands += [f'edit "{load}" spectrum={_HOUSEHOLD}' for load in network.generic_loads]
         commands += [
@@ -163,15 +189,10 @@ class Circuit:
         dss.Text.Commands("\n".join(commands))
         dss.Solution.MaxIterations(max(dss.Solution.MaxIterations(), _ITERATIONS))
         dss.Solution.MaxControlIterations(max(dss.Solution.MaxControlIterations(), _ITERATIONS))
-        if network.is_stateless:
-            self.engine.holds = self._build_key
-        elif load_share != 1:
+        if load_share != 1 and not network.is_stateless:  # only a model has loads of its own
             dss.Solution.LoadMult(dss.Solution.LoadMult() * max(load_share, _LEAST_LOAD_SHARE))
-
-    @property
-    def _build_key(self) -> object:
-        """Other orders need a new build: OpenDSS corrupts its memory when a spectrum grows."""
-        return self.network, self.orders.tolist()
+        is_demand = [name.startswith("Load.") and _INVERTER not in name for name in dss.Circuit.AllElementNames()]
+        return _Built(network, self.orders.tolist(), np.array(is_demand))
 
     def spectrum_properties(self, spectrum: Spectrum) -> str:
         shares = [1, *(spectrum.by_order.get(order, 0) for order in self.orders.tolist())]

@@ -18,7 +18,7 @@ _VALUE = r"""("[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\}|[^\s,)\]}"']+)"""
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|[^!/]|/(?!/))*""")
 _VERB = re.compile(r"(\w+)(?:[\s,]+(?![\s=])|$|(?=[\"'(\[]))")
 _ARGUMENT = re.compile(rf"(?:\w+\s*=\s*)?{_VALUE}")
-_DATA_FILE = re.compile(rf"\b((?:csv|pqcsv|sng|dbl)?file)\s*=\s*{_VALUE}", re.IGNORECASE)
+_DATA_FILE = re.compile(rf"(?<![@\w])((?:csv|pqcsv|sng|dbl)?file)\s*=\s*{_VALUE}", re.IGNORECASE)
 _DATA_PATH = re.compile(rf"\bdatap\w*\s*=\s*{_VALUE}", re.IGNORECASE)
 _VARIABLE = re.compile(rf"(@\w+)\s*=\s*{_VALUE}")
 # These draw, or write files, and leave the circuit as it is.

@@ -14,7 +14,7 @@ from sunsize.studies.feeder.engine import Engine
 from sunsize.studies.feeder.model_script import read_script, stamp
 from sunsize.studies.feeder.network import Network, find_bus
 from sunsize.studies.feeder.settings import PAPER_INVERTER_THD, PAPER_LOAD_KW, Feeder, NetworkSettings
-from sunsize.studies.feeder.spectra import Spectrum, household, typical
+from sunsize.studies.feeder.spectra import Household, Spectrum, household, typical
 from sunsize.studies.feeder.spectrum_file import read_spectrum
 from sunsize.studies.feeder.street import street_network
 from sunsize.studies.feeder.survey import survey
@@ -36,22 +36,20 @@ class Problem:
     @classmethod
     def of(cls, engine: Engine, settings: Feeder, load_kw: float, pv_kw: float) -> "Problem":
         network = _network(engine, settings.network, _version(settings.network))
-        warnings = list(network.warnings)
-        measured = {}
-        for name, path in sorted((settings.spectra or {}).items()):
-            measured[name], doubts = _spectrum(Path(path), name == "inverter", stamp(Path(path)))
-            warnings += doubts
-        inverter = measured.get("inverter") or typical("inverter", PAPER_INVERTER_THD)
+        files = tuple((name, path, stamp(Path(path))) for name, path in sorted((settings.spectra or {}).items()))
+        mix, inverter, doubts = _sources(tuple(settings.appliance_counts.items()), files)
+        warnings = [*network.warnings, *doubts]
         if settings.inverter_thd and not inverter.thd:
             raise UserError("`spectra.inverter` has no harmonics to scale to `inverter_thd`. Remove one of them.")
-        mix = household(settings.appliance_counts, measured)
         household_kw = [load_kw * bus.has_customers if bus.load_kw is None else bus.load_kw for bus in network.buses]
         orders = np.array(sorted({*mix.spectrum.by_order, *inverter.by_order, *network.own_orders}), dtype=int)
-        own_mix = settings.appliances is not None or bool(measured.keys() - {"inverter"})
+        own_mix = settings.appliances is not None or any(name != "inverter" for name in settings.spectra or ())
         circuit = Circuit(engine, network, mix, household_kw, inverter, orders, own_mix)
         thd = inverter.thd if settings.inverter_thd is None else settings.inverter_thd
         point = Point(1.0, _pv_buses(settings, network), pv_kw, thd)
-        limits = Limits(network, orders, settings.voltage_band, settings.network.max_demand_a or _demand_a(circuit))
+        demand_a = settings.network.max_demand_a
+        demand_a = demand_a or _demand_a(engine, network, tuple(household_kw), mix.kvar_per_kw, tuple(orders))
+        limits = Limits(network, orders, settings.voltage_band, demand_a)
         problem = cls(circuit, limits, point, warnings)
         warnings += _doubts(settings, problem)
         return problem
@@ -87,9 +85,17 @@ def _network(engine: Engine, settings: NetworkSettings, version: object) -> Netw
     return street_network(engine, settings)
 
 
-@lru_cache(maxsize=32)
-def _spectrum(path: Path, generates: bool, version: object) -> tuple[Spectrum, list[str]]:
-    return read_spectrum(path, generates=generates)
+@lru_cache(maxsize=16)
+def _sources(
+    counts: tuple[tuple[str, float], ...], files: tuple[tuple[str, str, object], ...]
+) -> tuple[Household, Spectrum, list[str]]:
+    """The household, the inverter and warnings. `files` holds each spectrum's source, path and stamp."""
+    measured, warnings = {}, []
+    for name, path, _ in files:
+        measured[name], doubts = read_spectrum(Path(path), generates=name == "inverter")
+        warnings += doubts
+    inverter = measured.get("inverter") or typical("inverter", PAPER_INVERTER_THD)
+    return household(dict(counts), measured), inverter, warnings
 
 
 def _pv_buses(settings: Feeder, network: Network) -> list[int]:
@@ -104,8 +110,13 @@ def _pv_buses(settings: Feeder, network: Network) -> list[int]:
     return sorted(buses)
 
 
-def _demand_a(circuit: Circuit) -> float | None:
-    """The current at full load without the added PV, as the mean of the phases."""
+@lru_cache(maxsize=16)
+def _demand_a(
+    engine: Engine, network: Network, household_kw: tuple[float, ...], kvar_per_kw: float, orders: tuple[int, ...]
+) -> float | None:
+    """The current at full load without the added PV, as the mean of the phases. Cases that vary the PV share it."""
+    clean = Spectrum({})
+    circuit = Circuit(engine, network, Household(clean, kvar_per_kw), household_kw, clean, np.array(orders), False)
     try:
         solution = circuit.solve(Point(1.0), harmonics=False)
     except NoSolution as error:

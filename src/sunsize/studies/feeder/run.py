@@ -43,7 +43,15 @@ def _tables(settings: Feeder, problem: Problem, profiles: Profiles | None) -> di
     if profiles is not None:
         hours = tables[HOURS.name] = solve_day(problem, profiles, settings.day, found.solution.demand_kw)
         summary |= {"day_loss_kwh": hours["loss_kw"].sum(), "day_hours_over_limits": hours["limits_broken"].count()}
-    return {SUMMARY.name: pd.DataFrame([summary]), **tables}
+    return {SUMMARY.name: _frame({name: [value] for name, value in summary.items()}), **tables}
+
+
+def _frame(columns: dict[str, Any]) -> pd.DataFrame:
+    """One block of objects, to which the pipeline gives types. Typed frames would take half as long as the solve."""
+    cells = np.empty((len(columns), len(next(iter(columns.values())))), dtype=object)
+    for position, values in enumerate(columns.values()):
+        cells[position] = values
+    return pd.DataFrame(cells.T, columns=pd.Index(list(columns), dtype=object), dtype=object, copy=False)
 
 
 def _summary(problem: Problem, found: Assessment) -> dict[str, Any]:
@@ -66,7 +74,7 @@ def _buses(problem: Problem, found: Assessment) -> pd.DataFrame:
     buses = problem.network.buses
     pv_kw = np.zeros(len(buses))
     pv_kw[list(problem.point.pv_buses)] = problem.point.pv_kw
-    return pd.DataFrame(
+    return _frame(
         {
             "bus": [bus.name for bus in buses],
             "upstream_bus": [bus.upstream for bus in buses],
@@ -91,7 +99,7 @@ def _harmonics(problem: Problem, found: Assessment) -> pd.DataFrame:
     voltage_shares, demand_shares = found.voltage_shares.ravel(), found.demand_shares.ravel()
     voltage_limits = np.where(orders > 1, found.voltage_limit, np.nan).repeat(len(phases))
     current_limits = np.array([np.nan, *found.current_limits]).repeat(len(phases))
-    return pd.DataFrame(
+    return _frame(
         {
             "harmonic": orders.repeat(len(phases)),
             "phase": np.tile(phases, len(orders)),

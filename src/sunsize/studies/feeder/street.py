@@ -24,7 +24,8 @@ def street_network(engine: Engine, settings: NetworkSettings) -> Network:
     root = _root(settings, links, name)
     routes = routes_from(root, links)
     if isolated := [segment for segment in segments if segment.from_bus not in routes]:
-        others = f" So are {listed([segment.name for segment in isolated[1:]])}." if isolated[1:] else ""
+        rest = [segment.name for segment in isolated[1:]]
+        others = f" So {'are' if rest[1:] else 'is'} {listed(rest)}." if rest else ""
         raise UserError(
             f"{isolated[0].place}: {isolated[0].name} is isolated: no segments lead to it from the transformer at "
             f"bus {root}.{others} Check the names of the buses, or add the missing segment."
@@ -56,8 +57,9 @@ def _root(settings: NetworkSettings, links: Sequence[Link], name: str) -> str:
         return buses[find_bus(settings.pcc_bus, buses, "network.pcc_bus", name)]
     ends = {link.end for link in links}
     starts = [bus for bus in buses if bus not in ends]
-    reached = routes_from(starts[0], links) if starts else {}
-    if not starts or any(bus in reached for bus in starts[1:]):
+    reached = routes_from(starts[0], links) if starts else {}  # any other part is isolated
+    starts = [bus for bus in starts if bus in reached]
+    if len(starts) != 1:
         found = f"buses {listed(starts)} are each never a `to_bus`" if starts else "every bus is a `to_bus`"
         raise UserError(
             f"{name} does not show where the transformer stands: {found}. Name its bus in `network.pcc_bus`."

@@ -142,6 +142,10 @@ def _live_buses(dss: Any, name: str, routes: dict[str, Route], loaded: set[str],
             buses.append(Bus(bus, bus, phases, _NEUTRAL * (_NEUTRAL in volts), phase_kv, *route, bus in loaded))
         elif volts.keys() & {1, 2, 3}:
             dead.append(bus)
+    if not buses:
+        raise UserError(
+            f"{name} has no voltage at any bus. Check its source, and set its frequency before `New Circuit`."
+        )
     if dead:
         warnings.append(
             f"{name}: these buses have no voltage, as behind an open switch, and are left out: {listed(dead)}."
