@@ -74,7 +74,11 @@ def time_headings(rows: Rows) -> list[str]:
         )
     date = starts_first(dates)[0]
     clocks = [h for h in rows.headings if h not in dates and "duration" not in h and mostly(_is_clock, h)]
-    hours = [h for h in rows.headings if re.match(r"(hour|hr|he|time|stunde|hora|heure)\b", h) and mostly(is_number, h)]
+    hours = [
+        h
+        for h in rows.headings
+        if re.match(r"(hour|hr|he|(start )?time|stunde|hora|heure)\b", h) and mostly(is_number, h)
+    ]
     has_clock = any(re.search(r"[1-9]\d?:\d\d|:[1-9]\d|:0[1-9]", cell) for cell in cells[date])
     others = [] if has_clock else [h for h in starts_first(clocks) + hours if h != date][:1]
     return [date, *others, *([parts["minute"]] if parts["minute"] and others and others[0] in hours else [])]
@@ -179,7 +183,12 @@ def _spelled(rows: Rows, headings: list[str], text: pd.Series, date_order: DateO
 def _date_and_clock(rows: Rows, headings: list[str], text: pd.Series) -> tuple[pd.Series, pd.Series]:
     if len(headings) > 1:
         dates = text.str.replace(r"[t ]0?0:00(:00(\.0+)?)?$", "", regex=True)
-        clocks = rows.understood(headings[1], rows.text(headings[1]), "a time of day").str.lower()
+        if dates.str.fullmatch(r"[1-7][0-9]{4}").all():  # Excel's day numbers
+            dates = (_EXCEL_DAY_ZERO + pd.to_timedelta(dates.astype(int), "D")).dt.strftime("%Y-%m-%d")
+        clocks = _with_plain_spaces(rows.understood(headings[1], rows.text(headings[1]), "a time of day").str.lower())
+        if clocks.str.fullmatch(r"[01]|0[.,][0-9]+").all() and clocks.str.len().max() > 4:  # and its parts of a day
+            minutes = (rows.numbers(headings[1]) * 1440).round().astype(int)
+            clocks = (minutes // 60).astype("str") + ":" + (minutes % 60).astype("str").str.zfill(2)
         if len(headings) > 2:
             clocks += ":" + rows.understood(headings[2], rows.text(headings[2]), "a minute").str.zfill(2)
         elif clocks.str.fullmatch(r"\d{1,4}").all() and clocks.str.len().max() > 2:

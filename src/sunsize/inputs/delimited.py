@@ -22,6 +22,7 @@ from sunsize.inputs.source import SPACES, SPACES_BETWEEN_CELLS, Source, cells_of
 
 __all__ = ["Rows", "cells_of", "heading_line_of", "number_in"]
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NARROW = 20
 _SUMMARY = r"(?:grand )?(?:totals?|sum|summe|gesamt|totaal|totale|average|mean)\b"
 
@@ -117,10 +118,15 @@ class Rows:
         return self.cells[heading]
 
 
+def plain_heading(heading: str) -> str:
+    """In lower case, with single spaces, and without the full-width forms of East Asian keyboards."""
+    return " ".join(heading.translate(_FULL_WIDTH).lower().split())
+
+
 def _unique(headings: Sequence[str]) -> list[str]:
     names, seen = [], Counter[str]()
     for position, heading in enumerate(headings, start=1):
-        name = " ".join(heading.lower().split()) or f"column {position}"
+        name = plain_heading(heading) or f"column {position}"
         while seen[name]:
             name = f"{name} ({position})"
         seen[name] += 1

@@ -42,7 +42,15 @@ def heading_line_of(source: Source) -> int:
         names_time = [any(TIME_WORD.search(cell.lower()) for cell in cells) for _, cells in above]
         if names_time[0] or not names_time[1]:
             above.pop()
+    elif len(above) == 2 and _is_damaged_row(above[1][1], above[0][1], rows[first][1]):
+        above.pop()
     return above[-1][0] if above and not any(map(is_date, above[-1][1])) else 0
+
+
+def _is_damaged_row(cells: list[str], previous: list[str], following: list[str]) -> bool:
+    """Whether `cells` are the first row of data with a bad date, under the headings `previous`."""
+    has_headings = len(previous) >= len(following) and not any(is_number(c) or is_date(c) for c in previous)
+    return has_headings and any(is_number(cell) and not cell.isdigit() for cell in cells)
 
 
 def _first_data_row(rows: list[list[str]]) -> int | None:

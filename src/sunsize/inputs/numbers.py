@@ -2,6 +2,7 @@
 
 import re
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def is_number(cell: str) -> bool:
 
 def number_in(cell: str) -> float:
     """A lone number, such as a latitude in a file's first lines."""
-    number = float(cell.replace(",", ".").replace("−", "-"))
+    number = float((cell if cell.isascii() else normalize("NFKC", cell)).replace(",", ".").replace("−", "-"))
     if not np.isfinite(number):
         raise ValueError(f"{cell} is not a number")
     return number

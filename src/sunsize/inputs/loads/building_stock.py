@@ -20,7 +20,7 @@ from sunsize.models.calendar import HOUR
 
 _EASTERN_HOURS = -5
 _STEP = pd.Timedelta(minutes=15)
-_ENERGY = re.compile(r"out\.(\w+\.\w+)\.energy_consumption(?:\.+kwh)?")
+_ENERGY = re.compile(r"out_(electricity|natural_gas)_(\w+)_energy_consumption(?:_kwh)?")
 _TOTAL, _PV = "electricity.total", "electricity.pv"
 _HEATING, _WATER = ("heating", "heating_supplement", "heating_hp_bkup"), ("water_systems", "hot_water")
 _END_USES = {
@@ -63,7 +63,7 @@ def read_building_stock(source: Source, reading: Reading) -> pd.DataFrame:
 
 
 def _by_end_use(rows: Rows, reading: Reading) -> pd.DataFrame:
-    headings = {found[1]: heading for heading in rows.headings if (found := _ENERGY.fullmatch(heading))}
+    headings = {name: heading for heading in rows.headings if (name := _fuel_and_use(heading))}
     if _TOTAL not in headings:
         raise UserError(f"{reading.name} has no sound column of total electricity. Download it again.")
 
@@ -84,8 +84,14 @@ def _by_end_use(rows: Rows, reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(kwh)
 
 
+def _fuel_and_use(heading: str) -> str:
+    """Releases, and the programs that users pass them through, differ in the marks between the words."""
+    found = _ENERGY.fullmatch(re.sub(r"[^a-z0-9]+", "_", heading.lower()).strip("_"))
+    return f"{found[1]}.{found[2]}" if found else ""
+
+
 def _heading_line(source: Source) -> int | None:
     for line, cells in enumerate(source.first_rows[:20], start=1):
-        if any((found := _ENERGY.fullmatch(cell.lower())) and found[1] == _TOTAL for cell in cells):
+        if any(_fuel_and_use(cell[:100]) == _TOTAL for cell in cells):
             return line
     return None

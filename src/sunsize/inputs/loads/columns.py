@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from sunsize.errors import UserError
-from sunsize.inputs.delimited import Rows
+from sunsize.inputs.delimited import Rows, plain_heading
 from sunsize.inputs.layout import TIME_WORD, heading_line_of
 from sunsize.inputs.loads.reading import Reading, listing
 from sunsize.inputs.loads.units import unit_named_in
@@ -79,7 +79,7 @@ def holds_numbers(rows: Rows, heading: str) -> bool:
 def named_column(rows: Rows, reading: Reading) -> str | None:
     if reading.keys.column is None:
         return None
-    wanted = " ".join(reading.keys.column.lower().split())
+    wanted = plain_heading(reading.keys.column)
     matching = [h for h in rows.headings if h == wanted] or [h for h in rows.headings if h.startswith(f"{wanted} ")]
     if len(matching) != 1:
         problem = f'has no single column "{reading.keys.column}". It has {listing(rows.headings)}'

@@ -84,6 +84,8 @@ def _slots(headings: list[str]) -> dict[str, int]:
         clocks = {h: 3600 * int(found[1] or found[2]) for h, found in hours.items() if found}
     if len(clocks) < 24 or _DAY_SECONDS % len(clocks):
         return {}
+    if np.median(np.diff(list(clocks.values()))) < 0:
+        clocks = dict(reversed(clocks.items()))
     step, seconds = _DAY_SECONDS // len(clocks), np.array(list(clocks.values()))
     even = np.arange(len(clocks)) * step + (step if seconds[0] else 0)
     fits = (seconds % _DAY_SECONDS == even % _DAY_SECONDS).all()

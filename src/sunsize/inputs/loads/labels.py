@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from sunsize.errors import UserError
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.loads.columns import IDENTITY, holds_numbers, note_generation, role_of
-from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.reading import Reading, listing
 
 _MANY = 0.1  # of the rows; daylight saving repeats far fewer
 
@@ -20,7 +21,7 @@ def series_in(rows: Rows, times: pd.Index, headings: list[str], reading: Reading
     }
     kept = np.ones(len(times), bool)
     splitting = _splitting(times, labels)
-    kinds = [h for h in splitting if all(role_of(label) for label in pd.unique(labels[h]))]
+    kinds = [h for h in splitting if _names_kinds(h, labels[h], reading)]
     meters = [h for h in splitting if h not in kinds]
     if reading.keys.meter and not meters:
         meters = [h for h in labels if IDENTITY.search(h) and _holds(labels[h], reading.keys.meter)][:1]
@@ -41,6 +42,13 @@ def series_in(rows: Rows, times: pd.Index, headings: list[str], reading: Reading
         elif role == "generation" and reading.format != "ausgrid":  # whose load is known to be gross
             note_generation(reading)
     return series
+
+
+def _names_kinds(heading: str, labels: np.ndarray, reading: Reading) -> bool:
+    unknown = [label for label in pd.unique(labels) if not role_of(label)]
+    if unknown and heading == "consumption category":
+        raise UserError(f"{reading.name} has the categories {listing(unknown)}, but only GC, CL and GG are known.")
+    return not unknown
 
 
 def _holds(labels: np.ndarray, meter: str) -> bool:

@@ -15,7 +15,7 @@ from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.meter_clock import from_utc
 from sunsize.inputs.loads.reading import Reading, listing
 from sunsize.inputs.loads.units import in_kw, unit_named_in
-from sunsize.inputs.numbers import number_in
+from sunsize.inputs.numbers import NO_VALUE, is_number, number_in
 from sunsize.inputs.sizes import check_table_size
 from sunsize.inputs.source import Source, cells_of
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR
@@ -52,7 +52,7 @@ class _Records:
 
 
 def is_nem12(source: Source) -> bool:
-    rows = [cells for cells in source.first_rows[:30] if cells]
+    rows = [_with_whole_codes(cells) for cells in source.first_rows[:30] if cells]
     has_header = any(cells[0] == "100" and "".join(cells[1:2]).upper() in ("NEM12", "NEM13") for cells in rows)
     pairs = pairwise(rows)
     return has_header or any(first[0] == "200" and len(first) > 8 and second[0] == "300" for first, second in pairs)
@@ -121,7 +121,7 @@ def _parsed(source: Source, name: str) -> _Records:
     check_table_size(name, source.text.count(source.separator) // 10, 1)
     records, block, day = _Records(), None, None
     for number, line in enumerate(source.text.split("\n"), start=1):
-        cells = cells_of(line, source.separator)
+        cells = _with_whole_codes(cells_of(line, source.separator))
         if not cells or not (cells[0].isdigit() or day):  # titles
             continue
         try:
@@ -146,9 +146,14 @@ def _parsed(source: Source, name: str) -> _Records:
     return records
 
 
+def _with_whole_codes(cells: list[str]) -> list[str]:
+    """A table that went through pandas has 300.0 for 300."""
+    return [re.sub(r"\.0$", "", cell) for cell in cells[:9]] + cells[9:]
+
+
 def _block(cells: list[str]) -> _Block:
-    minutes = int(cells[8]) if len(cells) > 8 and re.fullmatch("[0-9]{1,4}", cells[8]) else 0
-    if not minutes or 1440 % minutes:
+    minutes = int(number_in(cells[8])) if len(cells) > 8 and is_number(cells[8]) else 0
+    if minutes <= 0 or 1440 % minutes:
         raise ValueError("the ninth field of a 200 record must be the interval in minutes, such as 30")
     return _Block(cells[1], cells[4].upper(), unit_named_in(cells[7]), minutes)
 
@@ -162,7 +167,7 @@ def _day(cells: list[str], block: _Block) -> tuple[date, _Day]:
     if not _QUALITY.fullmatch(quality.upper()):
         raise ValueError(f"a day of {block.minutes}-minute intervals must have {count} values, and then its quality")
     try:
-        values = np.array([number_in(cell) if cell else np.nan for cell in cells[2 : 2 + count]])
+        values = np.array([np.nan if cell.lower() in NO_VALUE else number_in(cell) for cell in cells[2 : 2 + count]])
     except ValueError:
         raise ValueError("a reading is not a number") from None
     return midnight, _Day(block, values, np.full(count, quality[0].upper()), "".join(rest[2:3]))

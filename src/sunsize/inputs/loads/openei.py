@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.inputs.dates import read_stamps
+from sunsize.inputs.delimited import plain_heading
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.columns import named_column, rows_of
 from sunsize.inputs.loads.reading import Reading
@@ -14,17 +15,17 @@ from sunsize.inputs.loads.units import without_codes
 from sunsize.inputs.source import Source
 from sunsize.models.calendar import HOUR
 
-_HOURLY_KW = re.compile(r"(.*?)[ _]?\[kw\] ?\(hourly\)")
+_HOURLY_KW = re.compile(r"(.*)\[kw\]\(hourly\)")
 _TOTAL = "electricity:facility"
 _COLUMNS = {
     _TOTAL: "load_kw",
     "cooling:electricity": "space_cooling_kw",
     "refrigeration:electricity": "refrigeration_kw",
     "heating:electricity": "space_heating_kw",
-    "water heater:watersystems:electricity": "water_heating_kw",
+    "waterheater:watersystems:electricity": "water_heating_kw",
     "gas:facility": "gas_kw",
     "heating:gas": "gas_space_heating_kw",
-    "water heater:watersystems:gas": "gas_water_heating_kw",
+    "waterheater:watersystems:gas": "gas_water_heating_kw",
 }
 
 
@@ -45,7 +46,7 @@ def read_openei(source: Source, reading: Reading) -> pd.DataFrame:
 
 
 def _name(heading: str) -> str:
-    found = _HOURLY_KW.fullmatch(" ".join(heading.lower().split()))
+    found = _HOURLY_KW.fullmatch(re.sub("[ _]", "", plain_heading(heading)))
     return found[1] if found else ""
 
 

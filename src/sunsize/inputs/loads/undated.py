@@ -41,12 +41,16 @@ def read_bare_column(source: Source, reading: Reading) -> pd.DataFrame:
     check_table_size(reading.name, source.text.count("\n"), 1)
     lines = pd.Series(source.text.split("\n"), dtype="str").str.strip(_PADDING)
     lines.index += 1
-    is_value = lines.str.fullmatch(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?") | lines.str.lower().isin(NO_VALUE[1:])
-    titles = lines[lines.index < is_value.idxmax()]
-    lines = lines.loc[is_value.idxmax() : is_value[::-1].idxmax()]
-    if (lines != "").sum() in _YEAR_AND_MINUTES or len(lines) not in _YEAR_AND_MINUTES:  # or else empty lines are gaps
-        lines = lines[lines != ""]
-    heading = next((title.lower() for title in titles[::-1] if title), "value")
+    numbers = lines.index[lines.str.fullmatch(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")]
+    first, last = (numbers[0], numbers[-1]) if len(numbers) else (1, len(lines))
+    words = lines[~lines.str.lower().isin(NO_VALUE)].drop(numbers)
+    titles, notes = words.loc[:first], words.loc[last:]
+    heading = " ".join(titles.iloc[-2:]).lower() or "value"
+    # Lines without a number are gaps or mere padding, whichever makes a year.
+    narrow = lines.loc[first:last]
+    wide = lines.loc[max([0, *titles.index]) + 1 : min([len(lines) + (lines.iloc[-1] != ""), *notes.index]) - 1]
+    choices = [narrow[narrow != ""], wide[wide != ""], narrow, wide, wide.loc[:last]]
+    lines = next((choice for choice in choices if len(choice) in _YEAR_AND_MINUTES), choices[0])
     rows = with_decimal_mark(Rows(reading.name, lines.to_frame(heading), separator="\t"), reading)
     reading.ignores("column")
     return _year_of(rows, heading, reading)

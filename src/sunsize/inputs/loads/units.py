@@ -9,8 +9,8 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.models.calendar import HOUR
 
 _UNIT = re.compile(
-    r"(?P<prefix>k|kilo[- ]?|(?<![a-z])(?:m|mega[- ]?|))"
-    r"(?:(?P<power>wh ?/ ?h)|(?P<energy>w[ ·.-]?hr?s?|watt[-_ ]?(?:hours?|stunden?|heures?))|watts?|w(?! ?/))(?![a-z])"
+    r"(?P<prefix>k|(?<![a-z])(?:k[-_ ]|kilo[-_ ]?|m[-_ ]?|mega[-_ ]?|))"
+    r"(?:(?P<power>wh ?/ ?h)|(?P<energy>w[ ·._-]?hr?s?|watt[-_ ]?(?:hours?|stunden?|heures?))|watts?|w(?! ?/))(?![a-z])"
 )
 _PREFIXES = {"k": "k", "m": "M", "": ""}
 _KILO = {"k": 1, "M": 1000, "W": 0.001}
