@@ -13,6 +13,9 @@ loads:
   # An all-electric home, modelled from the site's temperature. Your own: {source: file, path: data/meter.csv}
   house: {source: home_model, wiring: dc, solar_water_heating: true}
   family: {source: home_model}   # the same home on ordinary AC wiring
+  # Standard load shapes, scaled to a year's use
+  office: {source: standard, profile: commercial, annual_kwh: 250000}
+  flats: {source: standard, profile: residential, annual_kwh: 120000}
 
 tariffs:
   # Made-up prices, written as on a bill. A URDB record or an Australian plan: {source: file, path: data/plan.json}
@@ -66,6 +69,18 @@ scenarios:
     battery: {round_trip_efficiency: 0.8, cost_per_kwh: 400, life_years: 12}
     margins: {demand: 0.12, supply: 0.07, battery: 0.5}   # 12% more demand, 7% less sun, 50% more battery
     # generator: {kw: 40, cost_per_kw: 1000, fuel_price: 0.1}   # see what a backup does to the battery
+
+  # An office sells its spare solar power to the flats next door, and charges cars. Who gains, and at what prices?
+  campus:
+    study: contracts
+    site: greensboro
+    load: office
+    tariff: time_of_use
+    pv: {kw: 250, cost_per_kw: 1400, om_per_kw_year: 15}
+    battery: {kwh: 200, kw: 100, min_soc: 0.1, cost_per_kwh: 400, life_years: 12}
+    buyers:
+      flats: {load: flats, min_kw: 2, price_share: 0.8}   # at least 2 kW at all hours, at 80% of the grid's price
+    fleet: {vehicles: 4, charger_kw: 22, charger_cost: 2500, public_price_share: 1.25}   # try adding `v2x: true`
 
   # Will the street's wires take rooftop PV? Your own network: network: {path: data/segments.csv}, or a .dss model
   street:

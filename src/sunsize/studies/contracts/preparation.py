@@ -10,7 +10,7 @@ from sunsize.config.tariff_times import parse_dates
 from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
 from sunsize.models.billing import Biller
-from sunsize.models.calendar import at_step, laid_on, step_of
+from sunsize.models.calendar import HOUR, at_step, laid_on, step_of
 from sunsize.models.series import Location
 from sunsize.models.tariff import DATES, Tariff, Window
 from sunsize.models.tariff_schedule import billing_step, lay_out, one_year
@@ -19,8 +19,6 @@ from sunsize.studies.contracts.problem import Buyers, Meter, Site
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.contracts.stays import stays_of
 from sunsize.studies.interface import Inputs
-
-_FINEST_UNASKED = pd.Timedelta(minutes=15)
 
 
 class Prepared(NamedTuple):
@@ -34,13 +32,13 @@ def prepare(settings: Contracts, inputs: Inputs) -> Prepared:
     location = inputs.weather(settings.site).location
     tariffs = _tariffs(settings, inputs)
     load_kw, warnings = one_year(inputs.load(settings.load).kw)
-    year_kw = at_step(load_kw, _step(settings, step_of(load_kw.index), list(tariffs.values()), location))
+    year_kw = at_step(load_kw, _step(settings, list(tariffs.values()), location))
     index = _in_period(year_kw.index, settings.period)
     billers = {name: Biller(lay_out(tariff, index, location)) for name, tariff in tariffs.items()}
     warnings += [warning for biller in billers.values() for warning in biller.schedule.warnings]
     owner = _meter(billers[settings.tariff], year_kw[index])
     buyers, doubts = _buyers(settings, inputs, billers, index)
-    warnings += doubts
+    warnings += doubts + _hidden_peaks(settings, inputs, tariffs, step_of(index))
 
     fleet = None
     if settings.fleet and settings.fleet.vehicles != 0:
@@ -72,13 +70,29 @@ def _tariffs(settings: Contracts, inputs: Inputs) -> dict[str, Tariff]:
     return {name: inputs.tariff(name) for name in sorted(names)}
 
 
-def _step(settings: Contracts, own_step: pd.Timedelta, tariffs: list[Tariff], location: Location) -> pd.Timedelta:
+def _step(settings: Contracts, tariffs: list[Tariff], location: Location) -> pd.Timedelta:
     if settings.step_minutes:
         return pd.Timedelta(minutes=settings.step_minutes)
-    step = max(own_step, _FINEST_UNASKED)
+    step = HOUR
     for tariff in tariffs:
         step = billing_step(tariff, step, location)
     return step
+
+
+def _hidden_peaks(settings: Contracts, inputs: Inputs, tariffs: dict[str, Tariff], step: pd.Timedelta) -> list[str]:
+    """A tariff that says how it measures demand warns of this itself."""
+    meters = [
+        (settings.load, settings.tariff),
+        *((b.load, b.tariff or settings.tariff) for b in settings.buyers.values()),
+    ]
+    return [
+        f'Load "{load}" is finer than the study\'s steps, which hide its peaks from the demand charges. '
+        "`step_minutes` shortens them."
+        for load, tariff in sorted(set(meters))
+        if tariffs[tariff].demand_charges
+        and not tariffs[tariff].demand_minutes
+        and step_of(inputs.load(load).kw.index) < step
+    ]
 
 
 def _in_period(year: pd.DatetimeIndex, period: str | list[str] | None) -> pd.DatetimeIndex:

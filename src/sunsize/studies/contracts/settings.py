@@ -153,7 +153,7 @@ class Contracts(Scenario):
     export_limit_kw: float | None = key("The most that the owner may send to the grid.", "kW", default=None, ge=0)
     period: Dates | None = key("Dates such as `15 Jul` or `Jun-Aug`. Left out, a whole year.", default=None)
     step_minutes: Literal[5, 10, 15, 30, 60] | None = key(
-        "Left out, the step of the owner's load but at least 15, or less if prices change sooner.",
+        "Left out, 60, or less if prices change within the hour.",
         "minutes",
         default=None,
     )
@@ -172,13 +172,13 @@ class Contracts(Scenario):
         return [self.pv.array()]
 
     def rough_seconds(self) -> float:
-        return 0.3 + self._rough_size() * 0.25
+        return 0.2 + self._rough_size() * 0.2
 
     def rough_megabytes(self) -> int:
-        return round(600 + self._rough_size() * 12)
+        return round(600 + self._rough_size() * 10)
 
     def _rough_size(self) -> float:
-        """In years of one hourly flow. Planning does not know the load's step, nor how many records a file holds."""
+        """In years of one hourly flow. Planning does not know how many records a file holds."""
         prices = {(buyer.tariff, buyer.price, buyer.price_share) for buyer in self.buyers.values()}
         size = 1 + len(prices) + 2 * bool(self.battery and self.battery.kwh)
         if self.fleet:
