@@ -4,13 +4,21 @@ CORES ?= all
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: run test lint benchmark reference lock
+.PHONY: run test test-slow test-cluster lint benchmark reference lock
 
 run: $(VENV)/.run
 	$(BIN)/snakemake --cores $(CORES)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+# Fresh installs, which need the package index, and the papers' examples.
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses auto -m slow
+
+# Needs a Slurm to submit to.
+test-cluster: $(VENV)/.dev
+	$(BIN)/pytest -m cluster
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -67,7 +67,7 @@ def grid_of(count: int) -> dict[str, Any]:
         "load": "house",
         "homes": 5,
         "trials": 10,
-        "strategies": ["isolated", "centralized"],
+        "strategies": ["centralized"],
         "pv": {"unit_kw": 3, "min_units": 5, "max_units": 20},
         "battery": {"unit_kwh": 13.5},
         "sweep": sweep,

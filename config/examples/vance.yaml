@@ -2,7 +2,7 @@
 #
 # The experiments of Vance 2018, §3.1, with its equations and the prices of its tables 3.1 and 3.2.
 #
-# It needs five public files in data/:
+# Needs five public files in data/:
 # - NREL's TMY3 years for Phoenix, Little Rock, Indianapolis and Erie, named as below. One mirror is
 #   https://github.com/haisummers/TMY3
 # - OpenEI's BASE home for St Louis, from the residential archive at https://data.openei.org/submissions/153

@@ -11,6 +11,7 @@ from sunsize.bundle import project_folder
 from sunsize.errors import UserError
 from sunsize.inspect_command import inspect
 from sunsize.launch import DEFAULT_CONFIG, launch
+from sunsize.results.sql import FORMULA_START
 
 _STARTER_FOLDERS = ("config", "workflow/profiles")
 
@@ -58,7 +59,7 @@ def sql(query: str, as_csv: bool, path: str) -> None:
         except duckdb.Error as error:
             raise UserError(f"{error}\n`sunsize sql 'SHOW TABLES'` lists the tables.") from None
     if as_csv:
-        rows.to_csv(sys.stdout, index=False)
+        rows.replace(FORMULA_START, r"'\1", regex=True).to_csv(sys.stdout, index=False)
     elif rows.empty:
         click.echo(f"{'  '.join(rows.columns)}\n(no rows)")
     else:

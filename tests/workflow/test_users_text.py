@@ -29,6 +29,7 @@ def test_names_that_look_like_code_stay_text_in_the_shell_sql_csv_and_report(tmp
     for_spreadsheet = pd.read_csv(folder / "results/tables/offgrid.csv")
     assert set(for_spreadsheet["scenario"]) == {f"'{SCENARIO}"}
     assert set(for_spreadsheet["load"]) == {LOAD, "'@plain"}
+    assert cli(folder, "sql", "--csv", "SELECT '=1+1' AS text, -1 AS number").split()[1] == "'=1+1,-1"
     with browser.opened(folder / "results/report.html") as page:
         assert page.title() == "Sunsize report"
         assert page.locator("main img, h2 b").count() == 0

@@ -9,12 +9,9 @@ from pathlib import Path
 _SOURCE_ROOT = Path(__file__).parents[2]
 # Only imports at the top level count: the others are for type checkers or for the Python API.
 _IMPORT = re.compile(r"^(?:from (\w[\w.]*) import (\([^)]*\)|.*)|import (\w[\w.]*))", re.MULTILINE)
-_LIBRARIES = {
-    "pvlib": "pvlib",
-    "opendssdirect": "dss-python-backend",
-    "numpy": "numpy",
-    "pyomo": "highspy",
-    "demandlib": "demandlib",
+# The libraries that compute results, by the name imported and the name installed.
+_LIBRARIES = {name: name for name in ("demandlib", "highspy", "holidays", "numpy", "pandas", "pvlib", "scipy")} | {
+    "opendssdirect": "dss-python-backend"
 }
 _WITHOUT_EFFECT = {"sunsize.studies.registry"}  # adding a study changes no other study's results
 

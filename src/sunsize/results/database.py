@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from sunsize.results.columns import Table
-from sunsize.results.sql import literal, quoted
+from sunsize.results.sql import FORMULA_START, literal, quoted
 from sunsize.results.swept_columns import swept_columns
 
 
@@ -61,11 +61,10 @@ def export(database: DuckDBPyConnection, table: Table, folder: Path) -> None:
     """Write a table as Parquet, and a summary as CSV too."""
     database.execute(f"COPY {quoted(table.name)} TO {literal(folder / f'{table.name}.parquet')} (FORMAT parquet)")
     if table.kind == "summary":
-        cells = ", ".join(_inert(quoted(c.name)) if c.type == "VARCHAR" else quoted(c.name) for c in table.columns)
+        cells = ", ".join(_inert(c.name) if c.type == "VARCHAR" else quoted(c.name) for c in table.columns)
         target = literal(folder / f"{table.name}.csv")
         database.execute(f"COPY (SELECT {cells} FROM {quoted(table.name)}) TO {target} (FORMAT csv)")
 
 
 def _inert(column: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return rf"regexp_replace({column}, '^(\s*[=+\-@]|[\t\r])', '''\1') AS {column}"
+    return rf"regexp_replace({quoted(column)}, {literal(FORMULA_START)}, '''\1') AS {quoted(column)}"
