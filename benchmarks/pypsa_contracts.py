@@ -23,7 +23,7 @@ def owners_cost(site: Site, buyers: Buyers) -> float:
         warnings.simplefilter("ignore")
         network = pypsa.Network()
         network.set_snapshots(pd.RangeIndex(len(site.index)))
-        network.snapshot_weightings.loc[:, :] = site.step_hours
+        network.snapshot_weightings = network.snapshot_weightings * site.step_hours
         _add_site(network, site, buyers)
         if site.fleet:
             _add_cars(network, site.fleet)

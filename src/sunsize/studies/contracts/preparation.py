@@ -134,5 +134,5 @@ def _buyers(
 def _weekdays_differ(own: pd.DatetimeIndex, index: pd.DatetimeIndex, subject: str) -> bool:
     if own[0] <= index[0] and index[-1] < own[-1] + step_of(own):
         return False
-    weekdays = laid_on(pd.Series(own.dayofweek, own, dtype=float), index, subject)
-    return bool((weekdays.round() != index.dayofweek).mean() > 0.01)
+    weekdays = laid_on(pd.Series(own.day_of_week, own, dtype=float), index, subject)
+    return bool((weekdays.round() != index.day_of_week).mean() > 0.01)

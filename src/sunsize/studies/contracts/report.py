@@ -109,7 +109,7 @@ def _days(results: ScenarioResults) -> list[Chart]:
         return []
     date = steps["time"].dt.normalize()
     sun = steps.groupby(date)["pv_kw"].sum()
-    sun = sun[sun.index.dayofweek < 5] if (sun.index.dayofweek < 5).any() else sun
+    sun = sun[sun.index.day_of_week < 5] if (sun.index.day_of_week < 5).any() else sun
     by_month = sun.groupby(sun.index.month).mean()
     months = {"A summer day": by_month.idxmax(), "A winter day": by_month.idxmin()}
     if len(by_month) < 12 or by_month.idxmax() == by_month.idxmin():

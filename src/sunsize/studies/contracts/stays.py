@@ -34,7 +34,7 @@ def stays_of(settings: FleetSettings, days: pd.DatetimeIndex, location: Location
 
 def _drawn(settings: FleetSettings, days: pd.DatetimeIndex, location: Location) -> pd.DataFrame:
     """Each car has its own random numbers, so one more car changes no other's stays."""
-    comes = days.dayofweek.isin([day for entry in listed(settings.days) for day in parse_days(entry)])
+    comes = days.day_of_week.isin([day for entry in listed(settings.days) for day in parse_days(entry)])
     midnights = days[comes]
     cars = []
     for car in range(1, (settings.vehicles or 0) + 1):
