@@ -1,38 +1,315 @@
+"""Tables of times and values: however they are saved, which column and unit they mean, and what a run makes of them."""
+
+import gzip
+import re
+
+import numpy as np
 import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.config.loads import LoadKeys
-from sunsize.inputs.loads.read import read_load
-from tests.helpers import YEAR, reference_file, write_series
+from sunsize.config.loads import StandardLoad
+from sunsize.inputs.loads.standard import standard_load
+from tests.helpers import YEAR
+from tests.inputs.load_files import (
+    FORTNIGHT,
+    as_bytes,
+    assert_same,
+    for_run,
+    lines,
+    own_rows,
+    shape_kw,
+    table,
+    zipped,
+)
+
+KW = shape_kw(FORTNIGHT)
+CLEAN = table(KW)
+FRAME = KW.rename("load_kw").reset_index()
+QUARTER = pd.Timedelta(minutes=15)
+YEAR_KW = shape_kw(YEAR)
 
 
-def read(path, **keys):
-    return read_load(path, LoadKeys(**keys))
+def columns(heading, *values):
+    return heading + "\n" + pd.DataFrame(dict(enumerate(values)), FORTNIGHT).to_csv(header=False)
 
 
-def test_openei_starts_on_a_sunday_at_midnight_and_counts_the_facility_alone():
-    load = read(reference_file("load/openei_residential/*Louis*BASE.csv")).kw
-    assert (load.index[0], load.iloc[0]) == (pd.Timestamp("2023-01-01 00:00"), pytest.approx(1.07203103324))
-    assert load.index[0].day_name() == "Sunday"
-    assert load.sum() == pytest.approx(12975, abs=0.5)
+SAVED = {
+    "utf-16": lambda: table(KW, "Zeit\tLeistung (kW)", separator="\t").encode("utf-16"),
+    "cp1252": lambda: table(KW, "Début,Puissance réelle (kW)").encode("cp1252"),
+    "mark and crlf": lambda: "\ufeff" + CLEAN.replace("\n", "\r\n"),
+    "old mac": lambda: CLEAN.replace("\n", "\r"),
+    "capitals and spaces": lambda: table(KW, " TIME , Load_KW ", separator=" , "),
+    "quoted": lambda: FRAME.to_csv(index=False, quoting=1),
+    "row numbers": lambda: FRAME.to_csv(),
+    "decimal commas": lambda: FRAME.to_csv(index=False, sep=";", decimal=","),
+    "quoted decimal commas": lambda: FRAME.to_csv(index=False, decimal=","),
+    "thousands": lambda: lines("time,W", (f'{t},"{v * 1000:,.1f}"' for t, v in KW.items())),
+    "german thousands": lambda: lines("time;W", (f"{t};{v * 1000:_.0f},0".replace("_", ".") for t, v in KW.items())),
+    "spaces": lambda: table(KW, "time load_kw", separator=" "),
+    "titles and totals": lambda: lines("Meter report", "Printed,2023-02-01", "", CLEAN, "Total,3897.6"),
+    "empty rows": lambda: CLEAN.replace("00:00,1\n", "00:00,1\n\n,\n"),
+    "headings repeated": lambda: CLEAN.replace("00:00,1\n", "00:00,1\ntime,load_kw\n"),
+    "units row": lambda: table(KW / 4, "time,value\n,kWh"),
+    "newest first": lambda: table(KW[::-1]),
+    "shuffled": lambda: table(KW.sample(frac=1, random_state=0)),
+    "day first": lambda: table(KW, stamp="%d/%m/%Y %H:%M"),
+    "month first, 12 hours": lambda: table(KW, stamp="%m/%d/%y %I:%M:%S %p"),
+    "dots": lambda: table(KW, stamp="%d.%m.%Y %H:%M"),
+    "month names": lambda: table(KW, stamp="%d-%b-%y %H:%M"),
+    "long dates": lambda: table(KW, stamp='"%A, %B %d, %Y %I:%M %p"'),
+    "compact": lambda: table(KW, stamp="%Y%m%d%H%M"),
+    "date and time apart": lambda: table(KW, "Date,Time,kW", "%Y/%m/%d,%H:%M"),
+    "parts": lambda: table(KW, "Year,Month,Day,Hour,Minute,kW", "%Y,%m,%d,%H,%M"),
+    "excel's days": lambda: lines("time,kW", (f"{44935 + i / 96:.6f},{v}" for i, v in enumerate(KW))),
+    "excel's days and parts": lambda: lines(
+        "date,time,kW", (f"{44935 + i // 96},{i % 96 / 96:.6g},{v}" for i, v in enumerate(KW))
+    ),
+    "W": lambda: table(KW * 1000, "time,Power [W]"),
+    "Wh": lambda: table(KW * 250, "time,energy_wh"),
+    "kWh": lambda: table(KW / 4, "time,UsageKWh"),
+    "k wh": lambda: table(KW / 4, "time,Usage K Wh"),
+    "kWh/h": lambda: table(KW, "time,load (kWh/h)"),
+    "MW": lambda: table(KW / 1000, "time,demand_mw"),
+    "end by heading": lambda: table(KW.shift(freq=QUARTER), "Interval End,kW"),
+    "end by 24:00": lambda: lines(
+        "date,time,kW",
+        (f"{t:%Y-%m-%d},{(i % 96 + 1) // 4}:{(i + 1) % 4 * 15:02},{KW[t]}" for i, t in enumerate(KW.index)),
+    ),
+    "end a minute short": lambda: table(KW.shift(freq="14min")),
+    "end a second short": lambda: table(KW.shift(freq="899s"), stamp="%Y-%m-%d %H:%M:%S"),
+    "end and start": lambda: lines("to,from,kW", (f"{t + QUARTER},{t},{v}" for t, v in KW.items())),
+    "a logger's jitter": lambda: table(
+        KW.set_axis(KW.index + pd.to_timedelta(np.arange(len(KW)) % 7, "s")), stamp="%Y-%m-%d %H:%M:%S"
+    ),
+    "other columns": lambda: columns("time,meter id,cost ($),temperature,kvarh,kWh", 77, 0.3, 12.5, 0.1, KW / 4),
+    "gzip": lambda: gzip.compress(CLEAN.encode()),
+    "zip with notes": lambda: zipped(**{"meter.csv": CLEAN, "readme.txt": "Your data.", "__MACOSX/._meter.csv": "x"}),
+    "excel": lambda: as_bytes(FRAME, "to_excel", index=False, startrow=2, startcol=1),
+    "parquet": lambda: as_bytes(FRAME.set_index("time"), "to_parquet"),
+    "zipped feather": lambda: zipped(meter=as_bytes(FRAME, "to_feather")),
+    "a day a row": lambda: (KW / 4).groupby([KW.index.date, KW.index.strftime("%H:%M kWh")]).sum().unstack().to_csv(),
+}
 
 
-def test_a_plain_table_is_read_as_it_is(tmp_path):
-    load = read(write_series(tmp_path / "meter.csv", YEAR.hour + 1.0)).kw
-    assert load["2023-03-05 17:00"] == 18
+@pytest.mark.parametrize("form", SAVED)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, form):
+    found, warnings = own_rows(tmp_path, SAVED[form]())
+    assert_same(found["load_kw"], KW)
+    assert not warnings
 
 
-def test_annual_kwh_scales_the_load(tmp_path):
-    assert read(write_series(tmp_path / "meter.csv", 3.0), annual_kwh=4380).kw.unique() == pytest.approx([0.5])
+@pytest.mark.parametrize(
+    ("content", "key", "value", "expected"),
+    [
+        (table(KW / 4, "time,usage"), "unit", "kwh", KW),
+        (table(KW, "time,usage"), "unit", "kW", KW),
+        (table(KW, ""), "unit", "kW", KW),
+        (table(KW[:192], stamp="%d/%m/%Y %H:%M"), "date_order", "dmy", KW[:192]),
+        (columns("time,shop kW,flat kW", KW * 2, KW), "column", "Flat kW", KW),
+        (columns("time,8145435 kW,8145501 kW", KW * 2, KW), "column", 8145501, KW),
+        (
+            lines("time,load_kw", (f'{t},"{v:.3f}"'.replace(".", ",") for t, v in KW.items())),
+            "decimal_mark",
+            "comma",
+            KW,
+        ),
+        (lines("nmi,time,kW", (f"770012{m},{t},{v * m}" for t, v in KW.items() for m in (2, 1))), "meter", 121, KW),
+    ],
+    ids=lambda given: given if isinstance(given, str) and len(given) < 20 else "",
+)
+def test_what_is_truly_ambiguous_names_the_key_that_settles_it(tmp_path, content, key, value, expected):
+    with pytest.raises(UserError, match=rf'meter\.csv.*`{key}[`:].*on load "meter"'):
+        own_rows(tmp_path, content)
+    assert_same(own_rows(tmp_path, content, **{key: value})[0]["load_kw"], expected)
 
 
-def test_a_value_that_is_no_number_is_told_by_line(tmp_path):
-    path = write_series(tmp_path / "meter.csv", ["1"] * 10 + ["oops"] + ["1"] * 8749)
-    with pytest.raises(UserError, match=r"meter\.csv, line 12.*oops"):
-        read(path)
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (table(KW.shift(freq=QUARTER)), "end of its interval.*`stamp: start`"),
+        (table(KW.shift(freq=QUARTER / 2), stamp="%Y-%m-%d %H:%M:%S"), "middle of its interval"),
+        (lines("All values in kW", table(KW, "time,value")), "kW, was taken from the lines above"),
+        (lines(CLEAN, CLEAN.splitlines()[5:8]), "repeat others were dropped: 3"),
+        (
+            table(pd.concat([KW[:1].shift(freq=-QUARTER) * 0, KW / 4]).cumsum().shift(freq=QUARTER) + 500, "time,kWh"),
+            "register",
+        ),
+    ],
+    ids=["end", "middle", "unit above", "repeats", "register"],
+)
+def test_a_guess_is_told(tmp_path, content, warning):
+    found, warnings = own_rows(tmp_path, content)
+    assert_same(found["load_kw"], KW)
+    assert re.search(warning, warnings)
 
 
-def test_a_long_gap_is_refused(tmp_path):
-    with pytest.raises(UserError, match="2023-01-05 04:00"):
-        read(write_series(tmp_path / "meter.csv", 1.0, index=YEAR.delete(range(100, 200))))
+def test_keys_overrule_the_file(tmp_path):
+    found, warnings = own_rows(tmp_path, CLEAN, unit="kWh", stamp="end")
+    assert_same(found["load_kw"], 4 * KW.shift(freq=-QUARTER))
+    assert "in kW, but they were read as kWh" in warnings
+
+
+def test_hourly_values_need_no_unit(tmp_path):
+    found, warnings = own_rows(tmp_path, table(KW[::4], "time,value"))
+    assert_same(found["load_kw"], KW[::4])
+    assert "names no unit" in warnings
+
+
+@pytest.mark.parametrize("stamp", ["start", "end"])
+@pytest.mark.parametrize("hourly_days", [3, 13])
+def test_a_meter_that_changes_its_step_keeps_its_power(tmp_path, stamp, hourly_days):
+    hours, quarters = FORTNIGHT[: hourly_days * 96 : 4], FORTNIGHT[hourly_days * 96 :]
+    if stamp == "end":
+        hours, quarters = hours + 4 * QUARTER, quarters + QUARTER
+    kwh = pd.concat([pd.Series(2.0, hours), pd.Series(0.5, quarters)])
+    found, warnings = own_rows(tmp_path, table(kwh, f"{stamp},kWh"))
+    assert_same(found["load_kw"], pd.Series(2.0, FORTNIGHT))
+    assert "15, 60 minutes" in warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table(KW - 2),
+        columns("time,Import (kWh),Export (kWh)", (KW - 2).clip(lower=0) / 4, (2 - KW).clip(lower=0) / 4),
+        columns("time,Consumption kW,Generation kW,Net kW", (KW - 2).clip(lower=0), (KW - 2).clip(upper=0), KW - 2),
+        lines(
+            "Usage Type,From,kW",
+            (f"Consumption,{t},{max(v - 2, 0):.2f}\nFeed In,{t},{max(2 - v, 0):.2f}" for t, v in KW.items()),
+        ),
+    ],
+    ids=["negative", "two columns", "net column", "labelled rows"],
+)
+def test_exports_are_kept_apart_with_a_warning(tmp_path, content):
+    found, warnings = own_rows(tmp_path, content)
+    assert_same(found["load_kw"], (KW - 2).clip(lower=0))
+    assert_same(found["export_kw"], (2 - KW).clip(lower=0))
+    assert "exported 45.5 kWh" in warnings  # 14 days of 1, 0.96, ... 0.04 kW for a quarter of an hour each
+    assert "net load, not its gross load" in warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("02:30,1.4", "02:30,oops", 1), r"line 12: `load_kw` is \"oops\""),
+        (CLEAN.replace("2023-01-09 02:30", "2023-01-39 02:30"), r"line 12: `time`"),
+        (CLEAN.replace("2023-01-09 00:00", "yesterday").replace(",1\n", ",1.0\n"), r"line 2: `time`"),
+        (CLEAN + "2023-01-09 02:30,7\n", "more than one row for 2023-01-09 02:30"),
+        (CLEAN + "2023-01-09 02:37,7\n", "no regular step"),
+        (CLEAN.replace("02:30,1.4", "02:30,1e12", 1), "at 2023-01-09 02:30, which cannot be real"),
+        (table(-KW), "no value above zero"),
+        (table(KW, "time,gas (therms)"), "no column that looks like electricity"),
+        (zipped(a=CLEAN, b=CLEAN), "several tables"),
+        ("<html><body>Please log in</body></html>", "not a load file"),
+        ("time,load_kw\n", "no rows of data"),
+        ("", "is empty"),
+    ],
+    ids=lambda given: given[:20] if len(given) < 70 else "",
+)
+def test_a_mistake_is_told_by_place(tmp_path, content, message):
+    with pytest.raises(UserError, match=rf"meter\.csv.*{message}"):
+        own_rows(tmp_path, content)
+
+
+@pytest.mark.parametrize("code", ["-9999", "99999", "-999.9", "NA", ""])
+def test_a_missing_value_is_a_gap_and_no_reading(tmp_path, code):
+    found, _ = own_rows(tmp_path, CLEAN.replace("02:30,1.4", f"02:30,{code}", 1))
+    assert found.index[found["load_kw"].isna()].tolist() == [pd.Timestamp("2023-01-09 02:30")]
+    assert list(found) == ["load_kw"]
+
+
+def test_999_kw_is_a_reading_where_the_load_is_that_large(tmp_path):
+    assert own_rows(tmp_path, table((KW * 300).mask(KW == 2, 999)))[0]["load_kw"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("kw", "warning"),
+    [
+        (YEAR_KW.mask(YEAR == "2023-05-05 12:00", 500), "peak at 2023-05-05 12:00"),
+        (YEAR_KW.mask(YEAR.month == 2, 0), "zero for 28 days"),
+        (pd.Series(np.where((YEAR.hour > 7) & (YEAR.hour < 18), 0.2, 2), YEAR), "lower at midday"),
+    ],
+    ids=["spike", "zeros", "upside down"],
+)
+def test_a_doubtful_load_is_kept_with_a_warning(tmp_path, kw, warning):
+    load = for_run(tmp_path, table(kw))
+    assert_same(load.kw, kw)
+    assert [warning in line for line in load.warnings] == [True]
+
+
+def test_gaps_are_filled_from_their_neighbours_or_the_same_weekdays(tmp_path):
+    kw = YEAR_KW * np.where(YEAR.day_of_week == 5, 3, 1) + YEAR.day_of_year / 100
+    saturday, hour = (YEAR.normalize() == "2023-03-04"), (YEAR == "2023-06-01 09:00")
+    load = for_run(tmp_path, table(kw[~saturday & ~hour]))
+    assert_same(load.kw, kw)  # both rules are exact for a load that rises in straight lines
+    assert [line.partition(". ")[0] for line in load.warnings] == [
+        "Gap: the file has no values for 24 h from 2023-03-04 00:00",
+        "Gap: the file has no values for 1 h from 2023-06-01 09:00",
+    ]
+
+
+@pytest.mark.parametrize("missing", [range(100, 125), range(8735, 8760)], ids=["inside", "at the end"])
+def test_a_longer_gap_stops_a_run_unless_the_key_allows_it(tmp_path, missing):
+    content = table(YEAR_KW.drop(YEAR[missing]))
+    with pytest.raises(UserError, match='`max_gap_hours: 25` on load "meter"'):
+        for_run(tmp_path, content)
+    assert_same(for_run(tmp_path, content, max_gap_hours=25).kw, YEAR_KW)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (table(YEAR_KW[:4000]), "covers 166.7 days.*whole year"),
+        (table(YEAR_KW[::24], "date,kWh"), "every 24 hours.*source: standard"),
+        (table(YEAR_KW * 0), "no demand"),
+    ],
+    ids=["half a year", "daily", "zeros"],
+)
+def test_a_run_refuses_what_is_no_year_of_hourly_demand(tmp_path, content, message):
+    with pytest.raises(UserError, match=message):
+        for_run(tmp_path, content, max_gap_hours=10_000)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "kept_first", "kept_last", "warned"),
+    [
+        ("2022-07-01 00:00", "2023-06-30 23:00", "2022-07-01", "2023-06-30", False),
+        ("2023-07-01 00:00", "2024-06-30 23:00", "2023-07-01", "2024-06-30", False),
+        ("2022-07-01 00:00", "2023-07-31 23:00", "2022-07-01", "2023-07-31", False),
+        ("2023-01-01 00:00", "2024-01-01 00:00", "2023-01-01", "2023-12-31", True),
+        ("2023-01-01 03:00", "2023-12-31 20:00", "2023-01-01", "2023-12-31", True),
+        ("2022-07-01 14:00", "2023-07-31 08:00", "2022-07-02", "2023-07-30", True),
+        ("2012-01-01 00:00", "2012-12-30 23:00", "2012-01-01", "2012-12-31", True),
+    ],
+)
+def test_a_run_gets_whole_days_and_at_least_a_year(tmp_path, first, last, kept_first, kept_last, warned):
+    load = for_run(tmp_path, table(shape_kw(pd.date_range(first, last, freq="h"))))
+    assert_same(load.kw, shape_kw(pd.date_range(kept_first, f"{kept_last} 23:00", freq="h")))
+    assert bool(load.warnings) == warned
+
+
+def test_a_leap_year_without_29_february_has_no_gap(tmp_path):
+    times = pd.date_range("2024", periods=8784, freq="h")
+    kw = shape_kw(times[times.day_of_year != 60])
+    load = for_run(tmp_path, table(kw))
+    assert_same(load.kw, kw)
+    assert not load.warnings
+
+
+def test_annual_kwh_scales_the_load_and_makes_its_unit_needless(tmp_path):
+    halves = pd.date_range("2023", periods=17520, freq="30min")
+    load = for_run(tmp_path, table(pd.Series(3.0, halves), "time,value"), annual_kwh=4380)
+    assert load.kw.unique() == pytest.approx([0.5])
+
+
+def test_standard_profiles_have_the_energy_asked_for_and_their_customers_habits():
+    home, office, farm = (
+        standard_load(StandardLoad(source="standard", profile=profile, annual_kwh=8760)).kw
+        for profile in ("residential", "commercial", "agricultural")
+    )
+    assert [kw.sum() / 4 for kw in (home, office, farm)] == pytest.approx([8760] * 3)
+    assert len({kw.max() for kw in (home, office, farm)}) == 3
+    assert home["2023-01-11"].idxmax().hour in (18, 19)
+    assert office["2023-01-11"].idxmax().hour in (9, 10, 11)
+    assert office["2023-01-08"].sum() < 0.6 * office["2023-01-11"].sum()  # a Sunday and a Wednesday

@@ -40,7 +40,7 @@ class LoadKeys(Settings):
     stamp: Literal["start", "middle", "end"] | None = key("Where in its interval a row's time lies.", default=None)
     date_order: Literal["dmy", "mdy"] | None = key("Whether the day or the month comes first.", default=None)
     decimal_mark: Literal["point", "comma"] | None = key("What stands before the decimals.", default=None)
-    year: int | None = key("The year of a file that names none; it sets the weekdays.", default=None, ge=1900, le=2199)
+    year: int | None = key("The year of a file that names none; it sets the weekdays.", default=None, ge=1900, le=2149)
     annual_kwh: float | None = key("Scale the load to this much a year.", "kWh", default=None, gt=0, le=1e11)
     max_gap_hours: float = key("The longest gap to fill. A longer one stops the run.", "hours", default=24, ge=0)
 

@@ -21,7 +21,7 @@ _DELIVERED, _RECEIVED, _NET = "1", "19", "4"
 _REGISTERS = ("1", "2", "3")
 _ESTIMATES = ("8", "9", "10", "12")
 _OTHER_COMMODITIES = {str(code) for code in range(4, 26)}
-_LAST_SECOND = 7_000_000_000  # in 2191
+_LAST_SECOND = 5_600_000_000  # in 2147
 
 Block = tuple[Entry, Fields]  # with its reading type
 

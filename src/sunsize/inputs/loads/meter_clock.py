@@ -14,11 +14,11 @@ from sunsize.inputs.clocks import (
     zone_shown_by,
 )
 from sunsize.inputs.loads.reading import Reading
-from sunsize.models.calendar import HOUR
+from sunsize.models.calendar import DAY, HOUR
 from sunsize.models.load_clock import utc_name
 
 _NO_PLACE = re.compile(r"Etc/.*|UTC|UCT|GMT.*|Zulu|Universal|Greenwich|EST|MST|HST")
-_MERGED_RATIO = 1.5  # two hours in one row are about twice the hours around them
+_MERGED_RATIO = 1.5  # two hours in one row are about twice that hour of the days around
 
 
 def from_utc(utc: pd.DatetimeIndex, reading: Reading, offset_hours: float, place_known: bool) -> pd.DatetimeIndex:
@@ -90,18 +90,19 @@ def _in_standard_time(values: pd.DataFrame, idle: np.ndarray, zone: str, reading
     standard = wall_to_standard(wall, zone)
     if (standard != wall).any():
         reading.facts["daylight_saving"] = "removed"
-    once = repeated & ~wall.duplicated(keep=False)
-    merged = np.zeros(len(wall), bool)
-    for day in wall[once].normalize().unique():
-        own = once & (wall.normalize() == day)
-        around = (wall >= wall[own].min() - HOUR) & (wall <= wall[own].max() + HOUR) & ~repeated
-        if (
-            reading.format == "ausgrid"
-            or values[own].iloc[:, 0].mean() > _MERGED_RATIO * values[around].iloc[:, 0].mean()
-        ):
-            merged |= own
-            reading.warn(
-                f"The hour that the clocks repeat on {day:%Y-%m-%d} is given as one sum, and was split evenly."
-            )
+    merged = _two_hours_in_one(values.iloc[:, 0], repeated & ~wall.duplicated(keep=False), reading)
     values = values.set_axis(standard).div(np.where(merged, 2, 1), axis=0)
     return pd.concat([values[~skipped], values[merged].set_axis(standard[merged] + HOUR)])
+
+
+def _two_hours_in_one(values: pd.Series, given_once: np.ndarray, reading: Reading) -> np.ndarray:
+    """Which rows of a repeated hour hold the sum of both showings. Otherwise the second is a gap."""
+    wall, merged = values.index, np.zeros(len(values), bool)
+    for day in wall[given_once].normalize().unique():
+        own = given_once & (wall.normalize() == day)
+        alike = values[(abs(wall - day) < 7 * DAY) & wall.hour.isin(wall[own].hour) & ~own]
+        usual = alike.groupby(alike.index.normalize()).mean().median()
+        if reading.format == "ausgrid" or values[own].mean() > _MERGED_RATIO * usual:
+            merged |= own
+            reading.warn(f"The hour that the clocks repeat on {day:%Y-%m-%d} is given as one sum, and was halved.")
+    return merged

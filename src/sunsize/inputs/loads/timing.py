@@ -35,10 +35,8 @@ def timed(
     values = without_codes(values, reading)
     is_register = is_energy(unit) and _only_rises(values.iloc[:, 0].set_axis(stamps.times))
     rounding = _short_of_the_end(stamps.times, step)
-    if is_register:
-        stamp = "end"
-    else:
-        stamp = reading.keys.stamp or stamp or ("end" if rounding else _stamp_shown_by(stamps, step, reading))
+    told = "end" if is_register else reading.keys.stamp or stamp or ("end" if rounding or stamps.reach_24 else None)
+    stamp = told or _stamp_shown_by(stamps, step, reading)
     reading.facts["stamp"], share = stamp, _SHARE_BEFORE_STAMP[stamp]
     rounding *= int(stamp == "end")
 
@@ -52,6 +50,10 @@ def timed(
         values = from_local(values.set_axis(starts + share * step), reading, share * step, zone)
     if stamps.has_year:
         reading.ignores("year")
+    first = values.index.min()
+    if not told and stamp == "end" and "daylight_saving" in reading.facts and first == first.normalize():
+        problem = "starts at 01:00 in summer time, which ends the first hour of a day, and starts it in standard time"
+        raise reading.unclear(problem, "`stamp: start` or `end`")
 
     seconds = interval_seconds(values.index, step, ends=stamp == "end")
     channel = Channel(values.set_axis(values.index - pd.to_timedelta(share * seconds, "s").as_unit("us")), seconds)
@@ -95,8 +97,8 @@ def _short_of_the_end(times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Timedel
 
 def _stamp_shown_by(stamps: Stamps, step: pd.Timedelta, reading: Reading) -> str:
     first, last = stamps.times.min(), stamps.times.max()
-    if stamps.reach_24:
-        return "end"
+    if stamps.offset_hours is not None and stamps.utc.min() == stamps.utc.min().normalize():
+        return "start"  # UTC's days, written in local time
     if step < DAY and first - first.normalize() == step and last == last.normalize():
         reading.warn(
             f"The rows run from {first:%H:%M} to midnight, so each stamp was taken as the end of its interval. If it "

@@ -51,7 +51,7 @@ def in_kw(values: pd.DataFrame, unit: str, seconds: np.ndarray) -> pd.DataFrame:
 
 def without_codes(values: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """A run of nines is a code for a missing value if it lies far outside the other values."""
-    is_nines = pd.DataFrame(np.isin(values.round(2), _CODES), values.index, values.columns)
+    is_nines = pd.DataFrame(np.isin(values.clip(-1e12, 1e12).round(2), _CODES), values.index, values.columns)
     if not is_nines.any(axis=None):
         return values
     others = values.mask(is_nines)
