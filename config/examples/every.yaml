@@ -4,14 +4,16 @@
 # - test_data.feather, homes of the Smart Grid Smart City trial: data/load/ in https://github.com/UNSW-CEEM/TDA_Python
 # - three retail plans, named by their ID, from the Australian Energy Regulator's Consumer Data Right API. One mirror is
 #   https://github.com/zivkan/open-energy-tracker
-# - brisbane.csv, the NSRDB's Himawari typical year for 27.36° S, 152.68° E: https://nsrdb.nrel.gov
+# - the NSRDB's typical year for a point near Brisbane: resource_files/solar/ in https://github.com/NREL/H2Integrate
 #
 # The experiments of Every, Li and Dorrell: tables I and II, and the sweep of battery prices in figures 1 and 2. Prices
 # are the paper's, in Australian dollars of 2016. It names neither its homes nor its plans, and gives no data-sheet
 # values: those marked "assumed" are not from the paper.
 
 sites:
-  coast: {weather: {source: file, path: data/brisbane.csv}, timezone: Australia/Sydney}
+  coast:
+    weather: {source: file, path: data/-27.3649_152.67935_tmy-2020_himawari_tmy_v3_60min_utc_tz.csv}
+    timezone: Australia/Sydney
 
 loads:
   home_8143537: {source: file, path: data/test_data.feather, unit: kWh, column: "8143537"}

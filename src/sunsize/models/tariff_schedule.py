@@ -119,7 +119,7 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
     assert index[-1] - index[0] < 367 * DAY, "a schedule covers one year: see one_year"
     clock = _tariff_clock(tariff, index + step / 2 - pd.Timedelta(seconds=1), location)
     date = np.searchsorted(DATES, clock.month * 100 + clock.day)
-    day = np.where(_is_holiday(tariff.holidays, clock), HOLIDAY, clock.dayofweek)
+    day = np.where(_is_holiday(tariff.holidays, clock), HOLIDAY, clock.day_of_week)
     half_hour = np.asarray(clock.hour * 2 + clock.minute // 30)
     at = (date, day, half_hour)
 

@@ -78,8 +78,8 @@ def label_of(record: Record) -> str:
 def title_of(record: Record) -> str:
     entries = Field(with_usual_names(record))
     start = entries["startdate"] or entries["effectiveFrom"]
-    is_epoch = isinstance(start.value, int) and 0 < start.value < 2**33
-    since = f"{datetime.fromtimestamp(start.value, UTC):%F}" if is_epoch else start.text[:10]
+    epoch = re.fullmatch(r"(\d{9,10})(?:\d{3})?(?:\.0)?", start.text)  # in seconds or milliseconds
+    since = f"{datetime.fromtimestamp(int(epoch[1]), UTC):%F}" if epoch else start.text[:10]
     names = [(entries["utility"] or entries["brandName"]).text, (entries["name"] or entries["displayName"]).text]
     return ", ".join(filter(None, [*names, since and f"from {since}"]))
 
@@ -95,8 +95,8 @@ def _documents(source: Source) -> Iterator[Any]:
         try:
             document, position = decoder.raw_decode(text, gap.start())
         except json.JSONDecodeError as error:
-            cut = error.pos >= len(text) - 5 or error.msg.startswith("Unterminated")
-            fix = "It looks cut off: download it again." if cut else "Mend it there, or download it again."
+            cut = not text.endswith(("}", "]")) or error.pos >= len(text) or error.msg.startswith("Unterminated")
+            fix = "It looks cut off: download it again." if cut else "Look for a stray comma or quote there."
             raise UserError(
                 f"{source.name}, line {error.lineno}, column {error.colno}: not valid JSON. {fix}"
             ) from None

@@ -1,6 +1,5 @@
 """The tables that describe a plan's best design."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from sunsize.models.finance import mirr, payback_years
 from sunsize.studies.household.choice import Choice, Chooser
 from sunsize.studies.household.money import costs_of, grown
 from sunsize.studies.household.plan import Life, Plan
+from sunsize.studies.household.search import spread_over
 
 _MOST_PV_SIZES, _MOST_BATTERY_SIZES = 31, 8
 
@@ -93,15 +93,9 @@ def sizes(chooser: Chooser) -> pd.DataFrame:
     space = chooser.spaces(stored.storage)[-1]
     facing = best.design if best.design.pv_units else chooser.best_with_panels
     least_pv = chooser.settings.pv.unit_range[0] if chooser.settings.pv else 0
-    panels = _spread(least_pv, space.most.pv_units, _MOST_PV_SIZES, best.design.pv_units)
-    packs = _spread(
-        space.least.battery_units, space.most.battery_units, _MOST_BATTERY_SIZES, stored.design.battery_units
-    )
-    designs = [facing._replace(pv_units=n, battery_units=count) for count in sorted({0, *packs}) for n in panels]
+    panels = sorted({best.design.pv_units, *spread_over(least_pv, space.most.pv_units, _MOST_PV_SIZES)})
+    packs = [stored.design.battery_units, *spread_over(0, space.most.battery_units, _MOST_BATTERY_SIZES)]
+    designs = [facing._replace(pv_units=n, battery_units=count) for count in sorted(set(packs)) for n in panels]
     values = chooser.npv(stored.storage, designs)
     rows = [design_row(chooser.plan, Choice(stored.storage, *pair)) for pair in zip(designs, values, strict=True)]
     return pd.DataFrame(rows)[["battery", "mode", "pv_kw", "battery_kwh", "npv"]]
-
-
-def _spread(least: int, most: int, count: int, including: int) -> Sequence[int]:
-    return sorted({including, *np.linspace(least, most, count).round().astype(int).tolist()})

@@ -133,5 +133,5 @@ class Chooser:
         if panels[-1]:
             least = Design(max(panels[0], 1), packs[0], 0, 0)
             most = Design(panels[-1], packs[-1], len(sunlight.tilts_deg) - 1, len(sunlight.azimuths_deg) - 1)
-            spaces.append(Space(least, most, sunlight.azimuth_wraps, sunlight.tilts_deg[0] == 0))
+            spaces.append(Space(least, most, sunlight.azimuth_wraps))
         return spaces

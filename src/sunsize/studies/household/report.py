@@ -135,14 +135,14 @@ def _weeks(results: ScenarioResults) -> list[Chart]:
     charts = []
     for season, month in zip(("summer", "winter"), (7, 1) if latitude >= 0 else (1, 7), strict=True):
         times = steps.index
-        mondays = times[(times.month == month) & (times.dayofweek == 0) & (times.hour == 0) & (times.day >= 8)]
+        mondays = times[(times.month == month) & (times.day_of_week == 0) & (times.hour == 0) & (times.day >= 8)]
         start = next(monday for monday in mondays if monday + pd.Timedelta(days=6) <= times[-1])
-        week = steps.loc[start:].head(7 * 24)
+        week = steps.loc[start:].head(7 * 24).shift(freq="30min")  # each hour's mean at its middle
         series = [
-            Series("PV", week.index, week["pv_kw"], "steps"),
-            Series("Battery (+ charging)", week.index, week["battery_kw"], "steps"),
-            Series("Grid (+ buying)", week.index, week["import_kw"] - week["export_kw"], "steps"),
-            Series("Load", week.index, week["load_kw"], "steps"),
+            Series("PV", week.index, week["pv_kw"], "line"),
+            Series("Battery (+ charging)", week.index, week["battery_kw"], "line"),
+            Series("Grid (+ buying)", week.index, week["import_kw"] - week["export_kw"], "line"),
+            Series("Load", week.index, week["load_kw"], "line"),
         ]
         drawn = [line for line in series if any(line.y)]
         note = f"From Monday {start.day} {start:%B}, in standard time."

@@ -9,8 +9,9 @@ import numpy as np
 from sunsize.studies.household.plan import Design
 
 PARTICLES, GENERATIONS = 16, 8
-_MOST_PANEL_COUNTS_SCANNED = 64
-_BEST_SIZES_TURNED, _PEAKS_TURNED = 3, 3
+_MOST_PANEL_COUNTS, _COARSE_TILTS, _COARSE_AZIMUTHS = 64, 3, 8
+_RIVALS = 3  # of each kind
+_STAY, _STEP = (0,), (-1, 0, 1)
 _TIE = 1e-6  # in money: of designs this close, the smaller one wins
 
 Score = Callable[[Sequence[Design]], np.ndarray]
@@ -21,7 +22,6 @@ class Space:
     least: Design
     most: Design
     azimuth_wraps: bool = False
-    flat_at_first_tilt: bool = False
 
     def nearest(self, position: Iterable[int]) -> Design:
         *others, azimuth = position
@@ -59,53 +59,70 @@ def swarm(space: Space, score: Score, seed: int, hints: Sequence[Design] = ()) -
 
 
 def refine(space: Space, score: Score, design: Design) -> Design:
-    """A design that no neighbour beats, nor any other number of panels that faces the same way.
+    """A design that no neighbour beats, nor any of its rivals.
 
-    Steps in the price of panels make several peaks, and the best way to face differs between them. So the closest
-    rivals are each turned their own best way before they are compared.
+    Steps in the price of panels make several peaks, and the best way to face differs between them. So each rival is
+    turned its own best way before they are compared.
     """
-    step = (-1, 0, 1)
     seen = set()
     (design,) = _turned(space, score, [design])
     while design not in seen:
         seen.add(design)
-        best = best_of([design, *_turned(space, score, _rivals(space, score, design))], score)
-        design = best if best != design else best_of(space.around(design, step, step, step, step), score)
+        for rivals in (_other_sizes, _other_ways_to_face):
+            best = best_of([design, *_turned(space, score, rivals(space, score, design))], score)
+            if best != design:
+                break
+        else:
+            best = best_of(space.around(design, _STEP, _STEP, _STEP, _STEP), score)
+        design = best
     return design
 
 
-def _rivals(space: Space, score: Score, design: Design) -> list[Design]:
-    """The best sizes that face as `design` does, and the tops of other peaks along the number of panels."""
+def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
+    """The best sizes that face as `design` does: the tops of peaks, and the best for other numbers of batteries."""
     least, most = space.least, space.most
-    counts = np.linspace(least.pv_units, most.pv_units, _MOST_PANEL_COUNTS_SCANNED).round().astype(int)
     far = _doubling(max(most.pv_units, most.battery_units))
-    row = sorted(
-        {*space.around(design, counts - design.pv_units, [0], [0], [0]), *space.around(design, far, [0], [0], [0])}
-    )
-    row = [Design(*map(int, other)) for other in row]
+    spread = [count - design.pv_units for count in spread_over(least.pv_units, most.pv_units, _MOST_PANEL_COUNTS)]
+    row = sorted(space.around(design, [*spread, *far], _STAY, _STAY, _STAY))
+    # Panels and storage gain from each other, so another number of batteries may pay only with other panels.
+    rows = [
+        row,
+        *([space.nearest((n, units, *facing)) for n, _, *facing in row] for units in _near_packs(space, design)),
+    ]
+    column = space.around(design, _STAY, far, _STAY, _STAY)
+    sizes = list(dict.fromkeys([*itertools.chain(*rows), *column]))
+    best = [sizes[at] for at in np.argsort(-score(sizes), kind="stable")[:_RIVALS]]
     scores = score(row)
     padded = np.pad(scores, 1, constant_values=-np.inf)
     is_peak = (scores > padded[:-2]) & (scores >= padded[2:])
-    peaks = [row[at] for at in np.argsort(-scores, kind="stable") if is_peak[at]][:_PEAKS_TURNED]
-    peaks = [best_of(space.around(peak, [0], far, [0], [0]), score) for peak in peaks]
-    # Panels and storage gain from each other, so one more battery may pay only with many more panels.
-    sizes = [*row, *(other for peak in peaks for other in space.around(peak, (-1, 0, 1), (-1, 0, 1), [0], [0]))]
-    sizes += [other for own in row for other in space.around(own, [0], (-1, 1), [0], [0])]
-    sizes = list(dict.fromkeys(sizes))
-    best = [sizes[at] for at in np.argsort(-score(sizes), kind="stable")[:_BEST_SIZES_TURNED]]
-    return list(dict.fromkeys([best_of(sizes, score), *best, *peaks]))
+    peaks = [row[at] for at in np.argsort(-scores, kind="stable") if is_peak[at]][:_RIVALS]
+    return list(dict.fromkeys([*best, *peaks, *(best_of(some, score) for some in rows)]))
+
+
+def _near_packs(space: Space, design: Design) -> list[int]:
+    fewest, units = space.least.battery_units, design.battery_units
+    return sorted({fewest, max(units - 1, fewest), min(units + 1, space.most.battery_units)} - {units})
+
+
+def _other_ways_to_face(space: Space, score: Score, design: Design) -> list[Design]:
+    """The best that are no neighbours of `design`, from a little further off and from a coarse grid over them all."""
+    tilts = spread_over(0, space.most.tilt, _COARSE_TILTS + 1)[1:] or [0]
+    coarse = itertools.product(tilts, spread_over(0, space.most.azimuth, _COARSE_AZIMUTHS))
+    ring = space.around(design, _STAY, _STAY, range(-2, 3), range(-2, 3))
+    near = set(space.around(design, _STAY, _STAY, _STEP, _STEP))
+    rivals = []
+    for group in (ring, [design._replace(tilt=tilt, azimuth=azimuth) for tilt, azimuth in coarse]):
+        others = [other for other in group if other not in near]
+        rivals += [others[at] for at in np.argsort(-score(others), kind="stable")[:2]]
+    return list(dict.fromkeys(rivals))
 
 
 def _turned(space: Space, score: Score, designs: list[Design]) -> list[Design]:
     """Each design turned until no turn gains. A turn that gains is followed by a longer one."""
     strides = [1] * len(designs)
     while any(strides):
-        tried = [
-            space.around(own, [0], [0], (-by, 0, by), (-by, 0, by)) for own, by in zip(designs, strides, strict=True)
-        ]
-        for own, near in zip(designs, tried, strict=True):
-            if space.flat_at_first_tilt and own.tilt == 0:  # level panels have no azimuth to lead the way
-                near += space.around(own, [0], [0], [1], range(-(last := space.most.azimuth), last + 1, last // 12 + 1))
+        moves = [(-stride, 0, stride) for stride in strides]
+        tried = [space.around(own, _STAY, _STAY, by, by) for own, by in zip(designs, moves, strict=True)]
         score([other for near in tried for other in near])  # together, to fill the lanes
         for at, near in enumerate(tried):
             scores = score([designs[at], *near])
@@ -113,6 +130,10 @@ def _turned(space: Space, score: Score, designs: list[Design]) -> list[Design]:
             designs[at] = best_of(near, score) if gains else designs[at]
             strides[at] = max(2 * strides[at], 1) if gains else strides[at] // 2
     return designs
+
+
+def spread_over(least: int, most: int, count: int) -> list[int]:
+    return sorted(set(np.linspace(least, most, count).round().astype(int).tolist()))
 
 
 def _doubling(most: int) -> list[int]:

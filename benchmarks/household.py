@@ -1,0 +1,77 @@
+"""A household's life and its search, beside SAM's Battery model, whose cells have voltage, heat and calendar ageing."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from PySAM import Battery
+
+from benchmarks.harness import ROOT, Figure, best_seconds, project, reference_data, run_workflow
+from sunsize.config.loading import parse_config
+from sunsize.pipeline import plan as pipeline
+from sunsize.pipeline.in_process import run_jobs
+from sunsize.pipeline.run_cases import StoredInputs
+from sunsize.studies.household.operation import LANES
+from sunsize.studies.household.plan import Design, Plan, Storage
+from sunsize.studies.household.run import plans_of
+from sunsize.studies.household.settings import Household
+
+_SELF_CONSUMPTION = 5  # among SAM's dispatch choices
+
+
+def measure() -> Iterator[Figure]:
+    config = _one_home_of_the_example()
+    with project(config) as folder:
+        plan = _last_plan(config, folder)
+    storage, design = Storage("powerwall", "shift_peak_shoulder"), Design(20, 1, 30, 180)
+    sam_s = _sam_seconds(plan.pv_kw(design), plan.load_kw.to_numpy(), plan.pv_share)
+
+    many = [design._replace(pv_units=count % 30 + 1) for count in range(LANES)]
+    for name, designs, target in (("alone", [design], 2000), (f"in a batch of {LANES}", many, 2000)):
+        ours_s = best_seconds(partial(plan.yearly_bills, storage, designs), repeats=200) / len(designs)
+        detail = f"({ours_s * 1e3:.2f} ms with its 240 bills; SAM {sam_s:.2f} s without, for a richer cell model)"
+        yield Figure(f"One 20-year design, {name}, times as fast", sam_s / ours_s, detail, at_least=target)
+
+    with project(config) as folder:
+        usage = run_workflow(folder)
+    name = "Search of 3 plans, 2 batteries, 4 modes, 30 panels and every degree"
+    yield Figure(f"{name}, in SAM runs", usage.seconds / sam_s, f"({usage.seconds:.1f} s, whole workflow)", at_most=10)
+    yield Figure("Its peak MB", usage.megabytes, at_most=1000)
+
+
+def _one_home_of_the_example() -> dict[str, Any]:
+    """The largest home, whose best design on each plan has a battery and so needs a perfect dispatch too."""
+    config = yaml.safe_load((ROOT / "config/examples/every.yaml").read_text(encoding="utf-8"))
+    scenario = config["scenarios"]["table_1"] | {"sweep": {}, "time_series": True}
+    config |= {"scenarios": {"roof": scenario}, "loads": {scenario["load"]: config["loads"][scenario["load"]]}}
+    for source in [config["sites"]["coast"]["weather"], *config["loads"].values(), *config["tariffs"].values()]:
+        source["path"] = str(next(reference_data().rglob(source["path"].removeprefix("data/"))))
+    return config
+
+
+def _last_plan(config: dict[str, Any], folder: Path) -> Plan:
+    workflow = pipeline.Plan(parse_config(config), ROOT / "workflow", folder / "results")
+    (batch,) = workflow.jobs["run_cases"].values()
+    for path in batch.made_inputs:
+        run_jobs(workflow, workflow.job_that_makes(path))
+    (case,) = batch.settings["cases"]
+    inputs = StoredInputs(case["paths"], lambda open_file, path: open_file(path))
+    return plans_of(Household.model_validate(case["parameters"]), inputs)[0][-1]
+
+
+def _sam_seconds(pv_kw: np.ndarray, load_kw: np.ndarray, pv_share: np.ndarray) -> float:
+    """SAM's residential battery, of 12.5 kWh and 5 kW, on the same hours."""
+
+    def run() -> None:
+        model = Battery.default("CustomGenerationBatteryResidential")
+        model.Lifetime.analysis_period = len(pv_share)
+        model.BatteryDispatch.batt_dispatch_choice = _SELF_CONSUMPTION
+        model.SystemOutput.gen = generation_kw
+        model.Load.load = load_kw.tolist()
+        model.execute()
+
+    generation_kw = np.outer(pv_share, pv_kw).ravel().tolist()
+    return best_seconds(run, repeats=2)
