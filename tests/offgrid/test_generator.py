@@ -6,6 +6,7 @@ import pytest
 
 from sunsize.errors import UserError
 from sunsize.studies.offgrid.backup import replay
+from sunsize.studies.offgrid.grid_walk import GridWalk
 from sunsize.studies.offgrid.run import size_strategies
 from tests.helpers import GREENSBORO, YEAR, from_file, query, run_in_folder, run_one, write_series
 from tests.offgrid import plain
@@ -59,7 +60,7 @@ def cost_of(problem, design):
 
 def made_up_problem(seed, generator):
     keys = {"generator": {"unit_kw": 0.5, "max_units": 5} | generator, "finance": {"years": 1, "discount_rate": 0}}
-    problem = plain.made_up_problem(seed, homes=2, **keys)
+    problem = plain.made_up_problem(seed, homes=2, load=["small", "large"], **keys)
     problem.trials.record = SimpleNamespace(peak_kw=2.0)
     return problem
 
@@ -86,6 +87,15 @@ def test_designs_cost_what_an_exhaustive_search_finds_and_meet_the_target(seed, 
     for design in designs.values():
         met = [replay(problem, design, trial).outage_hours <= 3 for trial in problem.trials]
         assert (np.sum(met, axis=0) >= 4).all()
+
+
+def test_the_walk_finds_a_cheaper_design_behind_a_step_in_the_generators_cost():
+    walk = GridWalk((5, 5), (1, 1), ((0, 60), (0, 60)), radius=3, prices=(1, 1))
+    while points := walk.next_points():
+        walk.costs |= {
+            (kits, packs): kits + packs + (0 if kits >= 31 and packs >= 17 else 50) for kits, packs in points
+        }
+    assert min(walk.costs, key=walk.costs.get) == (31, 17)
 
 
 def test_the_life_cycle_cost_of_running_on_a_generator_alone_by_hand(tmp_path):

@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -12,13 +13,14 @@ from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES
 _BATTERY = "Battery (kWh)"
 _COST = "life_cycle_cost_per_home"
 _MOST_POINTS = 400
+_WIDE_SPAN = 30
 
 
 def describe(results: ScenarioResults) -> Section:
     summary = results.table(SUMMARY.name).iloc[0]
     sizes, generators = (results.table(table.name).set_index("homes", drop=False) for table in (SIZES, GENERATORS))
     charts = [
-        _battery_curves(results, sizes, summary),
+        *_battery_curves(results, sizes, summary),
         *_cost_curve(sizes, summary),
         *_generator_curves(generators),
         _demand(results),
@@ -37,8 +39,9 @@ def _homes(count: float) -> str:
 def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame) -> Iterator[str]:
     alone, generator = summary["max_homes_without_generator"], results.parameters["generator"]
     battery = f", with {amount(sizes.at[alone, 'no_generator_battery_kwh'])} kWh of battery" if alone else ""
+    margins = "With the safety margins, " * any(results.parameters["margins"].values())
     yield (
-        f"{amount(summary['pv_kw'])} kW of panels cover the yearly demand of "
+        f"{margins}{amount(summary['pv_kw'])} kW of panels cover the yearly demand of "
         f"{_homes(summary['max_homes_by_annual_balance'])}. Off the grid they carry {amount(alone)}{battery}."
     )
     if generator and generator["kw"]:
@@ -61,11 +64,9 @@ def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame
 
 def _notable_sizes(sizes: pd.DataFrame, summary: pd.Series) -> pd.DataFrame:
     labels = {"max_homes": "Most", "cheapest_homes": "Cheapest", "knee_homes": "Knee"}
-    if summary["max_homes_without_generator"] < summary["max_homes"]:
-        labels["max_homes_without_generator"] = "Most on PV alone"
     if summary["detailed_homes"] not in summary[list(labels)].dropna().tolist():
-        labels["detailed_homes"] = "Yours"
-    named = [(int(summary[name]), label) for name, label in labels.items() if pd.notna(summary[name]) and summary[name]]
+        labels["detailed_homes"] = "In detail"
+    named = [(int(summary[name]), label) for name, label in labels.items() if pd.notna(summary[name])]
     rows = pd.DataFrame([{"label": label, **sizes.loc[homes]} for homes, label in sorted(named)])
     rows = rows.assign(per_home=rows["battery_kwh"] / rows["homes"], generator_hours=rows["generator_hours"].round())
     headings = {
@@ -84,7 +85,7 @@ def _notable_sizes(sizes: pd.DataFrame, summary: pd.Series) -> pd.DataFrame:
 
 def _line(name: str, sizes: pd.DataFrame, column: str) -> Series:
     """Thinned where there are thousands of sizes, with the last one kept."""
-    values = sizes[column][sizes[column] > 0]
+    values = sizes[column].dropna()
     values = values.iloc[:: -(len(values) // _MOST_POINTS + 1)].iloc[::-1]
     return Series(name, values.index, values, "line" if len(values) > 10 else "marked_line")
 
@@ -93,22 +94,39 @@ def _mark(name: str, homes: float, value: float) -> list[Series]:
     return [] if pd.isna(homes) else [Series(name, [homes], [value], "points")]
 
 
-def _battery_curves(results: ScenarioResults, sizes: pd.DataFrame, summary: pd.Series) -> Chart:
-    series = [
-        _line("Every hour in order", sizes, "whole_year_battery_kwh"),
-        _line("As published", sizes, "as_published_battery_kwh"),
-    ]
+def _battery_curves(results: ScenarioResults, sizes: pd.DataFrame, summary: pd.Series) -> list[Chart]:
+    curves = {"Every hour in order": "whole_year_battery_kwh", "As published": "as_published_battery_kwh"}
     if results.parameters["generator"]:
-        series.append(_line("Without the generator", sizes, "no_generator_battery_kwh"))
-    return Chart(
-        "Battery against homes",
-        "Homes",
-        f"{_BATTERY}, log scale",
-        series + _mark("Knee", summary["knee_homes"], summary["knee_battery_kwh"]),
-        note="Stead 2021 walks one mean day of each month, so a winter's deficit lasts a thirtieth as long as it "
-        "really does. Past the knee, the battery carries energy from summer into winter.",
-        log_y=True,
-    )
+        curves["Without the generator"] = "no_generator_battery_kwh"
+    per_home = sizes[list(curves.values())].div(sizes["homes"], axis=0)
+    knee_homes, knee_kwh = summary["knee_homes"], summary["knee_battery_kwh"]
+    return [
+        Chart(
+            "Battery against homes",
+            "Homes",
+            _BATTERY,
+            [_line(name, sizes, column) for name, column in curves.items()] + _mark("Knee", knee_homes, knee_kwh),
+            note="Stead 2021 walks one mean day of each month, so a winter's deficit lasts a thirtieth as long as it "
+            "really does. Past the knee, the battery carries energy from one season into another.",
+        ),
+        _spread_out(
+            Chart(
+                "Battery for each home",
+                "Homes",
+                _BATTERY,
+                [_line(name, per_home, column) for name, column in curves.items()]
+                + _mark("Knee", knee_homes, knee_kwh / knee_homes),
+            )
+        ),
+    ]
+
+
+def _spread_out(chart: Chart) -> Chart:
+    """On a log scale, if its values span too much for a plain one."""
+    values = [value for series in chart.series for value in series.y if value > 0]
+    if not values or max(values) < _WIDE_SPAN * min(values):
+        return chart
+    return replace(chart, y_label=f"{chart.y_label}, log scale", log_y=True)
 
 
 def _cost_curve(sizes: pd.DataFrame, summary: pd.Series) -> list[Chart]:
@@ -118,7 +136,7 @@ def _cost_curve(sizes: pd.DataFrame, summary: pd.Series) -> list[Chart]:
     near = sizes[sizes[_COST] <= 3 * least]
     series = [_line("Life-cycle", near, _COST), _line("Capital", near, "capital_cost_per_home")]
     series += _mark("Cheapest", summary["cheapest_homes"], least)
-    note = "Sizes at over three times the least cost are left out."
+    note = "Each size with its least battery. Sizes at over three times the least cost are left out."
     return [Chart("Cost against homes", "Homes", "Cost per home", series, note)]
 
 
@@ -126,18 +144,17 @@ def _generator_curves(generators: pd.DataFrame) -> Iterator[Chart]:
     if generators.empty:
         return
     homes = _homes(generators["homes"].iloc[0])
+    note = f"For {homes}, each size with its least battery."
     for title, label, column in (
-        ("Battery", f"{_BATTERY}, log scale", "battery_kwh"),
-        ("Cost", "Life-cycle cost per home, log scale", _COST),
+        ("Battery", _BATTERY, "battery_kwh"),
+        ("Cost", "Life-cycle cost per home", _COST),
         ("Running hours", "Hours a year", "generator_hours"),
         ("Fuel", "Fuel (kWh a year)", "fuel_kwh"),
     ):
-        log_y = label.endswith("log scale")
-        rows = generators[generators[column] > 0] if log_y else generators
-        if len(rows):
-            series = [Series(title, rows["generator_kw"], rows[column], "marked_line")]
-            note = f"For {homes}, each size with its least battery."
-            yield Chart(f"{title} against generator size", "Generator (kW)", label, series, note, log_y=log_y)
+        if generators[column].notna().any():
+            series = [Series(title, generators["generator_kw"], generators[column], "marked_line")]
+            chart = Chart(f"{title} against generator size", "Generator (kW)", label, series, note)
+            yield _spread_out(chart) if column in ("battery_kwh", _COST) else chart
 
 
 def _demand(results: ScenarioResults) -> Chart:

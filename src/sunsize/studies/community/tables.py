@@ -60,6 +60,7 @@ GENERATORS = study_table(
     *_COSTS,
     *GENERATOR_USE,
     key=("generator_kw",),
+    kind="summary",
 )
 DEMAND = study_table(
     "community_demand",

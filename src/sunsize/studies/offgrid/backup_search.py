@@ -77,7 +77,7 @@ class _Search:
         cost = np.where(needed <= self._most, prices.cost(kits, packs, needed, yearly_kwh), np.inf)
         self._tried.extend(np.stack(np.broadcast_arrays(kits, packs, needed, cost), axis=-1).swapaxes(0, 1))
         # Priced with at least one set, so that the walk does not settle at the edge where none is needed.
-        self.walk.costs.update(zip(self._points, (cost + (needed == 0) * prices.set).sum(axis=0), strict=True))
+        self.walk.costs.update(zip(self._points, (cost + (needed == 0) * prices.set).mean(axis=0), strict=True))
 
     def tried(self) -> np.ndarray:
         """By [design, system, _COLUMNS], in the order of kits and packs."""
@@ -114,7 +114,7 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
         else:
             start = (int(without.kits[systems].max()), int(without.packs[systems].max()))
         kits_step, packs_step = (math.ceil(count / _STANDALONE_RADIUS) for count in start)
-        walk = GridWalk(start, (kits_step, packs_step), ranges, _STANDALONE_RADIUS)
+        walk = GridWalk(start, (kits_step, packs_step), ranges, _STANDALONE_RADIUS, unit_prices(settings)[:2])
         searches.append(_Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, systems)))
     _run(searches, lambda: (trial.pooled() if central else trial for trial in problem.trials))
 
@@ -179,7 +179,7 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
     if first := others["centralized"].design or alone:
         start = (int(first.kits.sum()), int(first.packs.sum()))
         ranges = ((kit_range[0] * homes, kit_range[1] * homes), problem.pack_range(homes))
-        walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS)
+        walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS, prices=None)
         search = _Search(problem, homes, 1, walk, tally_together)
         _run([search], lambda: problem.trials)
         tried = search.tried()

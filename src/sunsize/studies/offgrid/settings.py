@@ -121,7 +121,7 @@ class Offgrid(Scenario):
         per_home = 0.0005 if "interconnected" in self.strategies else 0.0002
         seconds = 0.006 + per_home * self.homes
         if self.generator:
-            seconds += 0.005 * min(self.homes, 25 * len(set(self.load_of_home)))
+            seconds += 0.03 + 0.012 * min(self.homes, 25 * len(set(self.load_of_home)))
             seconds += 0.003 * self.homes * ("interconnected" in self.strategies)
         return 0.02 + trials * self.years * seconds
 

@@ -5,7 +5,7 @@ import calendar
 import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
 from sunsize.studies.pv_yield.tables import LOSSES, MONTHLY, SHADE, SUMMARY, TECHNOLOGIES, YEARS
 
 _YIELD = "Yield (kWh/kW a year)"
@@ -64,7 +64,7 @@ def _about_yield(row: pd.Series) -> str:
 def _about_panels(panels: pd.DataFrame) -> list[str]:
     def difference(column: str) -> str:
         gain = panels.loc["cdte", column] / panels.loc["c_si", column] - 1
-        return f"{per_cent(round(abs(gain), 3))} {'more' if gain >= 0 else 'less'}"
+        return f"{abs(gain):.1%} {'more' if gain >= 0 else 'less'}"
 
     sentences = []
     if (panels["yield_kwh_per_kw"] > 0).any():
@@ -94,9 +94,9 @@ def _by_year(results: ScenarioResults) -> list[Chart]:
 
 def _losses(results: ScenarioResults) -> list[Chart]:
     stages = results.table(LOSSES.name)
-    if stages.empty:
-        return []
     changes = stages[stages["loss_share"].abs() > 1e-9]
+    if changes.empty:
+        return []
     series = Series("Change", changes["stage"].map(_STAGES), -100 * changes["loss_share"], "bars")
     first, last = map(amount, stages["yield_kwh_per_kw"].iloc[[0, -1]])
     note = f"In order, from {first} kWh/m² of light on level ground to {last} kWh/kW of output."
