@@ -26,6 +26,7 @@ SPECTRUM = "order,magnitude,angle_deg\n1,100,0\n3,20,180\n5,7.5,-30\n"
     ("text", "encoding"),
     [
         (SEGMENTS, "utf-8-sig"),
+        (SEGMENTS.replace("Église,1", "E\u0301glise\u200b,1").replace("Poste", "Poste\0"), "utf-8"),
         (SEGMENTS.replace(",", ";").replace(".", ",").replace("\n", "\r\n"), "cp1252"),
         ("Cables of our street\n\n" + SEGMENTS.replace(",", "\t") + "\nSource: the utility's map\n", "utf-16"),
         (

@@ -3,6 +3,7 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from opendssdirect import dss
 from pytest import approx
@@ -11,7 +12,7 @@ from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
 from sunsize.pipeline.plan import Plan
 from tests.feeder.streets import ALONE, MODEL, model, summary, tables, warnings_of, written
-from tests.helpers import ROOT, cli, query, reference_file, write_config
+from tests.helpers import ROOT, cli, reference_file, write_config
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def test_the_ieee_34_bus_model_gives_what_opendss_gives_alone(ieee_34, tmp_path)
     assert list(buses["thd_v"]) == approx(
         [max(squares[bus] ** 0.5 / fundamental[bus]) for bus in buses.index], rel=1e-6
     )
-    assert "68 loads" in warnings_of(found)
+    assert "68 of its loads" in warnings_of(found)
 
 
 def test_pv_on_a_model_gives_the_flow_of_opendss_generators(ieee_34, tmp_path):
@@ -73,12 +74,15 @@ def test_editing_a_redirected_file_reruns_the_workflow_under_a_path_with_spaces_
     shutil.copytree(ieee_34.parents[1], project / "données/réseau n° 1", copy_function=shutil.copyfile)
     scenario = ALONE | {"network": {"path": "données/réseau n° 1/34Bus/ieee34Mod1.dss"}}
     write_config(project, {"scenarios": {"rural": scenario}})
-    cli(project, "run", "--cores", 1)
-    assert query(project, "FROM feeder")["loss_kw"][0] == approx(273, rel=0.005)  # IEEE's published solution
+
+    def loss_kw():
+        cli(project, "run", "--cores", 1, "--until", "run_cases")
+        return pd.read_parquet(project / "results/cases/rural-1/feeder.parquet")["loss_kw"][0]
+
+    assert loss_kw() == approx(273, rel=0.005)  # IEEE's published solution
     with (project / "données/réseau n° 1/IEEELineCodes.DSS").open("a") as file:  # two redirects down
         file.write("\nedit linecode.300 rmatrix=[0.01 | 0 0.01 | 0 0 0.01]\n")
-    cli(project, "run", "--cores", 1)
-    assert query(project, "FROM feeder")["loss_kw"][0] < 200
+    assert loss_kw() < 200
 
 
 def test_every_file_that_a_model_reads_is_an_input_of_its_job(tmp_path):
@@ -128,7 +132,7 @@ def test_the_mix_replaces_only_the_default_spectrum_of_a_models_loads(tmp_path):
     assert (
         own["feeder_harmonics"].query("harmonic == 31", engine="python")["current_a"].max() < 0.04 * 20 / 0.4 / 3**0.5
     )
-    assert "name no spectrum" in warnings_of(generic) and not warnings_of(own)
+    assert "names no spectrum" in warnings_of(generic) and not warnings_of(own)
 
 
 def test_households_add_to_a_models_loads_and_the_pcc_can_be_any_bus(tmp_path):
@@ -150,6 +154,24 @@ def test_a_models_own_loads_are_light_too_in_the_hosting_search(tmp_path):
     assert 30 < full - empty < 40
 
 
+def test_a_models_multipliers_leave_the_added_pv_alone(tmp_path):
+    case = summary(network=model(tmp_path, "set loadmult=0.5 year=3 %growth=10"), pv_share=1, pv_kw=10)
+    assert case["demand_kw"] == approx(30 * 0.5 * 1.1**2, rel=1e-3)
+    assert case["grid_kw"] == approx(case["demand_kw"] + case["loss_kw"] - 10, rel=1e-3)
+
+
+def test_a_load_of_0_kw_and_a_generator_leave_the_fault_current_alone(tmp_path):
+    more = "new load.vacant bus1=far kv=0.4 kw=0 kvar=0\nnew generator.g bus1=far kv=0.4 kw=5"
+    plain, fuller = (summary(network=model(tmp_path, text) | {"max_demand_a": 100}) for text in ("", more))
+    assert fuller["short_circuit_ratio"] == approx(plain["short_circuit_ratio"])
+    assert fuller["grid_kw"] == approx(plain["grid_kw"] - 5, abs=0.2)
+
+
+def test_a_fuse_that_blows_is_not_passed_off_as_a_result(tmp_path):
+    case = tables(network=model(tmp_path, "new fuse.f line.first ratedcurrent=5"))["cases"].iloc[0]
+    assert case["status"] == "infeasible" and "Bus far loses its supply" in case["message"]
+
+
 def test_parts_without_a_supply_are_named_and_left_out(tmp_path):
     line = "r1=0.3 x1=0.08 length=0.1 units=km"
     more = f"new line.stray bus1=p bus2=q {line} c1=0 c0=0\nnew line.spare bus1=far bus2=shed {line}\nopen line.spare 1"
@@ -169,12 +191,18 @@ def test_parts_without_a_supply_are_named_and_left_out(tmp_path):
         (MODEL.format(more="").replace("calcvoltagebases", ""), "has no nominal voltage"),
         (MODEL.format(more="").replace("11", "132").replace("0.4", "110"), "is above 69 kV"),
         (MODEL.format(more="set defaultbasefrequency=50"), "has no voltage at any bus"),
+        (MODEL.format(more="") + "makeposseq", "is a positive-sequence model"),
         ("! nothing yet", "makes no circuit"),
     ],
 )
 def test_a_mistake_in_a_model_is_named(tmp_path, text, message):
     with pytest.raises(UserError, match=message):
         tables(network={"path": written(tmp_path / "model.dss", text)})
+
+
+def test_a_file_name_is_never_a_command(tmp_path):
+    odd = model(tmp_path, name="a') b] ! new load.x bus1=far kw=50 .dss")
+    assert summary(network=odd)["demand_kw"] == approx(30, rel=1e-3)
 
 
 def test_a_key_of_the_street_is_refused_on_a_model(tmp_path):

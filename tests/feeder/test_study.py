@@ -29,6 +29,7 @@ def test_the_papers_cases_follow_its_trends(tmp_path):
     config = yaml.safe_load((ROOT / "config/examples/ahsan_feeder.yaml").read_text(encoding="utf-8"))
     cases = query(run_in_folder(tmp_path, config), "FROM feeder ORDER BY pv_bus_count")
     assert len(cases) == 13
+    assert (tmp_path / "results/report.html").read_text(encoding="utf-8").count(">Distortion against the PV share") == 4
     high = cases[cases["scenario"].isin(["no_pv", "s1_summer_high"])]
     assert list(high["pv_bus_count"]) == [0, 11, 17, 34]
     assert (np.diff(high["loss_share"]) < 0).all()

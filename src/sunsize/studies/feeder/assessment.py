@@ -66,7 +66,7 @@ class Assessment:
             return network.branches[position]
         if limit.startswith("harmonic"):
             return f"order {self.limits.orders[position]}"
-        return f"bus {network.buses[network.pcc if limit == 'tdd' else position].name}"
+        return "the point of common coupling" if limit == "tdd" else f"bus {network.buses[position].name}"
 
     @property
     def meets_ieee_519(self) -> bool:

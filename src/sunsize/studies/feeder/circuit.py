@@ -10,13 +10,14 @@ import numpy as np
 from opendssdirect import DSSException
 
 from sunsize.studies.feeder.engine import Engine, phasors, reason
-from sunsize.studies.feeder.network import Bus, Network
+from sunsize.studies.feeder.network import DEAD_PU, Bus, Network
 from sunsize.studies.feeder.spectra import Household, Spectrum
 
 _HOUSEHOLD, _INVERTER = "sunsize_household", "sunsize_inverter"
 # Constant power at any voltage, where OpenDSS would ease a sagging load and so hide a collapse. At harmonics a plain
 # current source: the huge reactance takes away the damping that OpenDSS would add.
-_SOURCE_MODEL = "model=1 vminpu=0 vlowpu=0 vmaxpu=100 status=fixed %seriesrl=100 puxharm=1e9"
+_SOURCE_MODEL = "model=1 vminpu=0 vlowpu=0 vmaxpu=100 %seriesrl=100 puxharm=1e9"
+_UNSCALED = "status=fixed growth=sunsize_none"  # a model's load multiplier and growth are for its own loads
 _LEAST_LOAD_SHARE = 1e-9  # a model's own loads need some admittance at harmonics
 _ITERATIONS = 200
 
@@ -98,9 +99,13 @@ class Circuit:
         network = self.network
         to_earth = phasors([[*row, 0.0, 0.0] for row in volts])  # the last node is earth itself
         if not np.isfinite(to_earth).all():
-            raise NoSolution("Its harmonics have no solution: look for a load of 0 kW, or a part without an earth.")
+            raise NoSolution("Its harmonics have no solution: look for a part without an earth.")
+        to_neutral = to_earth[:, network.phase_nodes] - to_earth[:, network.neutral_nodes]
+        if (dead := abs(to_neutral[0]) < DEAD_PU * network.base_v).any():
+            bus = network.bus_of_phase(int(dead.argmax()))
+            raise NoSolution(f"Bus {bus.name} loses its supply: check the loads, and any fuse or relay before it.")
         return Solution(
-            to_earth[:, network.phase_nodes] - to_earth[:, network.neutral_nodes],
+            to_neutral,
             phasors(amps) @ np.vstack([feed.to_phases for feed in network.feeds]),
             loading,
             demand_kw,
@@ -179,10 +184,11 @@ class Circuit:
         orders = f"numharm={len(self.orders) + 1} harmonic={[1, *self.orders.tolist()]}"
         clean = self.spectrum_properties(Spectrum({}))
         commands = [f"new spectrum.{kind} {orders} {clean}" for kind in (_HOUSEHOLD, _INVERTER)]
+        commands.append("new growthshape.sunsize_none npts=1 year=[1] mult=[1]")
         if self.replaces_default_spectrum:
             commands += [f'edit "{load}" spectrum={_HOUSEHOLD}' for load in network.generic_loads]
         commands += [
-            f"new load.{kind}_{bus}_{part} {connection} spectrum={kind} {_SOURCE_MODEL}"
+            f"new load.{kind}_{bus}_{part} {connection} spectrum={kind} {_SOURCE_MODEL} {_UNSCALED}"
             for kind, bus in sources
             for part, connection in enumerate(_parts(network.buses[bus]))
         ]

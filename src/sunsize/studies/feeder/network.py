@@ -14,6 +14,7 @@ from sunsize.studies.feeder.ieee519 import voltage_limits
 from sunsize.studies.feeder.model_script import Script
 from sunsize.studies.feeder.segments import bus_key
 
+DEAD_PU = 0.1  # less than this is no supply
 _MOST_NAMES = 12
 
 
@@ -81,6 +82,9 @@ class Network:
     @cached_property
     def customer_buses(self) -> list[int]:
         return [position for position, bus in enumerate(self.buses) if bus.has_customers]
+
+    def bus_of_phase(self, position: int) -> Bus:
+        return self.buses[int(np.searchsorted(self.first_phases, position, side="right")) - 1]
 
     def spread(self, share: float) -> list[int]:
         """That share of the buses with customers, evenly by distance. A half is every other bus, as in the paper."""

@@ -127,7 +127,7 @@ def _demand_a(
 def _explained(circuit: Circuit, point: Point, error: NoSolution, when: str = "") -> Unsolved:
     """The voltages of a failed solve mean nothing, so a lighter one finds the weak bus."""
     network = circuit.network
-    pv = f"{point.pv_kw:g} kW of PV at each of {len(point.pv_buses)} buses" if point.pv_buses else "no added PV"
+    pv = f"{point.pv_kw * len(point.pv_buses):g} kW of added PV" if point.pv_buses else "no added PV"
     failure = f"The power flow of {network.name} does not converge {when or 'at full load'}, with {pv}."
     if str(error):
         return Unsolved(f"{failure} {error}")
@@ -137,8 +137,8 @@ def _explained(circuit: Circuit, point: Point, error: NoSolution, when: str = ""
             per_unit = abs(circuit.solve(lighter, harmonics=False).volts[0]) / network.base_v
         except NoSolution:
             continue
-        worst = abs(per_unit - 1).argmax()
-        bus = network.buses[int(np.searchsorted(network.first_phases, worst, side="right")) - 1]
+        worst = int(abs(per_unit - 1).argmax())
+        bus = network.bus_of_phase(worst)
         failure += f" At {100 * share:.2g}% of that power, bus {bus.name} is already at {per_unit[worst]:.2f} pu."
         break
     return Unsolved(f"{failure} Lower `load_kw` or `pv_kw`, or check the lengths, cables and transformer.")
@@ -148,7 +148,7 @@ def _doubts(settings: Feeder, problem: Problem) -> list[str]:
     network, doubts = problem.network, []
     if network.generic_loads and not problem.circuit.replaces_default_spectrum:
         doubts.append(
-            f"{len(network.generic_loads)} loads of {network.name} name no spectrum, so they have OpenDSS's default. "
+            f"{network.name} names no spectrum for {len(network.generic_loads)} of its loads, so they have the default. "
             "The distortion found rests on that. Set `spectra.household` or `appliances` to replace it."
         )
     if settings.pv_share and not problem.point.pv_buses:

@@ -12,21 +12,27 @@ from sunsize.studies.feeder.tables import BUSES, HARMONICS, HOURS, LIMITS, PV_SH
 
 _SHARE_AXIS = "Buses with PV (%)"
 _MOST_MARKED_BUSES = 150
+# A sweep is drawn with the first of these that it changes.
+_HEADLINES = {"loss_kw": "Active loss (kW)", "tdd": "TDD (share)", "hosting_capacity_kw": "Hosting capacity (kW)"}
 
 
 def describe(results: ScenarioResults) -> Section:
     case = results.table(SUMMARY.name).iloc[0]
     band = results.parameters["voltage_band"]
-    harmonics = results.table(HARMONICS.name)
+    buses, harmonics, cases = results.table(BUSES.name), results.table(HARMONICS.name), results.all_cases(SUMMARY.name)
+    shares = results.table(PV_SHARES.name)
+    if shares.empty and "pv_share" in cases and cases["pv_share"].is_unique:  # a sweep of the share alone
+        shares = cases.sort_values("pv_share")
     charts = [
-        _voltage_profile(results.table(BUSES.name), band),
+        _voltage_profile(buses, band),
         *_spectra(harmonics, case),
         _waveform(harmonics),
-        *_against_share(results.table(PV_SHARES.name), case),
+        *_against_share(shares, case),
         *_day(results.table(HOURS.name), band),
     ]
-    headline = Headline(SUMMARY.name, "loss_kw", "Active loss (kW)")
-    return Section(_answer(case), _checks(case, harmonics, band), charts, headline)
+    column = next((column for column in _HEADLINES if cases[column].round(6).nunique() > 1), "loss_kw")
+    headline = Headline(SUMMARY.name, column, _HEADLINES[column])
+    return Section(_answer(case), _checks(case, buses, harmonics, band), charts, headline)
 
 
 def _answer(case: pd.Series) -> str:
@@ -51,8 +57,10 @@ def _answer(case: pd.Series) -> str:
 
 
 def _hosting(case: pd.Series) -> str:
-    limit, load = LIMITS.get(case["hosting_limit"]), f"at {per_cent(case['hosting_load_share'])} of full load"
-    where = f"{limit} ({case['hosting_limit_at']})"
+    limit, load = LIMITS.get(case["hosting_limit"]), "at full load"
+    if case["hosting_load_share"] < 1:
+        load = f"at {per_cent(case['hosting_load_share'])} of full load"
+    where = f"{limit} (at {case['hosting_limit_at']})"
     if limit and case["hosting_capacity_kw"] == 0:
         sentence = f"Its hosting capacity is 0: {load} it has already reached {where}, and PV would add to that."
     else:
@@ -66,12 +74,13 @@ def _hosting(case: pd.Series) -> str:
     return sentence
 
 
-def _checks(case: pd.Series, harmonics: pd.DataFrame, band: Mapping[str, float]) -> pd.DataFrame:
+def _checks(case: pd.Series, buses: pd.DataFrame, harmonics: pd.DataFrame, band: Mapping[str, float]) -> pd.DataFrame:
     broken = [] if pd.isna(case["limits_broken"]) else case["limits_broken"].split(", ")
 
     def shares(name: str, found: float, limit: float) -> tuple[str, str, str, bool]:
         return name, per_cent(found), per_cent(limit), found > limit
 
+    worst_bus = buses.loc[(buses["thd_v"] / buses["thd_v_limit"]).idxmax()]
     rows = [
         (
             f"Lowest voltage, bus {case['min_voltage_bus']}",
@@ -81,7 +90,7 @@ def _checks(case: pd.Series, harmonics: pd.DataFrame, band: Mapping[str, float])
         ),
         ("Highest voltage", f"{case['max_voltage_pu']:.3f} pu", f"{band['max_pu']:g} pu", "overvoltage" in broken),
         shares("Voltage THD at the PCC", case["thd_v"], case["thd_v_limit"]),
-        ("Voltage THD, worst bus", per_cent(case["max_thd_v"]), "by its voltage", "thd_v" in broken),
+        shares(f"Worst voltage THD, bus {worst_bus['bus']}", worst_bus["thd_v"], worst_bus["thd_v_limit"]),
         shares("TDD at the PCC", case["tdd"], case["tdd_limit"]),
     ]
     if pd.notna(case["max_loading_branch"]):
@@ -131,10 +140,14 @@ def _spectra(harmonics: pd.DataFrame, case: pd.Series) -> list[Chart]:
         limit = Series("IEEE 519 limit", worst.index, worst[f"{kind}_limit"], "points")
         return Chart(f"{kind.capitalize()} spectrum at the PCC", "Harmonic order", y_label, [found, limit], note)
 
-    ratio = f"The limits are those for a short-circuit ratio of {amount(case['short_circuit_ratio'])}."
+    ratio = (
+        f"The point of common coupling (PCC) is the bus named {case['pcc_bus']}. The limits are those for its "
+        f"short-circuit ratio, {amount(case['short_circuit_ratio'])}."
+    )
+    totals = "THD is all the harmonics over the fundamental. TDD is those of the current over the maximum demand."
     return [
         chart("current", "demand_share", "Current (% of maximum demand)", ratio),
-        chart("voltage", "voltage_share", "Voltage (% of fundamental)", f"The PCC is bus {case['pcc_bus']}."),
+        chart("voltage", "voltage_share", "Voltage (% of fundamental)", totals),
     ]
 
 

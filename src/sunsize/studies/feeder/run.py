@@ -85,6 +85,7 @@ def _buses(problem: Problem, found: Assessment) -> pd.DataFrame:
             "max_voltage_pu": found.highest_pu,
             "thd_v": found.bus_thd_v,
             "meets_voltage_band": ~(found.broken["undervoltage"] | found.broken["overvoltage"]),
+            "thd_v_limit": problem.network.voltage_limits[:, 1],
             "meets_thd_v_limit": ~found.broken["thd_v"],
         }
     )

@@ -32,6 +32,7 @@ _BOUNDS = {"length_m": (0.001, 1e6), "ampacity_a": (0.1, 1e5), "load_kw": (0, 1e
 _OHM_BOUNDS = (0.001, 100)
 _ZERO_SEQUENCE_FACTOR = 4  # out on a phase, and three times the current back on a neutral of the same size
 _MOST_SEGMENTS = 20_000
+_UNSEEN = "[\\x00-\\x20\xa0\u200b\ufeff]+"  # controls and odd spaces, which would make two buses of one
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def _headings(rows: Rows) -> tuple[dict[str, tuple[str, float]], list[str]]:
 
 def _column(rows: Rows, column: str, heading: str, factor: float) -> pd.Series:
     if column.endswith("_bus"):
-        names = rows.text(heading).str.replace(r"^(\d+)\.0$", r"\1", regex=True)  # a spreadsheet's 800.0
+        names = rows.text(heading).str.normalize("NFC").str.replace(_UNSEEN, " ", regex=True).str.strip()
+        names = names.str.replace(r"^(\d+)\.0$", r"\1", regex=True)  # a spreadsheet's 800.0
         return rows.understood(heading, names.where(names != ""), "the name of a bus")
     values = rows.numbers(heading, gaps=column not in _NEEDED) * factor
     least, most = _BOUNDS.get(column, _OHM_BOUNDS)

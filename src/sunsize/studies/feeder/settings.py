@@ -213,8 +213,8 @@ class Feeder(Scenario):
         return [] if self.site is None else [self.pv.array()]
 
     def rough_seconds(self) -> float:
-        solves = 2 + len(self.compare_shares) + 16 * self.hosting_capacity + 24 * (self.site is not None)
-        return solves * (0.005 + self._network_kilobytes() * (0.001 if self.network.is_model else 0.004))
+        solves = 2 + len(self.compare_shares) + 25 * self.hosting_capacity + 24 * (self.site is not None)
+        return solves * (0.01 + self._network_kilobytes() * (0.001 if self.network.is_model else 0.003))
 
     def rough_megabytes(self) -> int:
         return 500 + round(self._network_kilobytes() / (4 if self.network.is_model else 1))

@@ -43,7 +43,7 @@ def read_spectrum(path: Path, *, generates: bool) -> tuple[Spectrum, list[str]]:
             "all the magnitudes have one unit."
         )
     by_order = dict(sorted(zip(orders[kept].tolist(), shares[kept].tolist(), strict=True)))
-    if "angle_deg" not in headings:
+    if "angle_deg" not in headings or rows.cells[headings["angle_deg"]].isna().all():
         return adding_up(by_order, generates=generates), warnings
     heading = headings["angle_deg"]
     angles = rows.where(kept | first).numbers(heading)

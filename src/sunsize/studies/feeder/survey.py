@@ -10,12 +10,12 @@ from sunsize.errors import UserError
 from sunsize.studies.feeder.engine import Engine, phasors, reason
 from sunsize.studies.feeder.ieee519 import HIGHEST_KV, HIGHEST_ORDER
 from sunsize.studies.feeder.model_script import Command, Script
-from sunsize.studies.feeder.network import Bus, Feed, Link, Network, Route, find_bus, listed, routes_from
+from sunsize.studies.feeder.network import DEAD_PU, Bus, Feed, Link, Network, Route, find_bus, listed, routes_from
 
 _METRES = (1000, 1609.344, 304.8, 1000, 1, 0.3048, 0.0254, 0.01, 0.001)  # by OpenDSS's number for a unit; 0 is none
-_SOURCES = ("load", "generator", "pvsystem", "storage", "isource", "vsource", "indmach012")
+_CUSTOMERS = ("load", "generator", "pvsystem", "storage", "indmach012")
+_SOURCES = (*_CUSTOMERS, "isource", "vsource")
 _NEUTRAL = 4
-_DEAD_PU = 0.1
 
 
 class _Branch(NamedTuple):
@@ -37,6 +37,8 @@ def survey(
 
 
 def _survey(dss: Any, script: Script, name: str, pcc_bus: str | int | None, only: Collection[str] | None) -> Network:
+    if dss.Settings.CktModel():
+        raise UserError(f"{name} is a positive-sequence model, but harmonics need every phase. Give the full model.")
     dss.Text.Command("makebuslist")
     dss.Vsources.First()
     source = _Branch(dss.CktElement.Name(), _buses_of(dss)[:1], 0)
@@ -44,11 +46,13 @@ def _survey(dss: Any, script: Script, name: str, pcc_bus: str | int | None, only
     links = [Link(branch.buses[0], end, branch.length_m) for branch in branches for end in branch.buses[1:]]
     routes = routes_from(source.buses[0], links)
     load_buses = {dss.CktElement.Name(): _buses_of(dss)[0] for _ in dss.Loads}
-    script, warnings = _without_isolated(dss, script, name, routes, branches, load_buses)
+    script, warnings = _without_idle_parts(dss, script, name, routes, branches, load_buses)
     own_orders, generic_loads = _own_harmonics(dss, name, warnings)
 
     nodes = {node: position for position, node in enumerate(dss.Circuit.AllNodeNames())}
-    dss.Text.Commands("batchedit load..* enabled=no\nset mode=snap")  # loads would damp the fault current
+    for kind in _CUSTOMERS:  # the fault current is that of the grid alone
+        dss.Text.Command(f"batchedit {kind}..* enabled=no")
+    dss.Text.Command("set mode=snap")
     dss.Solution.SolveDirect()
     shown = {bus: route for bus, route in routes.items() if only is None or bus in only}
     buses = _live_buses(dss, name, shown, set(load_buses.values()), warnings)
@@ -91,17 +95,18 @@ def _branches(dss: Any) -> list[_Branch]:
     return branches
 
 
-def _without_isolated(
+def _without_idle_parts(
     dss: Any, script: Script, name: str, routes: Collection[str], branches: list[_Branch], load_buses: dict[str, str]
 ) -> tuple[Script, list[str]]:
-    """An isolated load is a mistake. Isolated wires without one are switched off, as they cannot be solved."""
+    """An isolated load is a mistake. Isolated wires and loads of 0 kW are switched off, as they cannot be solved."""
     isolated = [branch.element for branch in branches if branch.buses[0] not in routes]
     if loads := [f"{load} at bus {bus}" for load, bus in load_buses.items() if bus not in routes]:
         raise UserError(
             f"{name}: no line leads from the source to {listed([*isolated, *loads])}. Connect or disable what is "
             "isolated, and check the names of the buses."
         )
-    commands = [Command(f'disable "{element}"') for element in isolated]
+    empty = [dss.CktElement.Name() for _ in dss.Loads if not (dss.Loads.kW() or dss.Loads.kvar())]
+    commands = [Command(f'disable "{element}"') for element in [*isolated, *empty]]
     for command in commands:
         dss.Text.Command(command.text)
     dss.Text.Command("makebuslist")
@@ -132,7 +137,7 @@ def _live_buses(dss: Any, name: str, routes: dict[str, Route], loaded: set[str],
     for bus, route in routes.items():
         dss.Circuit.SetActiveBus(bus)
         phase_kv, volts = dss.Bus.kVBase(), dict(zip(dss.Bus.Nodes(), abs(phasors(dss.Bus.Voltages())), strict=True))
-        phases = tuple(node for node in (1, 2, 3) if volts.get(node, 0) > _DEAD_PU * 1000 * phase_kv)
+        phases = tuple(node for node in (1, 2, 3) if volts.get(node, 0) > DEAD_PU * 1000 * phase_kv)
         if phases and phase_kv <= 0:
             raise UserError(
                 f"{name}: bus {bus} has no nominal voltage. End the model with `Set VoltageBases=[…]`, listing its "

@@ -87,7 +87,8 @@ BUSES = study_table(
     number("max_voltage_pu", "Fundamental voltage of its highest phase.", "pu", least=0),
     number("thd_v", "Voltage distortion of its worst phase.", SHARE, least=0),
     flag("meets_voltage_band", "Whether it is within `voltage_band`."),
-    flag("meets_thd_v_limit", "Whether `thd_v` is within IEEE 519's limit for its voltage."),
+    number("thd_v_limit", "IEEE 519's limit on `thd_v` at its nominal voltage.", SHARE),
+    flag("meets_thd_v_limit", "Whether `thd_v` is within that."),
     key=("bus",),
 )
 HARMONICS = study_table(
