@@ -77,7 +77,8 @@ def test_editing_a_redirected_file_reruns_the_workflow_under_a_path_with_spaces_
 
     def loss_kw():
         cli(project, "run", "--cores", 1, "--until", "run_cases")
-        return pd.read_parquet(project / "results/cases/rural-1/feeder.parquet")["loss_kw"][0]
+        newest = max(project.glob("results/cases/*/feeder.parquet"), key=lambda path: path.stat().st_mtime)
+        return pd.read_parquet(newest)["loss_kw"][0]
 
     assert loss_kw() == approx(273, rel=0.005)  # IEEE's published solution
     with (project / "données/réseau n° 1/IEEELineCodes.DSS").open("a") as file:  # two redirects down

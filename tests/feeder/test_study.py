@@ -25,11 +25,16 @@ def test_the_short_scenario_needs_no_site_and_puts_pv_at_every_other_bus():
     assert shares["loss_kw"][0.5] == case["loss_kw"]
 
 
-def test_the_papers_cases_follow_its_trends(tmp_path):
+def test_the_papers_cases_follow_its_trends_and_are_those_of_the_manual(tmp_path):
     config = yaml.safe_load((ROOT / "config/examples/ahsan_feeder.yaml").read_text(encoding="utf-8"))
     cases = query(run_in_folder(tmp_path, config), "FROM feeder ORDER BY pv_bus_count")
     assert len(cases) == 13
     assert (tmp_path / "results/report.html").read_text(encoding="utf-8").count(">Distortion against the PV share") == 4
+    manual = (ROOT / "docs/feeder.md").read_text(encoding="utf-8").partition("## Beside the paper")[2]
+    rows = [line.split("|")[3:-2] for line in manual.splitlines() if line.startswith("|")][2:15]
+    cases = cases.assign(kvar=cases["loss_kvar"] / cases["demand_kw"], kva=cases["loss_kva"] / cases["demand_kw"])
+    ours = cases.sort_values(["scenario", "pv_bus_count"])[["loss_share", "kvar", "kva", "thd_i", "tdd", "thd_v"]]
+    assert [[float(cell.split()[0]) for cell in row] for row in rows] == (100 * ours).round(1).to_numpy().tolist()
     high = cases[cases["scenario"].isin(["no_pv", "s1_summer_high"])]
     assert list(high["pv_bus_count"]) == [0, 11, 17, 34]
     assert (np.diff(high["loss_share"]) < 0).all()

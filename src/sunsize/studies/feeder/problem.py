@@ -148,7 +148,7 @@ def _doubts(settings: Feeder, problem: Problem) -> list[str]:
     network, doubts = problem.network, []
     if network.generic_loads and not problem.circuit.replaces_default_spectrum:
         doubts.append(
-            f"{network.name} names no spectrum for {len(network.generic_loads)} of its loads, so they have the default. "
+            f"{network.name} names no spectrum for {len(network.generic_loads)} of its loads, so the default holds. "
             "The distortion found rests on that. Set `spectra.household` or `appliances` to replace it."
         )
     if settings.pv_share and not problem.point.pv_buses:
