@@ -154,7 +154,7 @@ TABLES = {
     "gzipped, newest first": (lambda year: gzip.compress(year[::-1].to_csv().encode(), 1), {}),
     "Parquet": (lambda year: year.to_parquet(), {}),
     "ends": (lambda year: _later(year, 1).to_csv(), {}),
-    "middles": (lambda year: _later(year, 0.5).to_csv(), {"stamp": "middle"}),
+    "middles": (lambda year: _later(year, 0.5).to_csv(), {}),
     "UTC by heading": (lambda year: _later(year, 5).rename_axis("Time (UTC)").to_csv(), {}),
     "UTC by key": (lambda year: files.in_utc(year).to_csv(), {"timezone": "UTC"}),
     "offsets": (lambda year: _on_the_wall_clock(year).to_csv(), {}),

@@ -20,7 +20,9 @@ def times_of(
     years, months, days, minutes_in = np.broadcast_arrays(*(np.asarray(p, float) for p in (year, month, day, minutes)))
     real = (years >= FIRST_YEAR) & (years <= LAST_YEAR) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
     real &= (np.abs(minutes_in) <= 1500) & (years % 1 + months % 1 + days % 1 == 0)
-    firsts = np.where(real, (years - 1970) * 12 + months - 1, 0).astype(np.int64).astype("datetime64[M]")
+    firsts = (
+        np.where(real, (years.clip(0, LAST_YEAR) - 1970) * 12 + months - 1, 0).astype(np.int64).astype("datetime64[M]")
+    )
     dates = firsts.astype("datetime64[D]") + np.where(real, days - 1, 0).astype(np.int64).astype("timedelta64[D]")
     real &= dates.astype("datetime64[M]") == firsts
     if not real.all():
@@ -51,6 +53,7 @@ def on_regular_steps(
         raise UserError(f"{name} has {len(table)} rows of data, and no two at different times. Give a whole year.")
     if DAY % step:
         raise UserError(f"{name} has rows {step} apart. Give a step that divides a day, such as 15 or 60 minutes.")
+    warnings: list[str]
     table, warnings = _snapped(table.sort_index(kind="stable"), name, step), []
     if table.index.has_duplicates:
         table, warnings = _without_repeats(table, name)

@@ -35,12 +35,9 @@ def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
     if table.empty:
         raise UserError(f"{path} has no values. Save or download it again.")
     step = step_of(table.index)
-    warnings = [*place.warnings, *(warning for part in (*records, *stretches) for warning in part.warnings)]
-    warnings += [
-        *about_limits,
-        *_doubts(table, place),
-        *describe_gaps(by_interval_start(table), keys.max_gap_hours),
-    ]
+    warnings = [*place.warnings, *(warning for record in records for warning in record.warnings)]
+    warnings += [warning for stretch in stretches for warning in stretch.warnings]
+    warnings += [*about_limits, *_doubts(table, place, keys.max_gap_hours)]
     try:
         in_whole_days(table, "The file", keys.max_gap_hours)
     except UserError as error:
@@ -80,18 +77,25 @@ def _keys(options: dict[str, Any]) -> tuple[WeatherReading, str | None]:
     return keys if keys.daylight_saving else keys.model_copy(update={"timezone": None}), keys.timezone
 
 
-def _doubts(table: pd.DataFrame, place: Place) -> list[str]:
+def _doubts(table: pd.DataFrame, place: Place, max_gap_hours: float) -> list[str]:
     table, warnings = without_sensor_offsets(table)
     warnings += [warning for column, (_, warning) in ASSUMED.items() if column not in table]
     is_daily = step_of(table.index) == DAY
     if is_daily:
         warnings.append(SPREAD_WARNING)
     if place.latitude is None or place.longitude is None:
-        unplaced = "The file does not say where it is from, so its times are as written, and were not checked against"
-        return [*warnings, f"{unplaced} the sun. A run needs `latitude` and `longitude`."]
-    location = Location(place.latitude, place.longitude, place.elevation_m, place.local_zone)
-    table, about_components = with_all_components(
-        spread_over_hours(table, location) if is_daily and GHI in table else table, location
-    )
-    findings = check_against_sun(table, location)
-    return [*warnings, *about_components, *(f"{text} This stops a run." if fatal else text for text, fatal in findings)]
+        warnings.append(
+            "The file does not say where it is from, so its times were not checked against the sun. A run needs "
+            "`latitude` and `longitude`."
+        )
+        if GHI in table:  # it can stand in for the other two
+            table = table.drop(columns=[DNI, DHI], errors="ignore")
+    else:
+        location = Location(place.latitude, place.longitude, place.elevation_m, place.local_zone)
+        hours = spread_over_hours(table, location) if is_daily and GHI in table else table
+        table, about_components = with_all_components(hours, location)
+        warnings += about_components
+        warnings += [
+            f"{text} This stops a run." if fatal else text for text, fatal in check_against_sun(table, location)
+        ]
+    return warnings + describe_gaps(by_interval_start(table), max_gap_hours)

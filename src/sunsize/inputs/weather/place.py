@@ -36,6 +36,7 @@ def place_of(records: Sequence[Record], keys: WeatherReading, timezone: str | No
     stamp_zones = [_stamp_zone(record, set_zone) for record in records]
     stated = [set_zone] if set_zone else [record.station.local_zone for record in records]
     own_zone = min((zone for zone in stated if zone is not None and _suits(zone, given.longitude)), default=None)
+    warnings: list[str]
     if timezone and stamp_zones[0] is None:
         local_zone, warnings = standard_offset_hours(timezone, year), []
     elif given.longitude is None and own_zone is None:

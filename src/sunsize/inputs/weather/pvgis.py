@@ -29,12 +29,13 @@ def is_pvgis_json(source: Source) -> bool:
 
 def read_pvgis_csv(source: Source) -> Record:
     lines = [line.lower().strip() for line in source.first_lines]
-    heading_line = next((i for i, line in enumerate(lines, 1) if line.lstrip('"').startswith("time")), None)
+    headings = (i for i, cells in enumerate(source.first_rows, 1) if {"time", "time(utc)"} & set(map(str.lower, cells)))
+    heading_line = next(headings, None)
     if heading_line is None:
         raise UserError(f"{source.name} has no hourly rows. From PVGIS, download a typical year or hourly data.")
     facts = {found[1]: found[2] for line in lines[:heading_line] if (found := _FACT.match(line[:200]))}
     rows = Rows.of(source, heading_line)
-    is_row = rows.text(rows.headings[0]).str.match(r"\d")
+    is_row = rows.text(_time_heading(rows)).str.match(r"\d")
     return _record(rows.where(is_row[::-1].cummax()[::-1]), "pvgis_csv", facts)  # a legend follows the last row
 
 
@@ -61,7 +62,7 @@ def _record(rows: Rows, form: str, facts: dict[str, str], name: str = "") -> Rec
     name = name or str(rows.name)
     station = station_from(name, **{key: facts.get(key) for key in ("latitude", "longitude", "elevation")})
     typical = "g(h)" in rows.headings
-    heading = "time(utc)" if "time(utc)" in rows.headings else "time"
+    heading = _time_heading(rows)
     text = rows.text(heading)
     stamps = pd.to_datetime(text.where(text.str.fullmatch(_STAMP)), format="%Y%m%d:%H%M", errors="coerce")
     stamps = rows.understood(heading, stamps.where(stamps.dt.year.between(1950, 2200)), "a time such as 20200131:1700")
@@ -71,6 +72,10 @@ def _record(rows: Rows, form: str, facts: dict[str, str], name: str = "") -> Rec
         values |= _on_level_plane(rows, facts.get("slope", ""))
     table = table_of(name, values.items(), times)
     return Record(name, form, table, replace(station, stamp_zone=0), typical)
+
+
+def _time_heading(rows: Rows) -> str:
+    return "time(utc)" if "time(utc)" in rows.headings else "time"
 
 
 def _offset(name: str, hours: str) -> pd.Timedelta:

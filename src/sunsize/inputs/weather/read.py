@@ -52,7 +52,8 @@ def read_weather(
     table = pd.concat([stretch.table for stretch in stretches])
     if ALBEDO in table:
         table[ALBEDO] = table[ALBEDO].fillna(USUAL_ALBEDO)
-    warnings = [*place.warnings, *(warning for part in (*records, *stretches) for warning in part.warnings)]
+    warnings = [*place.warnings, *(warning for record in records for warning in record.warnings)]
+    warnings += [warning for stretch in stretches for warning in stretch.warnings]
     return Weather(table, location, records[0].typical, records[0].format, tuple(dict.fromkeys(warnings)))
 
 

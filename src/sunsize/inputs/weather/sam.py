@@ -3,7 +3,6 @@
 pvlib's NSRDB reader needs whole zones and elevations, and reads a file that was cut off without a word.
 """
 
-import re
 from dataclasses import replace
 
 import pandas as pd
@@ -28,14 +27,10 @@ _PLACE = {
 
 def _head(source: Source) -> list[int]:
     """The lines of the place's names, of its values, and of the headings."""
-    lines = [i for i, cells in enumerate(source.first_rows[:12], 1) if cells]
-    for start in range(len(lines) - 2):
-        names, _, headings = (source.first_rows[line - 1] for line in lines[start : start + 3])
-        if any(re.fullmatch(_PLACE["latitude"], name.lower()) for name in names) and "month" in map(
-            str.lower, headings
-        ):
-            return lines[start : start + 3]
-    return []
+    rows = [(line, {cell.lower() for cell in cells}) for line, cells in enumerate(source.first_rows[:20], 1) if cells]
+    names = next((i for i, (_, cells) in enumerate(rows) if cells & set(_PLACE["latitude"].split("|"))), len(rows))
+    headings = [line for line, cells in rows[names + 2 :] if "month" in cells]
+    return [rows[names][0], rows[names + 1][0], headings[0]] if headings else []
 
 
 def is_sam(source: Source) -> bool:

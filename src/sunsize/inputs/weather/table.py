@@ -41,8 +41,8 @@ def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
     step = usual_step(stamps.times)
     if not step:
         raise UserError(f"{name} has no two rows at different times, and may be cut off. Give a whole year.")
-    at_end = keys.stamp == "end" or (keys.stamp is None and step < DAY and _ends_intervals(stamps, headings, step))
-    to_middle = pd.Timedelta(0) if keys.stamp == "middle" and step < DAY else step * (-0.5 if at_end else 0.5)
+    stamp = keys.stamp or _stamp_shown_by(stamps, headings, step)
+    to_middle = step * {"start": 0.5, "middle": 0 if step < DAY else 0.5, "end": -0.5}[stamp]
     times, station, warnings = stamps.times + to_middle, Station(), []
     if step >= DAY:
         times = stamps.times.normalize() + to_middle
@@ -109,10 +109,14 @@ def _heading(column: str, rows: Rows, keys: WeatherReading, owner: str) -> str |
     return next(iter(headings), None)
 
 
-def _ends_intervals(stamps: Stamps, headings: list[str], step: pd.Timedelta) -> bool:
+def _stamp_shown_by(stamps: Stamps, headings: list[str], step: pd.Timedelta) -> str:
+    if step >= DAY:
+        return "start"
     first, last = stamps.times.min(), stamps.times.max()
     closes_days = first - first.normalize() == step and last == last.normalize()
-    return stamps.reach_24 or closes_days or bool(END_WORD.search(" ".join(headings)))
+    if stamps.reach_24 or closes_days or END_WORD.search(" ".join(headings)):
+        return "end"
+    return "middle" if first - first.floor(step) == step / 2 and "start" not in " ".join(headings) else "start"
 
 
 def _zone_shown_by(starts: pd.DatetimeIndex, step: pd.Timedelta) -> str | None:

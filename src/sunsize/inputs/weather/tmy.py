@@ -10,6 +10,7 @@ import pandas as pd
 
 from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import Rows
+from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of
 from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, TEMPERATURE, WIND
@@ -24,14 +25,16 @@ _TMY2_FIELDS = {"year": (0, 2), "month": (2, 4), "day": (4, 6), "hour": (6, 8)} 
 )
 
 
-def _tmy3_heading_line(source: Source) -> int:
-    lines = (line for line, cells in enumerate(source.first_rows[:10], 1) if _DATE in map(str.lower, cells[:1]))
-    return next(lines, 0)
+def _tmy3_head(source: Source) -> tuple[int, int] | None:
+    """The lines of the station and of the headings."""
+    rows = list(enumerate(source.first_rows[:20], 1))
+    heading_line = next((i for i, cells in rows if {_DATE, _TMY3_HEADINGS[0]} <= set(map(str.lower, cells))), 0)
+    above = [(sum(map(is_number, cells)), line) for line, cells in rows if line < heading_line and len(cells) > 3]
+    return (max(above)[1], heading_line) if above else None
 
 
 def is_tmy3(source: Source) -> bool:
-    line = _tmy3_heading_line(source)
-    return line > 1 and _TMY3_HEADINGS[0] in source.first_lines[line - 1].lower()
+    return _tmy3_head(source) is not None
 
 
 def is_tmy2(source: Source) -> bool:
@@ -39,10 +42,9 @@ def is_tmy2(source: Source) -> bool:
 
 
 def read_tmy3(source: Source) -> Record:
-    heading_line = _tmy3_heading_line(source)
-    line = max((i for i, cells in enumerate(source.first_rows[: heading_line - 1], 1) if cells), default=1)
+    line, heading_line = _tmy3_head(source) or (0, 0)
     # Counted from the end, as the station's name may hold a comma.
-    zone, latitude, longitude, elevation = ["", "", "", "", *source.first_rows[line - 1]][-4:]
+    zone, latitude, longitude, elevation = source.first_rows[line - 1][-4:]
     where = f"{source.name}, line {line}"
     station = station_from(where, latitude=latitude, longitude=longitude, zone=zone, elevation=elevation)
     rows = Rows.of(source, heading_line)
