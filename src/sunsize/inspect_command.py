@@ -13,7 +13,7 @@ from sunsize.errors import UserError
 
 # Values stay text here: the config's models check them, and word the errors.
 _KEYS = {
-    "column": ("HEADING", "The column of the load, or of GHI."),
+    "column": ("HEADING", "The column of the load, or of GHI. Repeat it to add up loads."),
     "meter": ("NUMBER", "The meter or customer, in a load file that has several."),
     "unit": ("UNIT", "kW, kWh, W, Wh, MW or MWh; for weather w_m2, kw_m2, wh_m2, kwh_m2 or mj_m2."),
     "timezone": ("ZONE", "The IANA zone of the meter or site, or UTC for stamps in UTC."),
@@ -34,7 +34,7 @@ _WIDTH = 100
 
 def _with_keys(command: Callable[..., None]) -> Callable[..., None]:
     for name, (metavar, description) in reversed(_KEYS.items()):
-        command = click.option(_option(name), metavar=metavar, help=description)(command)
+        command = click.option(_option(name), metavar=metavar, multiple=name == "column", help=description)(command)
     return command
 
 
@@ -53,10 +53,11 @@ class _TakingAnyFileName(click.Command):
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for other programs.")
 @_with_keys
-def inspect(file: Path, as_json: bool, **keys: str | None) -> None:
+def inspect(file: Path, as_json: bool, column: tuple[str, ...], **keys: Any) -> None:
     """Say how a weather, load or tariff file is understood. The options are the config's keys."""
     from sunsize.inputs.inspect import inspect_file
 
+    keys["column"] = list(column) if len(column) > 1 else next(iter(column), None)
     try:
         facts = inspect_file(file, {name: value for name, value in keys.items() if value is not None})
     except UserError as error:

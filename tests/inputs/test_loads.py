@@ -10,6 +10,7 @@ import pytest
 from sunsize import UserError
 from sunsize.config.loads import StandardLoad
 from sunsize.inputs.loads.standard import standard_load
+from sunsize.inputs.pv_file import read_pv_file
 from tests.helpers import YEAR
 from tests.inputs.load_files import (
     FORTNIGHT,
@@ -18,6 +19,7 @@ from tests.inputs.load_files import (
     for_run,
     lines,
     own_rows,
+    saved,
     shape_kw,
     table,
     zipped,
@@ -76,6 +78,12 @@ SAVED = {
         "date,time,kW",
         (f"{t:%Y-%m-%d},{(i % 96 + 1) // 4}:{(i + 1) % 4 * 15:02},{KW[t]}" for i, t in enumerate(KW.index)),
     ),
+    "end by 00:00 on the same date": lambda: lines(
+        "date,time,kW", (f"{t:%Y-%m-%d},{t + QUARTER:%H:%M},{v}" for t, v in KW.items())
+    ),
+    "from - to": lambda: lines(
+        "Time (from - to),kW", (f"{t:%d.%m.%Y %H:%M} - {t + QUARTER:%H:%M},{v}" for t, v in KW.items())
+    ),
     "end a minute short": lambda: table(KW.shift(freq="14min")),
     "end a second short": lambda: table(KW.shift(freq="899s"), stamp="%Y-%m-%d %H:%M:%S"),
     "end and start": lambda: lines("to,from,kW", (f"{t + QUARTER},{t},{v}" for t, v in KW.items())),
@@ -107,6 +115,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, form):
         (table(KW, ""), "unit", "kW", KW),
         (table(KW[:192], stamp="%d/%m/%Y %H:%M"), "date_order", "dmy", KW[:192]),
         (columns("time,shop kW,flat kW", KW * 2, KW), "column", "Flat kW", KW),
+        (columns("time,peak kW,off-peak kW", KW.where(KW > 3), KW.mask(KW > 3)), "column", ["peak", "off-peak"], KW),
         (columns("time,8145435 kW,8145501 kW", KW * 2, KW), "column", 8145501, KW),
         (
             lines("time,load_kw", (f'{t},"{v:.3f}"'.replace(".", ",") for t, v in KW.items())),
@@ -301,6 +310,14 @@ def test_annual_kwh_scales_the_load_and_makes_its_unit_needless(tmp_path):
     halves = pd.date_range("2023", periods=17520, freq="30min")
     load = for_run(tmp_path, table(pd.Series(3.0, halves), "time,value"), annual_kwh=4380)
     assert load.kw.unique() == pytest.approx([0.5])
+
+
+def test_pv_output_is_read_like_any_table_but_only_in_standard_time(tmp_path):
+    pv_kw = YEAR_KW / 10
+    content = table(pv_kw, "Time;PV_kW", "%d/%m/%Y %H:%M", ";").replace(".", ",")
+    assert_same(read_pv_file(saved(tmp_path, content)), pv_kw)
+    with pytest.raises(UserError, match="names a zone"):
+        read_pv_file(saved(tmp_path, table(pv_kw, "time,pv_kw", "%Y-%m-%dT%H:%MZ")))
 
 
 def test_standard_profiles_have_the_energy_asked_for_and_their_customers_habits():

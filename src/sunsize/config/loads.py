@@ -28,7 +28,9 @@ Unit = Annotated[Literal["kW", "kWh", "W", "Wh", "MW", "MWh"], BeforeValidator(_
 class LoadKeys(Settings):
     """How to read a load file. A key is needed only where the file leaves the matter open."""
 
-    column: Label | None = key("The heading of the column to read, or a NEM12 channel such as E1.", default=None)
+    column: Label | Annotated[list[Label], Field(min_length=1)] | None = key(
+        "The heading of the column to read, or a NEM12 channel such as E1. A list is added up.", default=None
+    )
     meter: Label | None = key("The meter or customer to read. The end of its number is enough.", default=None)
     unit: Unit | None = key("The unit of the values. Energy is per interval.", default=None)
     timezone: TimeZone | None = key(

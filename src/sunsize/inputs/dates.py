@@ -18,7 +18,10 @@ from sunsize.inputs.numbers import is_number
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR, times_of
 from sunsize.models.series import TYPICAL_YEAR
 
-END_WORD = re.compile(r"(?<![a-z])(?:end|ending|ended|ende|endtime|enddate|to|until|bis|fin|he)(?![a-z])")
+END_WORD = re.compile(  # in a heading that names no start, unlike "from - to"
+    r"^(?!.*(?:start|begin|from|von|début))"
+    r"(?:.*[^a-z])?(?:(?:interval|period|hour|time|date)?end(?:ing|ed|e|time|date)?|to|until|bis|fin|he)(?![a-z])"
+)
 _RANGE_END = r"(\d:\d\d(?::\d\d)?(?: ?[ap]m)?)(?: to | bis | - | – |-(?:\d\d?:\d\d$)).*"
 _DATE_AND_CLOCK = r"^(?P<date>.*?)(?:(?:[t ,_]|\bat )+(?P<clock>\d\d?(?::\d\d|h\d\d|\.\d\d$| ?[ap]\.?m).*))?$"
 _PARTS = {

@@ -60,10 +60,6 @@ class Rows:
         cells = cells.iloc[:, : len(names)].set_axis(names, axis=1)
         return cls(source.name, _without_empty_rows_and_headings(cells), source.separator, units)
 
-    @classmethod
-    def parse(cls, path: Path, text: str, heading_line: int) -> "Rows":
-        return cls.of(Source(str(path), text.encode()), heading_line)
-
     @property
     def headings(self) -> list[str]:
         return list(self.cells.columns)

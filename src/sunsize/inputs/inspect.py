@@ -32,7 +32,7 @@ def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
         keys = LoadKeys.model_validate(options)
     except ValidationError as error:
         raise UserError("\n".join(explain(error, options, []))) from None
-    return {"kind": "load", **inspect_load(path, keys)}
+    return {"kind": "load", **inspect_load(path, sources, keys)}
 
 
 def _is_rather_load(source: Source, options: dict[str, Any]) -> bool:

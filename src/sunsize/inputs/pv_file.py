@@ -5,18 +5,18 @@ from pathlib import Path
 import pandas as pd
 
 from sunsize.errors import UserError
-from sunsize.inputs.plain_table import read_plain
-from sunsize.inputs.stamps import check_regular, check_whole_year
-from sunsize.inputs.text import read_text
+from sunsize.inputs.delimited import Rows, heading_line_of
+from sunsize.inputs.plain_table import by_time
+from sunsize.inputs.source import open_source
 
 _MOST_KW_PER_KW = 1.5
 _STANDBY_KW_PER_KW = 0.01  # what an inverter may draw at night
 
 
 def read_pv_file(path: Path) -> pd.Series:
-    output = read_plain(path, read_text(path), "pv_kw")["pv_kw"].sort_index()
-    check_regular(output.index, path)
-    check_whole_year(output.index, path)
+    source = open_source(path)
+    rows = Rows.of(source, heading_line_of(source))
+    output = by_time(rows, rows.numbers("pv_kw").to_frame("pv_kw"))["pv_kw"]
     impossible = output[~output.between(-_STANDBY_KW_PER_KW, _MOST_KW_PER_KW)]
     if len(impossible):
         raise UserError(

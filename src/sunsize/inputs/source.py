@@ -81,7 +81,10 @@ def open_sources(path: str | Path) -> list[Source]:
 
 def open_source(path: str | Path, wanted: Callable[[Source], bool] = lambda source: True) -> Source:
     """The file's only source, or the only one in it that is `wanted`."""
-    sources = open_sources(path)
+    return chosen_source(path, open_sources(path), wanted)
+
+
+def chosen_source(path: str | Path, sources: list[Source], wanted: Callable[[Source], bool]) -> Source:
     if len(sources) == 1:
         return sources[0]
     chosen = [source for source in sources if wanted(source)]

@@ -9,7 +9,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.loads.channels import Channel, joined
-from sunsize.inputs.loads.columns import named_column, rows_of
+from sunsize.inputs.loads.columns import named_columns, rows_of, summed
 from sunsize.inputs.loads.labels import series_in
 from sunsize.inputs.loads.meter_clock import from_utc
 from sunsize.inputs.loads.reading import Reading
@@ -43,8 +43,8 @@ def read_building_stock(source: Source, reading: Reading) -> pd.DataFrame:
     stamps = read_stamps(rows, ["timestamp"] if "timestamp" in rows.headings else None, reading.keys.date_order)
     (_, building), *_ = series_in(rows, stamps.times, [h for h in rows.headings if h == "bldg_id"], reading)
     rows, ends = rows.where(building), stamps.times[building]
-    chosen = named_column(rows, reading)
-    kwh = rows.numbers(chosen, gaps=True).to_frame("load_kw") if chosen else _by_end_use(rows, reading)
+    chosen = named_columns(rows, reading)
+    kwh = summed(rows, chosen).to_frame("load_kw") if chosen else _by_end_use(rows, reading)
     if "units_represented" in rows.headings:
         kwh = kwh.div(rows.numbers("units_represented").where(lambda units: units > 0), axis=0)
         reading.warn("The file sums many homes, and was divided by their number. One real home has sharper peaks.")
@@ -67,19 +67,19 @@ def _by_end_use(rows: Rows, reading: Reading) -> pd.DataFrame:
     if _TOTAL not in headings:
         raise UserError(f"{reading.name} has no sound column of total electricity. Download it again.")
 
-    def summed(names: list[str]) -> pd.Series:
-        return sum(rows.numbers(headings[name], gaps=True) for name in names)
+    def kwh_of(names: list[str]) -> pd.Series:
+        return summed(rows, [headings[name] for name in names])
 
-    total = summed([_TOTAL])
-    if _PV in headings and (pv := -summed([_PV]).abs()).any():
+    total = kwh_of([_TOTAL])
+    if _PV in headings and (pv := -kwh_of([_PV]).abs()).any():
         uses = [n for n in headings if n.startswith("electricity.") and n not in (_TOTAL, _PV, "electricity.net")]
-        is_net = (total < 0).any() or (uses and (summed(uses) - total).sum() > -pv.sum() / 2)  # releases differ
+        is_net = (total < 0).any() or (uses and (kwh_of(uses) - total).sum() > -pv.sum() / 2)  # releases differ
         total = total - pv if is_net else total
         reading.warn("The modelled building has PV, which was left out: the load is all that it uses.")
     kwh = {"load_kw": total}
     for column, (fuel, parts) in _END_USES.items():
         if names := [name for part in parts if (name := f"{fuel}.{part}") in headings]:
-            kwh[column] = summed(names)
+            kwh[column] = kwh_of(names)
     reading.facts["column"] = headings[_TOTAL]
     return pd.DataFrame(kwh)
 

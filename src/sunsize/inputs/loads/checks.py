@@ -11,6 +11,7 @@ from sunsize.models.calendar import DAY, HOUR
 
 _MOST_KW = 1e8
 _SPIKE_RATIO = 10  # to the 99.9th percentile
+_NOISE = 1e-4
 _WEEKEND_RATIO = 0.85
 
 
@@ -41,7 +42,9 @@ def _exports_apart(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if "export_kw" in table:
         exports = table["export_kw"].abs().add(exports.where(exports > 0), fill_value=0)
     table = table.drop(columns="export_kw", errors="ignore").clip(lower=0)
-    if not exports.sum():
+    if exports.sum() <= _NOISE * table["load_kw"].sum():
+        if exports.sum():
+            reading.warn("A trace of exports or negative values, under 0.01% of the load, was taken as none.")
         return table
     reading.warn(
         f"The meter exported {exports.sum() * (reading.step / HOUR):,.6g} kWh, so the building has PV or another "

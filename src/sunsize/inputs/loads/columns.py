@@ -76,30 +76,43 @@ def holds_numbers(rows: Rows, heading: str) -> bool:
     return 5 * sum(map(is_number, sample)) > len(sample)  # a home that joined late has mostly "NA"
 
 
-def named_column(rows: Rows, reading: Reading) -> str | None:
-    if reading.keys.column is None:
-        return None
-    wanted = plain_heading(reading.keys.column)
-    matching = [h for h in rows.headings if h == wanted] or [h for h in rows.headings if h.startswith(f"{wanted} ")]
-    if len(matching) != 1:
-        problem = f'has no single column "{reading.keys.column}". It has {listing(rows.headings)}'
-        raise reading.unclear(problem, "`column` to one of them")
-    return matching[0]
+def named_columns(rows: Rows, reading: Reading) -> list[str]:
+    """The headings that `column` names. A heading's unit may be left off."""
+    headings = []
+    for name in reading.columns:
+        wanted = plain_heading(name)
+        matching = [h for h in rows.headings if h == wanted] or [h for h in rows.headings if h.startswith(f"{wanted} ")]
+        if len(matching) != 1:
+            problem = f'has no single column "{name}". It has {listing(rows.headings)}'
+            raise reading.unclear(problem, "`column` to one of them")
+        headings += matching
+    if len({unit_of(rows, heading) for heading in headings}) > 1:
+        raise reading.unclear(f"has {listing(headings)} in different units", "`column` to columns of one unit")
+    if headings:
+        reading.facts["column"] = " + ".join(headings)
+    return list(dict.fromkeys(headings))
 
 
-def value_columns(rows: Rows, taken: Collection[str], reading: Reading) -> dict[str, str]:
-    """The heading of load_kw, and of export_kw if the table has one. `taken` are the headings of the stamps."""
+def summed(rows: Rows, headings: list[str]) -> pd.Series:
+    """A row that has any of the columns has no gap: peak and off-peak registers take turns."""
+    return pd.concat([rows.numbers(heading, gaps=True) for heading in headings], axis=1).sum(axis=1, min_count=1)
+
+
+def value_columns(rows: Rows, taken: Collection[str], reading: Reading) -> dict[str, list[str]]:
+    """The headings of load_kw, and of export_kw if the table has any. `taken` are the headings of the stamps."""
     numeric = [h for h in rows.headings if h not in taken and holds_numbers(rows, h)]
     roles = {h: role_of(f"{h} {rows.units.get(h, '')}") for h in numeric}
-    load = named_column(rows, reading) or _load_column(rows, roles, reading)
-    reading.facts["column"] = load
-    exports = [h for h in numeric if roles[h] == "export" and h != load]
-    generation = [h for h in numeric if roles[h] == "generation" and h != load]
+    loads = named_columns(rows, reading) or [_load_column(rows, roles, reading)]
+    reading.facts["column"] = " + ".join(loads)
+    alike = [h for h in numeric if h not in loads and unit_of(rows, h) in (None, unit_of(rows, loads[0]))]
+    exports = [h for h in alike if roles[h] == "export"]
     if any(_NET.search(h) for h in numeric):  # beside a net column, generation is what left the house
-        exports, generation = exports or generation, []
-    if generation and not exports and rows.numbers(generation[0], gaps=True).abs().max() > 0:
-        note_generation(reading)
-    return {"load_kw": load} | ({"export_kw": exports[0]} if exports and not _NET.search(load) else {})
+        exports = [] if _NET.search(loads[0]) else exports or [h for h in alike if roles[h] == "generation"]
+    elif not exports:
+        others = [h for h in numeric if h not in loads and roles[h] in ("export", "generation")]
+        if others and rows.numbers(others[0], gaps=True).abs().max() > 0:
+            note_generation(reading)
+    return {"load_kw": loads} | ({"export_kw": exports} if exports else {})
 
 
 def note_generation(reading: Reading) -> None:
@@ -135,7 +148,8 @@ def _load_column(rows: Rows, roles: dict[str, Role | None], reading: Reading) ->
         raise reading.unclear(problem, "`column` to the right one")
     needs_unit = not (reading.keys.unit or any(unit_of(rows, heading) for heading in possible))
     problem = f"has several columns that could be the load: {listing(possible)}"
-    raise reading.unclear(problem, "`column` to one of them" + (", and `unit` to kW or kWh," if needs_unit else ""))
+    unit = " and `unit` to kW or kWh," if needs_unit else ""
+    raise reading.unclear(problem, f"`column` to one of them, or to a list to add up,{unit}")
 
 
 def unit_of(rows: Rows, heading: str) -> str | None:

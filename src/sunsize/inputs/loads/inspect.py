@@ -7,11 +7,12 @@ from sunsize.config.loads import LoadKeys
 from sunsize.inputs.gaps import describe_gaps
 from sunsize.inputs.loads.read import SHARES, read_own_rows
 from sunsize.inputs.loads.whole_year import missing_from_year, too_coarse, wrapped_to_days
+from sunsize.inputs.source import Source
 from sunsize.models.calendar import DAY, HOUR, HOURS_PER_YEAR
 
 
-def inspect_load(path: Path, keys: LoadKeys) -> dict[str, Any]:
-    table, reading = read_own_rows(path, keys)
+def inspect_load(path: Path, sources: list[Source], keys: LoadKeys) -> dict[str, Any]:
+    table, reading = read_own_rows(path, keys, sources=sources)
     step, hours = reading.step, reading.step / HOUR
     if reading.is_local:
         table = wrapped_to_days(table, step, reading)

@@ -86,11 +86,12 @@ def _chosen_channels(records: _Records, reading: Reading) -> tuple[str, dict[str
         reading.warn(f"Of the file's {len(meters)} meters, the only one with consumption was read.")
     suffixes = [suffix for own, suffix in records.days if own == meter]
     kinds = {suffix: _KINDS[suffix[:1]] for suffix in suffixes if suffix[:1] in _KINDS}
-    if reading.keys.column is None:
+    wanted = {name.strip().upper(): "load_kw" for name in reading.columns}
+    if not wanted:
         return meter, kinds
-    if (wanted := reading.keys.column.strip().upper()) not in suffixes:
-        raise reading.unclear(f"has no channel {wanted}. It has {listing(suffixes)}", "`column` to one of them")
-    return meter, {suffix: kind for suffix, kind in kinds.items() if kind == "export_kw"} | {wanted: "load_kw"}
+    if absent := [suffix for suffix in wanted if suffix not in suffixes]:
+        raise reading.unclear(f"has no channel {absent[0]}. It has {listing(suffixes)}", "`column` to one of them")
+    return meter, {suffix: kind for suffix, kind in kinds.items() if kind == "export_kw"} | wanted
 
 
 def _channel(days: dict[date, _Day], kind: str, reading: Reading) -> Channel:

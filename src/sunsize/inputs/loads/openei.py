@@ -8,7 +8,7 @@ import pandas as pd
 from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import plain_heading
 from sunsize.inputs.loads.channels import Channel, joined
-from sunsize.inputs.loads.columns import named_column, rows_of
+from sunsize.inputs.loads.columns import named_columns, rows_of, summed
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.timing import in_chosen_year
 from sunsize.inputs.loads.units import without_codes
@@ -35,13 +35,14 @@ def is_openei(source: Source) -> bool:
 
 def read_openei(source: Source, reading: Reading) -> pd.DataFrame:
     rows = rows_of(source, reading, _heading_line(source))
-    chosen = named_column(rows, reading)
-    headings = {"load_kw": chosen} if chosen else {_COLUMNS[n]: h for h in rows.headings if (n := _name(h)) in _COLUMNS}
-    values = pd.DataFrame({name: rows.numbers(heading, gaps=True) for name, heading in headings.items()})
+    headings = {_COLUMNS[name]: [heading] for heading in rows.headings if (name := _name(heading)) in _COLUMNS}
+    if chosen := named_columns(rows, reading):
+        headings = {"load_kw": chosen}
+    values = pd.DataFrame({name: summed(rows, headings[name]) for name in _COLUMNS.values() if name in headings})
     ends = read_stamps(rows, ["date/time"] if "date/time" in rows.headings else None, "mdy").times
     starts = in_chosen_year(ends - HOUR, reading)
     reading.ignores("meter", "unit", "stamp", "timezone", "daylight_saving", "date_order")
-    reading.facts |= {"column": headings.get("load_kw", ""), "unit": "kW", "stamp": "end"}
+    reading.facts |= {"column": " + ".join(headings.get("load_kw", ())), "unit": "kW", "stamp": "end"}
     return joined([Channel(without_codes(values.set_axis(starts), reading), np.full(len(starts), 3600))], reading)
 
 

@@ -18,7 +18,7 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.table import read_table
 from sunsize.inputs.loads.undated import is_bare_column, read_bare_column
 from sunsize.inputs.loads.whole_year import whole_year
-from sunsize.inputs.source import Source, open_source
+from sunsize.inputs.source import Source, chosen_source, open_sources
 from sunsize.models.calendar import annual_kwh
 from sunsize.models.series import Load
 
@@ -54,11 +54,12 @@ def read_load(path: Path, keys: LoadKeys, owner: str = "") -> Load:
     )
 
 
-def read_own_rows(path: Path, keys: LoadKeys, owner: str = "") -> tuple[pd.DataFrame, Reading]:
+def read_own_rows(
+    path: Path, keys: LoadKeys, owner: str = "", sources: list[Source] | None = None
+) -> tuple[pd.DataFrame, Reading]:
     """The file as it is, in kW and standard time: a row for every step, with NaN in its gaps."""
-    source = open_source(path, _may_be_load)
-    # Not the source's name: that of a file in a utility's archive holds the account's number.
-    source = Source(str(path), source.content)
+    source = chosen_source(path, sources or open_sources(path), _may_be_load)
+    source = Source(str(path), source.content)  # the name of a file in a utility's archive holds the account's number
     name = format_of(source)
     if name == "table" and _NOT_A_TABLE.match("".join(source.first_lines[:20])):
         raise UserError(f"{path} is not a load file in a known format. Give a table such as `time,load_kw`.")

@@ -34,6 +34,10 @@ class Reading:
         """Whether the times are those of the building's own zone."""
         return self.place_known or self.utc_offset_hours is None
 
+    @property
+    def columns(self) -> list[str]:
+        return [self.keys.column] if isinstance(self.keys.column, str) else self.keys.column or []
+
     def unclear(self, problem: str, keys: str) -> UserError:
         """`problem` continues a sentence after the file's name, and `keys` settle it."""
         return UserError(f"{self.name} {problem}. Set {keys} {self.owner}".rstrip(" ,") + ".")

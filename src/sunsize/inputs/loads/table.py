@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
@@ -10,7 +11,15 @@ from sunsize.inputs.dates import END_WORD, NoStamps, Stamps, read_stamps, time_h
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import heading_line_of
 from sunsize.inputs.loads.channels import joined
-from sunsize.inputs.loads.columns import role_of, rows_of, unit_in_preamble, unit_in_rows, unit_of, value_columns
+from sunsize.inputs.loads.columns import (
+    role_of,
+    rows_of,
+    summed,
+    unit_in_preamble,
+    unit_in_rows,
+    unit_of,
+    value_columns,
+)
 from sunsize.inputs.loads.labels import series_in
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.timing import timed
@@ -33,16 +42,17 @@ def read_table(source: Source, reading: Reading) -> pd.DataFrame:
     except NoStamps:
         return read_undated(rows, reading)
     columns = value_columns(rows, stamp_headings, reading)
-    rows = _without_notes(rows, stamp_headings[0], columns["load_kw"])
+    first_column = columns["load_kw"][0]
+    rows = _without_notes(rows, stamp_headings[0], first_column)
     stamps = read_stamps(rows, stamp_headings, _date_order(rows, stamp_headings[0], reading), reading.owner)
     stamp = "end" if END_WORD.search(stamp_headings[-1]) else "start" if "start" in stamp_headings[-1] else None
-    others = [h for h in rows.headings if h not in (*stamp_headings, *columns.values())]
+    others = [h for h in rows.headings if h not in chain(stamp_headings, *columns.values())]
     channels = []
     for kind, chosen in series_in(rows, stamps.times, others, reading):
         own = rows.where(chosen)
         headings = columns if kind == "load_kw" else {kind: columns["load_kw"]}
-        values = pd.DataFrame({name: own.numbers(heading, gaps=True) for name, heading in headings.items()})
-        unit = unit_of(own, columns["load_kw"]) or unit_in_rows(own, reading)
+        values = pd.DataFrame({name: summed(own, parts) for name, parts in headings.items()})
+        unit = unit_of(own, first_column) or unit_in_rows(own, reading)
         unit = unit or unit_in_preamble(source, heading_line, reading)
         offsets = None if stamps.offset_hours is None else stamps.offset_hours[chosen]
         own_stamps = replace(stamps, times=stamps.times[chosen], offset_hours=offsets)

@@ -1,5 +1,7 @@
 """Rows of stamps and values into intervals of power."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from sunsize.inputs.loads.meter_clock import from_local, from_utc
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw, is_energy, settled_unit, without_codes
 from sunsize.inputs.stamps import times_of, usual_step
-from sunsize.models.calendar import DAY, is_leap_day
+from sunsize.models.calendar import DAY, HOUR, is_leap_day
 from sunsize.models.series import TYPICAL_YEAR
 
 LEAP_YEAR_FROM_SUNDAY = 2012
@@ -31,6 +33,7 @@ def timed(
     step = step or usual_step(stamps.times)
     if not step:
         raise UserError(f"{reading.name} has no two rows at different times. Give a whole year.")
+    stamps = _with_closing_midnights(stamps, step)
     unit = settled_unit(unit, step, reading)
     values = without_codes(values, reading)
     is_register = is_energy(unit) and _only_rises(values.iloc[:, 0].set_axis(stamps.times))
@@ -78,7 +81,19 @@ def between_readings(register: Channel, reading: Reading) -> Channel:
     order = once[register.kw.index[once].argsort()]
     totals, seconds = register.kw.iloc[order], register.seconds[order]
     follows = np.diff(totals.index.to_numpy()) < np.timedelta64(1500, "ms") * seconds[:-1]
-    return Channel(totals.diff().iloc[1:][follows], seconds[1:][follows])
+    return Channel(totals.diff().where(lambda kwh: kwh >= 0).iloc[1:][follows], seconds[1:][follows])
+
+
+def _with_closing_midnights(stamps: Stamps, step: pd.Timedelta) -> Stamps:
+    """Some files end each day with 00:00 under that day's date, which means 24:00."""
+    times = stamps.times
+    is_midnight, is_beside_its_days_end = times == times.normalize(), np.zeros(len(times), bool)
+    distances = np.diff(times.to_numpy())
+    is_beside_its_days_end[1:] = distances == step - DAY
+    is_beside_its_days_end[:-1] |= distances == DAY - step  # newest first
+    if step > HOUR or 2 * (is_midnight & is_beside_its_days_end).sum() <= is_midnight.sum():
+        return stamps
+    return replace(stamps, times=times.where(~is_midnight, times + DAY), reach_24=True)
 
 
 def _only_rises(values: pd.Series) -> bool:

@@ -9,7 +9,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import is_date
 from sunsize.inputs.loads.channels import Channel, joined
-from sunsize.inputs.loads.columns import unit_of, value_columns, with_decimal_mark
+from sunsize.inputs.loads.columns import summed, unit_of, value_columns, with_decimal_mark
 from sunsize.inputs.loads.meter_clock import from_local
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.timing import LEAP_YEAR_FROM_SUNDAY, in_chosen_year
@@ -53,7 +53,7 @@ def read_bare_column(source: Source, reading: Reading) -> pd.DataFrame:
     lines = next((choice for choice in choices if len(choice) in _YEAR_AND_MINUTES), choices[0])
     rows = with_decimal_mark(Rows(reading.name, lines.to_frame(heading), separator="\t"), reading)
     reading.ignores("column")
-    return _year_of(rows, heading, reading)
+    return _year_of(rows, [heading], reading)
 
 
 def read_undated(rows: Rows, reading: Reading) -> pd.DataFrame:
@@ -75,11 +75,11 @@ def _require_year(rows: Rows, reading: Reading) -> None:
         )
 
 
-def _year_of(rows: Rows, heading: str, reading: Reading) -> pd.DataFrame:
-    values = without_codes(rows.numbers(heading, gaps=True).to_frame("load_kw"), reading)
+def _year_of(rows: Rows, headings: list[str], reading: Reading) -> pd.DataFrame:
+    values = without_codes(summed(rows, headings).to_frame("load_kw"), reading)
     _require_year(rows, reading)
     year, minutes = _YEAR_AND_MINUTES[len(values)]
-    step, named = pd.Timedelta(minutes=minutes), unit_of(rows, heading)
+    step, named = pd.Timedelta(minutes=minutes), unit_of(rows, headings[0])
     reading.format = "column"
     reading.is_shares = not (named or reading.keys.unit) and abs(values["load_kw"].sum() - 1) < 0.01
     reading.ignores("meter", "stamp", "date_order")
