@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from tests.helpers import YEAR
+from tests.helpers import YEAR, from_file, run_in_folder
 from tests.inputs.load_files import (
     FORTNIGHT,
     as_bytes,
@@ -22,6 +22,7 @@ from tests.inputs.load_files import (
     pge,
     resstock,
     samples,
+    saved,
     sce,
     sdge,
     shape_kw,
@@ -274,3 +275,13 @@ def test_sdge_tells_midnight_from_noon_and_flags_negative_usage(tmp_path):
 def test_nothing_personal_is_repeated(tmp_path, name):
     told = str(inspected(tmp_path, samples()[name])).upper()
     assert not [private for private in ("EXAMPLE", "HIDDEN", "7700123", "SERIAL99") if private in told]
+
+
+def test_nothing_personal_reaches_the_results(tmp_path):
+    kw = shape_kw(pd.date_range("2023", periods=35040, freq="15min")) - 2
+    path = saved(tmp_path, zipped(**{"JO EXAMPLE.csv": pge(kw.drop(kw.index[500:520]))}), "pge_7700123456.zip")
+    results = run_in_folder(tmp_path, {"loads": {"meter": from_file(path)}}) / "results"
+    tables = [pd.read_parquet(table).head(99).to_csv() for table in results.glob("tables/*.parquet")]
+    told = "".join([*tables, (results / "report.html").read_text(encoding="utf-8")])
+    assert all(warning in told for warning in ("net load", "no values for 5 h"))
+    assert not [private for private in ("JO EXAMPLE", "HIDDEN LANE", "7700123456") if private in told]

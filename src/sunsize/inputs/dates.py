@@ -113,8 +113,8 @@ def read_stamps(
         stamps = _from_parts(rows, headings)
     else:
         text = rows.understood(headings[0], rows.text(headings[0]), _EXPECTED)
-        stamps = _from_one_column(rows, headings[0], text) if len(headings) == 1 else None
-        stamps = stamps or _spelled(rows, headings, _with_plain_spaces(text.str.lower()), date_order, owner)
+        plain = _from_one_column(rows, headings[0], text) if len(headings) == 1 else None
+        stamps = plain or _spelled(rows, headings, _with_plain_spaces(text.str.lower()), date_order, owner)
     years = stamps.times.to_numpy().astype("datetime64[Y]").astype(np.int64) + 1970
     wrong = (years < FIRST_YEAR) | (years > LAST_YEAR)
     if wrong.any():

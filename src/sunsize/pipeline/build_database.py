@@ -57,6 +57,8 @@ def _add_run(database: duckdb.DuckDBPyConnection, files: dict[str, list[str]]) -
     for subject, paths in files.items():
         for path in map(Path, paths):
             shown = f"pvlib/data/{path.name}" if path.parent == sample_folder() else str(path)
+            if subject.startswith("loads.") and "raw" not in path.parts:  # utilities name files after the account
+                shown = str(path.with_name(re.sub(r"\d{5,}(\d{4})", r"…\1", path.name)))
             database.execute("INSERT INTO input_files VALUES (?, ?, ?)", [subject, shown, sha256_of(path)])
     return [RUN, INPUT_FILES]
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from sunsize.config.loads import LoadKeys, LoadSource, StandardLoad
+from sunsize.config.loads import LoadSource, StandardLoad
 from sunsize.inputs.loads.read import read_load
 from sunsize.inputs.loads.standard import standard_load
 from sunsize.pipeline.store import save_series
 
 
 def run(output: Path, name: str, load: dict[str, Any], files: list[str]) -> None:
-    settings: LoadKeys | StandardLoad = TypeAdapter(LoadSource).validate_python(load)
+    settings: Any = TypeAdapter(LoadSource).validate_python(load)
     if isinstance(settings, StandardLoad):
         save_series(standard_load(settings), output)
     else:
