@@ -12,6 +12,7 @@ from sunsize.studies.feeder import problem
 from sunsize.studies.feeder.engine import opened_engine
 from sunsize.studies.feeder.run import run
 from sunsize.studies.feeder.settings import Feeder
+from sunsize.studies.interface import Outcome
 
 REPEATS = 20
 
@@ -63,14 +64,15 @@ def measure() -> Iterator[Figure]:
         peer_seconds(scripts, lambda: peer_kw.append(dss.Circuit.Losses()[0] / 1000))
         compiling_s, solving_s = map(min, zip(*(peer_seconds(scripts) for _ in range(REPEATS)), strict=True))
 
-    def ours() -> list[float]:
-        return [run(settings, None).tables["feeder"]["loss_kw"][0] for settings in cases]
+    def ours() -> list[Outcome]:
+        return [run(settings, None) for settings in cases]
 
     def ours_from_the_table() -> None:
         problem._network.cache_clear()
         ours()
 
-    worst = max(abs(our_kw / their_kw - 1) for our_kw, their_kw in zip(ours(), peer_kw, strict=True))
+    our_kw = [outcome.tables["feeder"]["loss_kw"][0] for outcome in ours()]
+    worst = max(abs(one / other - 1) for one, other in zip(our_kw, peer_kw, strict=True))
     yield Figure("Largest difference from OpenDSS alone in losses, share", worst, at_most=1e-5)
 
     for name, work, peer_s in (

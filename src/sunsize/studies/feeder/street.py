@@ -84,6 +84,6 @@ def _commands(settings: NetworkSettings, segments: Sequence[Segment], engine_nam
             f"normamps={0 if math.isnan(segment.ampacity_a) else segment.ampacity_a}"
             for number, segment in enumerate(segments)
         ),
-        f"set voltagebases=[{_GRID_KV} {kv}] tolerance=1e-7",
+        f"set voltagebases=[{_GRID_KV} {kv}] tolerance=1e-7 neglectloady=yes",
         "calcvoltagebases",
     ]
