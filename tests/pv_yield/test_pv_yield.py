@@ -42,6 +42,12 @@ def test_the_spread_is_over_whole_years_from_the_first_day(tmp_path):
     assert "leaves out all from 01 July 2022" in tables["warnings"]["message"].item()
 
 
+def test_8760_hours_of_a_leap_year_count_as_a_year(tmp_path):
+    hours = pd.date_range("2024-01-01", periods=8760, freq="h", name="time")
+    tables = run(pv={"model": "file", "path": str(write_series(tmp_path / "pv.csv", 0.2, "pv_kw", hours))})
+    assert tables["pv_yield"]["yield_kwh_per_kw"].item() == pytest.approx(1752)
+
+
 @pytest.mark.parametrize(("technology", "slope"), [("c_si", 0.0395), ("cdte", 0.0231)])
 def test_efficiency_falls_with_the_logarithm_of_the_light(technology, slope):
     output = pv_output(PvArray(model="derate", derate=1, technology=technology), made_up_weather(ghi_w_m2=200.0))

@@ -58,10 +58,13 @@ def whole_days(data: Data, step: pd.Timedelta) -> tuple[pd.DatetimeIndex, Data]:
 
 
 def whole_years(index: pd.DatetimeIndex) -> list[slice]:
-    """The rows of each whole year, counted from the first row. Those after the last whole year are in none."""
+    """The rows of each whole year, counted from the first row. Those after the last whole year are in none.
+
+    365 days with 29 February among them fall a day short, and count as one year all the same.
+    """
     common = np.append(np.flatnonzero(~is_leap_day(index)), len(index))
     starts = [0, *common[:: 365 * DAY // step_of(index)][1:].tolist()]
-    return [slice(start, stop) for start, stop in itertools.pairwise(starts)]
+    return [slice(start, stop) for start, stop in itertools.pairwise(starts)] or [slice(0, len(index))]
 
 
 def latest_year(data: Data) -> Data:

@@ -30,9 +30,10 @@ def hourly_record(settings: Community, pv: pd.Series, load: Load) -> pd.DataFram
     columns = load.table.assign(heating_kw=electric_heating_kw(load))
     load_times, pv_times = (whole_days(series, HOUR)[1].index for series in (load.kw, pv))
     times = max(load_times, pv_times, key=lambda index: len(whole_years(index)))
-    times = times[: (whole_years(times) or [slice(None)])[-1].stop]
+    times = times[: whole_years(times)[-1].stop]
     record = laid_on(at_step(columns, HOUR), times, f'Load "{settings.load}"')
-    return record.assign(pv_per_kw=laid_on(pv, times, f'The weather of site "{settings.site}"'))
+    source = settings.pv.path or f'The weather of site "{settings.site}"'
+    return record.assign(pv_per_kw=laid_on(pv, times, source))
 
 
 def whole_record(settings: Community, record: pd.DataFrame) -> Period:

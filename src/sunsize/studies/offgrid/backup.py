@@ -118,5 +118,5 @@ def _with_one_plant(problem: Problem, design: Design, trial: Trial) -> Operation
         operation,
         outage_hours=np.minimum(operation.outage_hours, outage.sum()),
         backup_kw=np.stack([output_kw, saved_kw]),
-        running_hours=np.count_nonzero(output_kw),
+        running_hours=int(np.count_nonzero(output_kw)),
     )

@@ -144,11 +144,12 @@ class Trials:
                 row += _delayed(driven, hours)
         heating_kw = None
         if self.record.heating_kw:
-            heating_kw = np.array([self._heating_kw(*profile, calendar_hours, weather_hours) for profile in profiles])
+            heating_kw = np.array([self._heating_kw(profile, calendar_hours, weather_hours) for profile in profiles])
         return Trial(self._pv_per_kw[sun_hours], loads_kw, profile_of_home, heating_kw)
 
-    def _heating_kw(self, load: int, days: int, hours: int, calendar: np.ndarray, weather: np.ndarray) -> np.ndarray:
+    def _heating_kw(self, profile: list[int], calendar: np.ndarray, weather: np.ndarray) -> np.ndarray:
         """It moves with the part of the load that holds it."""
+        load, days, hours = profile
         name = self._load_names[load]
         if name in self.record.weather_driven_kw:
             return _delayed(self.record.heating_kw[name][weather], hours)
