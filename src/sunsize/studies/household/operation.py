@@ -18,8 +18,10 @@ class Year(NamedTuple):
     """What every year of the life has in common. Arrays are by step."""
 
     load_kwh: np.ndarray
-    register: np.ndarray  # unsigned
-    steps_per_day: int
+    register: np.ndarray  # unsigned, which spares the test for a negative index
+    span: np.ndarray  # how many of the load's steps a step stands for
+    least_offer_kwh: np.ndarray
+    day_starts: np.ndarray  # the first step of each day, and the step after the last; unsigned
     pv_behind_meter: float  # 0 where all of it is sold
     export_limit_kwh: float
     reads_peaks: bool
@@ -36,7 +38,30 @@ class Batteries(NamedTuple):
     losses: Losses
     fade_per_cycle: float  # as a share of the capacity when new
     is_new: np.ndarray  # by year
-    least_offer_kwh: np.ndarray  # by step
+
+
+def with_nights_merged(year: Year, is_dark: np.ndarray, unit_limit_kwh: float) -> tuple[Year, np.ndarray]:
+    """The same year in fewer steps, and the first of the load's steps in each. It needs a battery that does not leak.
+
+    Through dark steps of one price, the store moves one way only. Unless the power limit holds it back in some of them
+    and not in others, one long step ends just as they would.
+    """
+    if year.reads_peaks or year.reads_series:
+        return year, np.arange(len(is_dark))
+    held_back = (year.least_offer_kwh == DISCHARGE) & (year.load_kwh > unit_limit_kwh)
+    steady = is_dark & (year.load_kwh >= 0) & ~held_back
+    alike = (np.diff(year.register) == 0) & (np.diff(year.least_offer_kwh) == 0)
+    begins = np.append(True, ~(steady[1:] & steady[:-1] & alike))
+    begins[year.day_starts[:-1]] = True
+    firsts = np.flatnonzero(begins)
+    merged = year._replace(
+        load_kwh=np.add.reduceat(year.load_kwh, firsts),
+        register=year.register[firsts],
+        span=np.add.reduceat(year.span, firsts),
+        least_offer_kwh=year.least_offer_kwh[firsts],
+        day_starts=np.searchsorted(firsts, year.day_starts).astype(np.uint64),
+    )
+    return merged, firsts
 
 
 @inlined
@@ -77,13 +102,13 @@ def operate_many(
             for lane in range(lanes):
                 state[STORED, lane] += losses.min_soc * (batteries.new_kwh[lane] - state[CAPACITY, lane]) * (age > 0)
                 state[CAPACITY, lane] = batteries.new_kwh[lane]
-        for start in range(0, steps, year.steps_per_day):
-            for t in range(start, min(start + year.steps_per_day, steps)):
-                load, least, register = year.load_kwh[t], batteries.least_offer_kwh[t], year.register[t]
+        for day in range(len(year.day_starts) - 1):
+            for t in range(np.int64(year.day_starts[day]), np.int64(year.day_starts[day + 1])):
+                load, least, register, span = year.load_kwh[t], year.least_offer_kwh[t], year.register[t], year.span[t]
                 for lane in range(lanes):
                     before, pv = state[STORED, lane], pv_kwh[t, lane] * share
                     after, _, bought, spare = _step(
-                        before, state[CAPACITY, lane], state[LIMIT, lane], losses, least, pv, load, behind
+                        before, state[CAPACITY, lane], state[LIMIT, lane] * span, losses, least, pv, load, behind
                     )
                     sold = min(spare, most_sold)
                     state[STORED, lane] = after
@@ -132,22 +157,21 @@ def operate_one(
         share, meter = pv_share[age], readings[age].reshape(-1, 5)
         if batteries.is_new[age]:
             stored, capacity = stored + losses.min_soc * (new - capacity), new
-        for start in range(0, steps, year.steps_per_day):
-            moved = 0.0
-            # Unsigned, which spares the test for a negative index.
-            day = range(np.uint64(start), np.uint64(min(start + year.steps_per_day, steps)))
+        for date in range(len(year.day_starts) - 1):
+            moved, day = 0.0, range(year.day_starts[date], year.day_starts[date + 1])
             if plain and age > 0:  # the usual case, without what it does not need
                 for t in day:
-                    least, pv, before = batteries.least_offer_kwh[t], pv_of_step[t] * share, stored
-                    stored, _, bought, spare = _step(before, capacity, limit, sealed, least, pv, year.load_kwh[t], 1.0)
+                    least, pv, before = year.least_offer_kwh[t], pv_of_step[t] * share, stored
+                    load, most = year.load_kwh[t], limit * year.span[t]
+                    stored, _, bought, spare = _step(before, capacity, most, sealed, least, pv, load, 1.0)
                     moved += abs(stored - before)
                     meter[year.register[t], IMPORT] += bought
                     meter[year.register[t], EXPORT] += min(spare, most_sold)
             else:
                 for t in day:
-                    least, pv, before = batteries.least_offer_kwh[t], pv_of_step[t] * share, stored
-                    load, register = year.load_kwh[t], year.register[t]
-                    stored, flow, bought, spare = _step(before, capacity, limit, losses, least, pv, load, behind)
+                    least, pv, before = year.least_offer_kwh[t], pv_of_step[t] * share, stored
+                    load, most, register = year.load_kwh[t], limit * year.span[t], year.register[t]
+                    stored, flow, bought, spare = _step(before, capacity, most, losses, least, pv, load, behind)
                     sold = min(spare, most_sold)
                     moved += abs(stored - before * losses.kept_per_step)
                     meter[register, IMPORT] += bought

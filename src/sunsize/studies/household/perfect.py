@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from sunsize.models.optimisation.battery import battery_block
 from sunsize.models.optimisation.grid import approximations, grid_block
-from sunsize.models.optimisation.solver import Solver, values
+from sunsize.models.optimisation.solver import Solver, values, weighted_sum
 from sunsize.models.optimisation.steps import Steps
 from sunsize.studies.household.plan import Design, Plan
 from sunsize.studies.household.settings import BatteryProduct
@@ -44,7 +44,8 @@ def perfect_dispatch(plan: Plan, product: BatteryProduct, design: Design) -> Yar
 
     @model.Constraint(steps.all)
     def balance(_: Any, t: int) -> Any:
-        supplied_kw = grid.import_kw[t] - grid.export_kw[t] + battery.discharge_kw[t] - battery.charge_kw[t]
+        flows = (grid.import_kw[t], grid.export_kw[t], battery.discharge_kw[t], battery.charge_kw[t])
+        supplied_kw = weighted_sum((1, -1, 1, -1), flows)
         return (short[t], supplied_kw, short[t] + spare[t]) if spare[t] else supplied_kw == short[t]
 
     model.cost = pyo.Objective(expr=grid.cost)

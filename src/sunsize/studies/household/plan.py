@@ -1,6 +1,7 @@
 """The household on one retail plan: its bills through the life of any design."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from sunsize.models.tariff import Tariff
 from sunsize.models.tariff_schedule import billing_step, lay_out
 from sunsize.studies.household.modes import least_offer_kwh, ranked_periods
 from sunsize.studies.household.money import replacement_flags
-from sunsize.studies.household.operation import PEAK, Batteries, Year, operate_many, operate_one
+from sunsize.studies.household.operation import PEAK, Batteries, Year, operate_many, operate_one, with_nights_merged
 from sunsize.studies.household.settings import BatteryProduct, Household, Mode
 from sunsize.studies.household.sunlight import Sunlight
 
@@ -44,6 +45,14 @@ class Life(NamedTuple):
     capacity_kwh: np.ndarray  # at the end of each year
 
 
+class _Course(NamedTuple):
+    """What all designs with one product and mode have in common."""
+
+    year: Year
+    sunlight_rows: np.ndarray
+    unit: Batteries
+
+
 class Plan:
     def __init__(
         self,
@@ -67,10 +76,14 @@ class Plan:
         self._rows = sunlight.rows_for(self.load_kw.index)
         pv, years = settings.pv, range(1, settings.finance.years + 1)
         self.pv_share = np.array([pv.output_share(year, pv.life_years) if pv else 1.0 for year in years])
+        self._kit_kw, steps = pv.kit_kw if pv else 0.0, len(self.load_kw)
+        self._course = cache(self._work_out_course)
         self._year = Year(
             self.load_kw.to_numpy() * schedule.step_hours,
             self.biller.register.astype(np.uint64),
-            DAY // self.step,
+            np.ones(steps),
+            self._offers[Storage().mode],
+            np.append(np.arange(0, steps, DAY // self.step), steps).astype(np.uint64),
             float(tariff.export.rule != "buy_all_sell_all"),
             min(tariff.export.most_kw, NO_POWER_LIMIT_KW) * schedule.step_hours,
             bool(tariff.demand_charges) or any("per_kw" in rate.limit_unit for rate in tariff.rates),
@@ -85,18 +98,18 @@ class Plan:
 
     def pv_kw(self, design: Design) -> np.ndarray:
         """In the first year, by step."""
-        rated_kw = design.pv_units * (self.settings.pv.kit_kw if self.settings.pv else 0)
-        return rated_kw * self.sunlight.per_kw(design.tilt, design.azimuth, self._rows)
+        return design.pv_units * self._kit_kw * self.sunlight.per_kw(design.tilt, design.azimuth, self._rows)
 
     def yearly_bills(self, storage: Storage, designs: Sequence[Design]) -> np.ndarray:
         """By design and year, at today's prices. Takes up to LANES designs."""
+        course = self._course(storage, merged=True)
         if len(designs) == 1:
-            return self._run(operate_one, storage, designs)[0].total.sum(axis=-1)
+            return self._run(operate_one, course, designs)[0].total.sum(axis=-1)
         filled = [*designs, *designs[-1:] * (-len(designs) % 4)]  # a part of a vector is slower than a whole one
-        return self._run(operate_many, storage, filled)[0].total.sum(axis=-1)[: len(designs)]
+        return self._run(operate_many, course, filled)[0].total.sum(axis=-1)[: len(designs)]
 
     def life(self, storage: Storage, design: Design) -> Life:
-        bills, (steps, capacity_kwh) = self._run(operate_one, storage, [design])
+        bills, (steps, capacity_kwh) = self._run(operate_one, self._course(storage, merged=False), [design])
         flows_kw = steps[:, 1:] / self.schedule.step_hours
         export_kw = np.minimum(flows_kw[:, 2], self.tariff.export.most_kw)
         columns = {
@@ -111,20 +124,30 @@ class Plan:
         by_year = Bill(*(values[0] for values in vars(bills).values()))
         return Life(by_year, pd.DataFrame(columns, self.load_kw.index), capacity_kwh)
 
-    def _run(self, operate: Callable[..., Any], storage: Storage, designs: Sequence[Design]) -> tuple[Bill, Any]:
+    def _work_out_course(self, storage: Storage, *, merged: bool) -> _Course:
         product = self.settings.batteries[storage.battery] if storage.battery is not None else _NO_BATTERY
         hours, years = self.schedule.step_hours, len(self.pv_share)
-        units = np.array([design.battery_units for design in designs], dtype=float)
-        batteries = Batteries(
-            units * product.pack_kwh,
-            units * (product.pack_kw or NO_POWER_LIMIT_KW) * hours,
+        unit = Batteries(
+            np.array([product.pack_kwh]),
+            np.array([(product.pack_kw or NO_POWER_LIMIT_KW) * hours]),
             losses_of(product, hours),
             (1 - product.end_of_life_capacity) / product.cycle_life,
             np.append(True, replacement_flags(product.life_years, years)[1:years] > 0),
-            self._offers[storage.mode],
         )
-        pv_kwh = np.multiply(np.array([self.pv_kw(design) for design in designs]).T, hours, order="C")
-        readings = np.zeros((years, self.biller.registers, len(Readings._fields), len(designs)))
-        returned = operate(self._year, batteries, pv_kwh, self.pv_share, readings)
+        year = self._year._replace(least_offer_kwh=self._offers[storage.mode])
+        if not merged or product.self_discharge:
+            return _Course(year, self._rows, unit)
+        year, firsts = with_nights_merged(year, self.sunlight.is_dark(self._rows), unit.limit_kwh[0])
+        return _Course(year, self._rows[firsts], unit)
+
+    def _run(self, operate: Callable[..., Any], course: _Course, designs: Sequence[Design]) -> tuple[Bill, Any]:
+        year, rows, unit = course
+        hours = self.schedule.step_hours
+        pv_units, battery_units = np.array(designs, dtype=float).T[:2]
+        batteries = unit._replace(new_kwh=battery_units * unit.new_kwh, limit_kwh=battery_units * unit.limit_kwh)
+        per_kw = np.array([self.sunlight.per_kw(design.tilt, design.azimuth, rows) for design in designs])
+        pv_kwh = np.multiply(per_kw.T, pv_units * self._kit_kw * hours, order="C")
+        readings = np.zeros((len(self.pv_share), self.biller.registers, len(Readings._fields), len(designs)))
+        returned = operate(year, batteries, pv_kwh, self.pv_share, readings)
         readings[:, :, PEAK] /= hours
         return self.biller.settle(Readings(*np.ascontiguousarray(readings.transpose(2, 3, 0, 1)))), returned

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from pyomo.common.gc_manager import PauseGC
 
 from sunsize.models.calendar import HOUR, step_of
 from sunsize.models.tariff_schedule import one_year
@@ -77,7 +78,8 @@ def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> f
     (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.plan.tariff.name
     if battery is None:
         return savings
-    yardstick = perfect_dispatch(chooser.plan, chooser.settings.batteries[battery], design)
+    with PauseGC():  # collections would take a third of the time
+        yardstick = perfect_dispatch(chooser.plan, chooser.settings.batteries[battery], design)
     if yardstick is None:
         warnings.append(f'Perfect dispatch on "{name}" could not be solved in time. Try `resolution: hourly`.')
         return None

@@ -41,10 +41,15 @@ class Sunlight:
     def rows_for(self, index: pd.DatetimeIndex) -> np.ndarray:
         return _rows_for(self._fixed.index, index)
 
+    def is_dark(self, rows: np.ndarray) -> np.ndarray:
+        """By step: whether there is no output, whichever way the array faces."""
+        light = self._fixed if self._site is None else self._site.weather.table.filter(like="_w_m2").abs().sum(axis=1)
+        return (light.to_numpy()[rows] == 0).all(axis=1)
+
     def per_kw(self, tilt: int, azimuth: int, rows: np.ndarray) -> np.ndarray:
         """kW per rated kW in the first year, by step."""
         output = self._on_own_rows(tilt, azimuth)
-        return output[rows[:, 0]] if rows.shape[1] == 1 else output[rows].mean(axis=1)
+        return output.take(rows.ravel()) if rows.shape[1] == 1 else output[rows].mean(axis=1)
 
     def _work_out(self, tilt: int, azimuth: int) -> np.ndarray:
         if self._site is None:
