@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -99,7 +99,7 @@ class InputPlan:
             output = self._results / "inputs" / "tariffs" / f"{file_name(name)}.json"
             settings = {"tariff": tariff.settings.as_given(), "name": name}
             job = self._reading_job("sunsize.pipeline.read_tariff", output, settings, tariff, tariff.settings)
-            self._add("read_tariff", job, "tariffs", name)
+            self._add("read_tariff", replace(job, also_runs=["sunsize.inputs.tariffs.price_file"]), "tariffs", name)
         return self._paths["tariffs", name, None]
 
     def _reading_job(self, module: str, output: Path, settings: dict[str, Any], entry: Input, source: Any) -> Job:

@@ -9,7 +9,6 @@ from typing import Any
 from sunsize.config.tariff_times import REST, checked_holiday, parse_dates, parse_days, parse_hours
 from sunsize.config.tariffs import DemandPeriod, EnergyPeriod, ExportTerms, InlineTariff, Priced, TariffTerms, listed
 from sunsize.errors import UserError
-from sunsize.inputs.tariffs.price_file import read_price_file
 from sunsize.models.tariff import (
     EVERY_DAY,
     HALF_HOURS,
@@ -43,12 +42,18 @@ def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
     money = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
     charges: dict[str, Any] = {key: getattr(settings, key) * taxed for key in money}
     cheapest = min(tier.price for rate in rates for tier in rate.tiers) / taxed
-    doubt = f"Energy costs at least {cheapest:g} a kWh. If that is in cents and other costs are not, divide it by 100."
+    series = None
+    if settings.price_file:
+        from sunsize.inputs.tariffs.price_file import read_price_file  # pandas would double the time of other tariffs
+
+        series = read_price_file(Path(settings.price_file), taxed)
+        cheapest += sum(series.import_price) / len(series.import_price) / taxed
+    doubt = f"Energy costs {cheapest:.4g} a kWh or more. Check that its prices are not in cents, or for a MWh."
     tariff = Tariff(
         name,
         rates,
         shared_tiers=settings.tiers_count == "all_periods",
-        series=read_price_file(Path(settings.price_file), taxed) if settings.price_file else None,
+        series=series,
         format="inline",
         warnings=(doubt,) if cheapest > _DOUBTFUL_PRICE else (),
         **charges,
