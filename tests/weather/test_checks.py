@@ -56,6 +56,18 @@ def test_a_wrong_clock_place_or_unit_stops_a_run(tmp_path, change, keys, message
         read(tmp_path, change(greensboro()), **keys)
 
 
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "zone"), [(78, 15, 1), (0, -78, -5), (-78, 167, 12), (-14, -172, 13)]
+)
+def test_sound_weather_passes_from_pole_to_pole_even_behind_a_hill(tmp_path, latitude, longitude, zone):
+    sun = pvlib.solarposition.ephemeris(YEAR + (0.5 - zone) * files.HOUR, latitude, longitude).set_axis(YEAR)
+    ghi = pvlib.clearsky.haurwitz(sun["apparent_zenith"])["ghi"]
+    behind_hill = (sun["azimuth"] < 180) & (sun["elevation"] < 25)
+    table = ghi.mask(behind_hill, ghi * 0.25).to_frame("ghi")
+    weather = read(tmp_path, table, site_timezone=f"Etc/GMT{-zone:+}", latitude=latitude, longitude=longitude)
+    np.testing.assert_allclose(weather.table["ghi_w_m2"], table["ghi"])
+
+
 def test_half_an_hour_off_is_a_warning(tmp_path):
     weather = read(tmp_path, greensboro("2023", "2024", "30min").shift(1, fill_value=0))
     assert "minutes after" in only(weather.warnings, "the sun")
@@ -234,5 +246,5 @@ def test_repairs_reach_the_database_and_the_report(tmp_path):
     assert subject == "sites.roof"
     assert "5 h from 2022-06-10 00:00" in message
     report = (tmp_path / "results/report.html").read_text(encoding="utf-8")
-    for words in (message, "Irradiance by day and hour", '"Jul 21"', '"Jul 22"', "1 July 2021 to 31 July 2022"):
+    for words in (message, "Irradiance by day and hour", '"Jul 2021"', '"Jul 2022"', "1,566 kWh/m² a year"):
         assert words in report

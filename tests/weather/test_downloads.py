@@ -18,7 +18,9 @@ from sunsize import UserError
 from sunsize.config.loading import parse_config
 from sunsize.inputs.fetch.keep import fetch
 from sunsize.inputs.fetch.transfer import Patience
-from tests.helpers import cli, query, run_in_folder, run_one, write_config
+from sunsize.pipeline.in_process import run_jobs
+from sunsize.pipeline.plan import Plan
+from tests.helpers import ROOT, cli, query, run_in_folder, run_one, write_config
 from tests.weather import files
 from tests.weather.files import PLACE, greensboro
 from tests.weather.server import EMAIL, KEY, Reply, nsrdb_error, serving
@@ -275,3 +277,14 @@ def test_the_workflow_fetches_once_keeps_secrets_and_reruns_offline(service, tmp
     assert kept == {path: path.stat().st_mtime_ns for path in kept_files()} != {}
     written = b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
     assert not any(secret.encode() in written + printed.encode() for secret in SECRETS)
+
+
+def test_a_deleted_download_is_due_again(service, tmp_path):
+    plan = Plan(parse_config({"sites": {"a": {"weather": nsrdb(service)}}}), ROOT / "workflow")
+    (job,) = plan.jobs["download"].values()
+    run_jobs(plan, job)
+    plan.notice_deleted_results()
+    assert Path(job.output).exists()
+    Path(plan.inputs.receipts[job.output]).unlink()
+    plan.notice_deleted_results()
+    assert not Path(job.output).exists()

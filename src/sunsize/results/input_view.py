@@ -9,6 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from sunsize.models.calendar import DAY, HOUR, HOURS_PER_YEAR
+from sunsize.models.series import TYPICAL_YEAR
 from sunsize.results.charts import Chart, HeatMap, Series
 from sunsize.results.section import amount
 
@@ -48,7 +49,11 @@ class _Power:
         return cls(hourly, step)
 
     def yearly(self) -> float:
-        return self.hourly.mean() * (len(self.hourly) if len(self.hourly) == HOURS_PER_YEAR + 24 else HOURS_PER_YEAR)
+        """A month that comes twice does not count twice."""
+        if len(self.hourly) <= HOURS_PER_YEAR + 24:
+            return self.hourly.sum()
+        by_month = self.hourly.groupby(self.hourly.index.month).mean()
+        return sum(power * 24 * calendar.monthrange(TYPICAL_YEAR, month)[1] for month, power in by_month.items())
 
     def period(self) -> str:
         first, last = (f"{time.day} {time:%B %Y}" for time in self.hourly.index[[0, -1]])
@@ -92,7 +97,7 @@ def _by_month(hourly: pd.Series, title: str, label: str) -> Chart:
         names = [calendar.month_abbr[month] for month in years.index]
         bars = Series(label, names, years["mean"], "bars", (years["min"], years["max"]))
         return Chart(title, "Month", label, [bars], "The mean of all years, with the least and the most.")
-    names = months.index.strftime("%b" if months.index.month.is_unique else "%b %y")
+    names = months.index.strftime("%b" if months.index.month.is_unique else "%b %Y")
     note = "" if is_whole.all() else f"The data cover only a part of {' and '.join(names[~is_whole])}."
     return Chart(title, "Month", label, [Series(label, names, months["sum"], "bars")], note)
 

@@ -66,7 +66,7 @@ def _in_local_time(table: pd.DataFrame, shift: pd.Timedelta, name: str) -> tuple
     if start + pd.DateOffset(years=max(1, end.year - start.year)) != end or (overhang and skips_leap_day):
         return on_regular_steps(table.set_axis(table.index + shift), name, step)
     hours = (shift + overhang) / HOUR
-    moved = f"In local time, {abs(hours):.3g} h fall outside the file's years, and were moved to their other end."
+    moved = f"The {abs(hours):.3g} h that local time pushes past one end of the data were moved to the other end."
     return wrapped(table.set_axis(table.index - overhang), shift + overhang), [moved] if hours else []
 
 
