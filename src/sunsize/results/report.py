@@ -1,21 +1,19 @@
 """The HTML report: one file that opens offline, made from the database alone."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sunsize.config.cases import value_at
 from sunsize.results.charts import Chart, HeatMap
 from sunsize.results.input_view import describe_inputs
 from sunsize.results.section import ScenarioResults
-from sunsize.results.sweep_view import MOST_TABLE_ROWS, SweepView, shown
+from sunsize.results.sweep_view import MOST_TABLE_ROWS, SweepView, leaves, shown
 from sunsize.studies.registry import STUDIES
 
 _MOST_MESSAGES = 12
@@ -57,7 +55,12 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
     first = (cases if answered.empty else answered).iloc[0]
     results = ScenarioResults(database, name, first["case_id"], parameters[first["case_id"]])
 
-    part = ScenarioPart(name, first["study"], len(cases), assumptions=list(_flattened(results.parameters)))
+    part = ScenarioPart(
+        name,
+        first["study"],
+        len(cases),
+        assumptions=[(key, shown(value)) for key, value in leaves(results.parameters).items()],
+    )
     part.warnings = _counted(
         database.execute("SELECT message FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()["message"],
         len(cases),
@@ -70,8 +73,8 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
     section = STUDIES[first["study"]].describe(results)
     part.answer, part.table, part.charts = section.answer, section.table, section.charts
     if len(cases) > 1:
-        part.case_shown = ", ".join(f"{key} = {shown(value_at(results.parameters, key))}" for key in swept_keys)
         part.sweep = SweepView(results, section.headline, parameters, swept_keys)
+        part.case_shown = part.sweep.settings_of(results.case_id)
     return part
 
 
@@ -85,11 +88,3 @@ def _counted(messages: pd.Series, case_count: int) -> list[str]:
     if len(counts) > _MOST_MESSAGES:
         lines.append(f"The database holds {len(counts) - _MOST_MESSAGES:,} more.")
     return lines
-
-
-def _flattened(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for name, value in parameters.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif value is not None:
-            yield f"{prefix}{name}", shown(value)
