@@ -9,8 +9,9 @@ from sunsize.studies.contracts.tables import DISPATCH, LEDGER, OWNER_SUMMARY, SU
 
 _MOST_BUYERS_APART = 8
 _BUYERS = "all buyers"
-_SOURCES = {"pv_used_kw": "PV", "discharge_kw": "Battery", "fleet_discharge_kw": "Cars", "import_kw": "Grid"}
-_USERS = {"load_kw": "Owner's load", "sold_kw": "+ buyers", "fleet_charge_kw": "+ cars", "charge_kw": "+ battery"}
+_SOURCES = {"pv_used_kw": "PV", "import_kw": "From grid", "discharge_kw": "From battery", "fleet_discharge_kw": "V2X"}
+_USERS = {"load_kw": "Owner", "sold_kw": "Buyers", "fleet_charge_kw": "Cars", "charge_kw": "To battery"}
+_FLOWS = _SOURCES | _USERS | {"export_kw": "To grid"}
 
 
 def describe(results: ScenarioResults) -> Section:
@@ -35,7 +36,7 @@ def describe(results: ScenarioResults) -> Section:
         shares=["savings_share"],
     )
     charts = [_savings(parties, period), _payments(results, period), *_days(results)]
-    headline = Headline(SUMMARY.name, "savings", f"Savings {period}", split_by="party")
+    headline = Headline(SUMMARY.name, "savings", f"Money saved {period}", split_by="party")
     return Section(" ".join(_sentences(results, parties, owner, period)), table, charts, headline)
 
 
@@ -79,7 +80,7 @@ def _savings(parties: pd.DataFrame, period: str) -> Chart:
     return Chart(
         "Savings by party",
         "Party",
-        f"Savings (money {period})",
+        f"Money saved {period}",
         [Series("Savings", parties["party"], parties["savings"], "bars")],
         note="Against buying everything from the grid. The owner's are before capital costs.",
     )
@@ -96,7 +97,7 @@ def _payments(results: ScenarioResults, period: str) -> Chart:
     return Chart(
         "Who pays whom",
         "Payer",
-        f"Paid (money {period})",
+        f"Money paid {period}",
         [Series(f"To {payee}" if payee != WEAR else "Wear", paid.index, paid[payee], "bars") for payee in paid],
         stacked=True,
     )
@@ -107,6 +108,8 @@ def _days(results: ScenarioResults) -> list[Chart]:
     steps = results.table(DISPATCH.name)
     if steps.empty:
         return []
+    steps = steps.assign(pv_used_kw=steps["pv_kw"] - steps["curtailed_kw"])
+    flows = [name for name in _FLOWS if steps[name].any()]  # the same for both days, so that their colours agree
     date = steps["time"].dt.normalize()
     sun = steps.groupby(date)["pv_kw"].sum()
     sun = sun[sun.index.day_of_week < 5] if (sun.index.day_of_week < 5).any() else sun
@@ -118,21 +121,17 @@ def _days(results: ScenarioResults) -> list[Chart]:
     for title, month in months.items():
         in_month = sun[sun.index.month == month].sort_values(kind="stable")
         day = in_month.index[len(in_month) // 2]
-        charts.append(_day(f"{title}: {day:%A} {day.day} {day:%B}", steps[date == day]))
+        charts.append(_day(f"{title}: {day:%A} {day.day} {day:%B}", steps[date == day], flows))
     return charts
 
 
-def _day(title: str, steps: pd.DataFrame) -> Chart:
-    hours = [*((steps["time"] - steps["time"].iloc[0]) / pd.Timedelta(hours=1)), 24]
-    kw = pd.concat([steps, steps.tail(1)]).eval("pv_used_kw = pv_kw - curtailed_kw")
-    used = kw[[name for name in _USERS if kw[name].any()]].cumsum(axis=1)
+def _day(title: str, steps: pd.DataFrame, flows: list[str]) -> Chart:
+    hours = [(step + 0.5) * 24 / len(steps) for step in range(len(steps))]
     return Chart(
         title,
         "Hour (standard time)",
         "Power (kW)",
-        [
-            *(Series(label, hours, kw[name], "area") for name, label in _SOURCES.items() if kw[name].any()),
-            *(Series(_USERS[name], hours, used[name], "steps") for name in used),
-        ],
-        note="Areas are sources. Lines add up the users, and what lies above the top line is exported.",
+        [Series(_FLOWS[name], hours, steps[name] * (1 if name in _SOURCES else -1), "bars") for name in flows],
+        note="At the owner's site: sources above zero, and users below.",
+        stacked=True,
     )
