@@ -121,8 +121,22 @@ def test_the_rows_that_speed_up_dear_exports_cut_off_no_real_plan(seed, monkeypa
         return random_case(seed, 1, tariffs=tariffs, battery=BATTERY, fleet=fleet, pv={"kw": 150}).run().cost["owner"]
 
     with_them = cost()
-    monkeypatch.setattr("sunsize.studies.contracts.taking_turns._rows", lambda *_: ())
+    monkeypatch.setattr("sunsize.studies.contracts.shared_steps._rows", lambda *_: ())
     assert with_them == approx(cost(), rel=1e-5)
+
+
+@pytest.mark.parametrize("plan", [EVENING_PEAK, PEAKS], ids=["energy prices", "demand charges"])
+def test_searching_day_by_day_brackets_the_optimum_of_one_search(plan, monkeypatch):
+    def results(gap):
+        tariffs = {"plan": plan | {"export": {"price": 0.25}}, "flat": {"price": 0.3}}
+        keys = {"battery": BATTERY | {"wear_cost_per_kwh": 0}, "solver": {"gap": gap}}
+        return random_case(7, 2, tariffs=tariffs, buyers={}, **keys).run()
+
+    by_day = results(0.002)
+    monkeypatch.setattr(Dispatcher, "_days", lambda _: None)
+    best = results(0).parties["savings"]["owner"]
+    savings = by_day.parties["savings"]["owner"]
+    assert savings - 1e-3 <= best <= savings * (1 + by_day.owner["mip_gap"]) + 1e-3
 
 
 class TestChecks:

@@ -4,19 +4,21 @@ Losses and prices nearly always do that unaided, and a binary for every step mak
 model is solved without the rule, which gives a bound, and binaries go only where that answer breaks it.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 
 from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution, relative_gap
+from sunsize.models.optimisation.parts import Parts
 from sunsize.models.optimisation.solver import Solver
+from sunsize.models.optimisation.switches import NOTHING_KW, both_ways, lesser_flows, switches
 
 Pair = tuple[Any, Any]  # two variables with finite upper bounds, of which one must be zero
 
-NOTHING_KW = 1e-6
+__all__ = ["GRACE_SECONDS", "NOTHING_KW", "keep_one_way", "solve_one_way"]
+
 GRACE_SECONDS = 60  # for the linear solves that turn a search's best answer into one that keeps the rule
 
 
@@ -32,100 +34,82 @@ def solve_one_way(solver: Solver, pairs: Sequence[Pair], **options: Any) -> Solu
 
 
 def keep_one_way(
-    solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution, shut_first: np.ndarray | None = None
+    solver: MatrixSolver, pairs: np.ndarray, relaxed: Solution, part_of_column: np.ndarray | None = None
 ) -> tuple[Solution, np.ndarray]:
     """From the solve just made, the best answer in which no row of `pairs`, two columns, flows both ways.
 
-    `shut_first` is the caller's guess at columns that are zero in a good answer.
+    `part_of_column` splits a linear model into parts, such as days, to be searched one by one before the whole is.
     """
     answer = solver.answer()
-    if not relaxed.found or not _both_ways(answer, pairs).any():
+    if not relaxed.found or not both_ways(answer, pairs).any():
         return relaxed, answer
-    matrix = solver.highs.getLp()
-    bounds = np.array([matrix.col_lower_, matrix.col_upper_])
-    whole = np.flatnonzero([kind == highspy.HighsVarType.kInteger for kind in matrix.integrality_]).astype(np.int32)
-    best: float | None = None
-    best_answer, solution, bound = answer, relaxed, relaxed.bound
-    switched = np.zeros(len(pairs), dtype=bool)
-    if shut_first is not None:
-        guessed, best_answer = _shut_lesser_flows(solver, pairs, answer, bounds, whole, shut_first)
-        best = guessed.objective
-    while solution.found:
-        broken = _both_ways(answer, pairs)
-        kept = _shut_lesser_flows(solver, pairs, answer, bounds, whole) if broken.any() else (solution, answer)
-        if kept[0].objective is not None and (best is None or kept[0].objective < best):
-            best, best_answer = kept[0].objective, kept[1]
-        if best is not None and relative_gap(best, bound) <= solver.limits.gap + 1e-9:
-            return Solution("optimal", best, bound), best_answer
+    parts = None if part_of_column is None else Parts(solver, part_of_column)
+    search = _Search(solver, pairs, relaxed.bound)
+    search.try_shutting(answer)
+    if parts is not None and not search.is_proven:
+        rise, pieced = parts.search(pairs, allowance=solver.limits.gap * abs(search.best or relaxed.bound) / 20)
+        search.bound += rise
+        search.try_shutting(pieced, every_pair=pieced[pairs].max(axis=1) > NOTHING_KW)
+
+    solution, switched = relaxed, np.zeros(len(pairs), dtype=bool)
+    while not search.is_proven:
         if solution.status == "time_limit" or not solver.seconds_left:
-            return Solution("time_limit", best, bound), best_answer
-        if not (broken & ~switched).any():
-            return Solution("infeasible" if best is None else "optimal", best, bound), best_answer
-        switched |= broken
-        with _switches(solver, pairs[switched], bounds[1], None if best is None else best_answer):
+            return search.result("time_limit")
+        if not solution.found or not (both_ways(answer, pairs) & ~switched).any():
+            return search.result("infeasible" if search.best is None else "optimal")
+        switched |= both_ways(answer, pairs)
+        with switches(solver, pairs[switched], search.bounds[1], None if search.best is None else search.best_answer):
             solution = solver.solve_again()
-            answer = solver.answer()[: len(best_answer)]
-        bound = max(bound, solution.bound)
-    return Solution(solution.status, best, bound), best_answer
+            answer = solver.answer()[: len(answer)]
+        search.bound = max(search.bound, solution.bound)
+        if solution.found and both_ways(answer, pairs).any():
+            search.try_shutting(answer)
+        else:
+            search.offer(solution, answer)
+    return search.result("optimal")
 
 
-def _both_ways(answer: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    return answer[pairs].min(axis=1) > NOTHING_KW
+class _Search:
+    """The best answer so far that keeps the rule, and the bound below which there is none."""
 
+    def __init__(self, solver: MatrixSolver, pairs: np.ndarray, bound: float) -> None:
+        self.solver, self.pairs, self.bound = solver, pairs, bound
+        self.best: float | None = None
+        self.best_answer = solver.answer()
+        matrix = solver.highs.getLp()
+        self.bounds = np.array([matrix.col_lower_, matrix.col_upper_])
+        is_whole = [kind == highspy.HighsVarType.kInteger for kind in matrix.integrality_]
+        self._whole = np.flatnonzero(is_whole).astype(np.int32)
 
-def _shut_lesser_flows(
-    solver: MatrixSolver,
-    pairs: np.ndarray,
-    answer: np.ndarray,
-    bounds: np.ndarray,
-    whole: np.ndarray,
-    shut: np.ndarray | None = None,
-) -> tuple[Solution, np.ndarray]:
-    """A good answer that keeps the rule: close the lesser flow wherever both run, and solve again until none do."""
-    highs, was_mixed, held = solver.highs, solver.is_mixed, bounds.copy()
-    everything = np.arange(len(answer), dtype=np.int32)
-    held[:, whole] = answer[whole].round()
-    highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), dtype=np.uint8))
-    solver.is_mixed = False
-    solution = Solution("infeasible")
-    while len(broken := pairs[_both_ways(answer, pairs)]):
-        lesser = np.where(answer[broken[:, 0]] < answer[broken[:, 1]], broken[:, 0], broken[:, 1])
-        held[1, lesser if shut is None else shut], shut = 0, None
-        highs.changeColsBounds(len(everything), everything, *held)
-        solution = solver.solve_again(time_limit=highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
-        if solution.status != "optimal":
-            solution = Solution(solution.status)
-            break
-        answer = solver.answer()
-    highs.changeColsBounds(len(everything), everything, *bounds)
-    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
-    solver.is_mixed = was_mixed
-    return solution, answer
+    @property
+    def is_proven(self) -> bool:
+        return self.best is not None and relative_gap(self.best, self.bound) <= self.solver.limits.gap + 1e-9
 
+    def result(self, status: Any) -> tuple[Solution, np.ndarray]:
+        return Solution(status, self.best, self.bound), self.best_answer
 
-@contextmanager
-def _switches(solver: MatrixSolver, pairs: np.ndarray, most: np.ndarray, start: np.ndarray | None) -> Iterator[None]:
-    """For a while, a binary for each pair: forward ≤ its most × binary, and backward ≤ its most × (1 - binary)."""
-    highs, was_mixed, count = solver.highs, solver.is_mixed, len(pairs)
-    forward, backward = pairs.T
-    is_forward = np.arange(count, dtype=np.int32) + highs.getNumCol()
-    rows = np.arange(2 * count, dtype=np.int32) + highs.getNumRow()
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsIntegrality(count, is_forward, np.ones(count, dtype=np.uint8))
-    highs.addRows(
-        len(rows),
-        np.full(len(rows), -np.inf),
-        np.concatenate([np.zeros(count), most[backward]]),
-        2 * len(rows),
-        np.arange(0, 2 * len(rows), 2, dtype=np.int32),
-        np.column_stack([np.concatenate([forward, backward]), np.tile(is_forward, 2)]).ravel().astype(np.int32),
-        np.column_stack([np.ones(len(rows)), np.concatenate([-most[forward], most[backward]])]).ravel(),
-    )
-    if start is not None:
-        start = np.concatenate([start, start[forward] > NOTHING_KW])
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    solver.is_mixed = True
-    yield
-    solver.is_mixed = was_mixed
-    highs.deleteRows(len(rows), rows)
-    highs.deleteCols(count, is_forward)
+    def offer(self, solution: Solution, answer: np.ndarray) -> None:
+        if solution.objective is not None and (self.best is None or solution.objective < self.best):
+            self.best, self.best_answer = solution.objective, answer
+
+    def try_shutting(self, answer: np.ndarray, every_pair: np.ndarray | None = None) -> None:
+        """Close the lesser flow wherever both run, and at first in `every_pair`, and solve again until none do."""
+        solver, highs, whole = self.solver, self.solver.highs, self._whole
+        was_mixed, held = solver.is_mixed, self.bounds.copy()
+        everything = np.arange(len(answer), dtype=np.int32)
+        held[:, whole] = answer[whole].round()
+        highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), dtype=np.uint8))
+        solver.is_mixed = False
+        chosen = both_ways(answer, self.pairs) | (False if every_pair is None else every_pair)
+        while chosen.any():
+            held[1, lesser_flows(answer, self.pairs[chosen])] = 0
+            highs.changeColsBounds(len(everything), everything, *held)
+            solution = solver.solve_again(time_limit=highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
+            if solution.status != "optimal":
+                break
+            answer = solver.answer()
+            if not (chosen := both_ways(answer, self.pairs)).any():
+                self.offer(solution, answer)
+        highs.changeColsBounds(len(everything), everything, *self.bounds)
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+        solver.is_mixed = was_mixed

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
 from sunsize.models.optimisation.one_way import GRACE_SECONDS, keep_one_way
+from sunsize.models.optimisation.switches import both_ways
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.program import program_of
-from sunsize.studies.contracts.taking_turns import meter_runs_both_ways, shut_in_turns, within_shared_steps
+from sunsize.studies.contracts.shared_steps import meter_runs_both_ways, within_shared_steps
 
 _ROUNDING_KW = 1e-9
 
@@ -54,7 +55,7 @@ class Terms:
     upper: np.ndarray
     cost: np.ndarray
     fixed_cost: float = 0.0
-    nudge: np.ndarray | float = field(default=0.0)
+    nudge: np.ndarray | float = 0.0
 
 
 class Dispatcher:
@@ -128,10 +129,21 @@ class Dispatcher:
     def _kept_one_way(self, terms: Terms, relaxed: Solution) -> tuple[Solution, np.ndarray]:
         solver, at, pairs = self.solver, self.columns, self.program.opposites
         if not relaxed.found or not meter_runs_both_ways(solver.answer(), at).any():
-            return keep_one_way(solver, pairs, relaxed)
+            return keep_one_way(solver, pairs, relaxed, self._days())
         with within_shared_steps(solver.highs, at, terms.upper):
             tighter = solver.solve_again()
-            return keep_one_way(solver, pairs, tighter, shut_in_turns(solver.answer(), at, terms.upper))
+            return keep_one_way(solver, pairs, tighter, self._days())
+
+    def _days(self) -> np.ndarray | None:
+        """Each column's day. Days searched apart join up best if they end at the hour that breaks the rule least."""
+        step, pairs, steps = self.program.step, self.program.opposites, len(self.site.index)
+        per_day = round(24 / self.site.step_hours)
+        broken = np.bincount(step[pairs[both_ways(self.solver.answer(), pairs), 0]] % per_day, minlength=per_day)
+        if steps == per_day or not broken.any():
+            return None
+        reach = per_day // 12
+        first = np.argmin(np.sum([np.roll(broken, shift) for shift in range(1 - reach, reach + 1)], axis=0))
+        return np.where(step < 0, -1, (step - first) % steps // per_day)
 
     def _plan(self, buyers: Buyers, found: Mapping[str, np.ndarray], cost: float) -> Plan:
         site, pools = self.site, self.pools

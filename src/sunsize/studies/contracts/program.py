@@ -17,6 +17,7 @@ from sunsize.studies.contracts.problem import Site
 
 _NUDGE = 1e-5  # of the usual price of a kWh: above the solver's tolerance, and below any real difference in price
 _OWN_TO_THE_GRID_BLOCK = ("grid.amounts", "grid.peak_kw")
+_BY_SLOT = ("cars.charge_kw", "cars.discharge_kw", "cars.gained_kwh")
 _OPPOSITES = (
     ("grid.import_kw", "grid.export_kw"),
     ("battery.charge_kw", "battery.discharge_kw"),
@@ -35,6 +36,7 @@ class Program:
     cost: np.ndarray
     fixed_cost: float
     nudge: np.ndarray
+    step: np.ndarray  # or -1 for a column that belongs to none
     money_unit: float  # a kW for one step at the usual price, so that tolerances suit any currency and step
 
     @property
@@ -61,7 +63,23 @@ def program_of(site: Site, pools: int) -> Program:
     lower, upper, cost = (np.array(values) for values in (lp.col_lower_, lp.col_upper_, lp.col_cost_))
     solver.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), (cost + nudge) / money_unit)
     solver.solve_again()
-    return Program(solver.snapshot(), columns, lower, upper, cost, lp.offset_, nudge, money_unit)
+    return Program(
+        solver.snapshot(), columns, lower, upper, cost, lp.offset_, nudge, _steps(site, columns, len(cost)), money_unit
+    )
+
+
+def _steps(site: Site, columns: dict[str, np.ndarray], count: int) -> np.ndarray:
+    """A variable runs over the steps, or over those with cars, once or once for each pool; or else over the slots."""
+    step = np.full(count, -1)
+    for name, at in columns.items():
+        steps = np.arange(len(site.index))
+        if site.fleet and name in _BY_SLOT:
+            steps = site.fleet.step
+        elif site.fleet and name.startswith("v2x.to_"):
+            steps = np.unique(site.fleet.step)
+        if name != "cars.short_kwh":
+            step[at] = np.resize(steps, len(at))
+    return step
 
 
 def _preferences(site: Site) -> dict[str, np.ndarray | float]:

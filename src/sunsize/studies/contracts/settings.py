@@ -26,7 +26,7 @@ _KEYS_OF_DRAWS = (
 
 
 class OwnerPv(PvAgeing, PvCosts, PvSize):
-    """The owner's array."""
+    """An array of a fixed size, with its costs."""
 
     @model_validator(mode="after")
     def _feeds_the_grid(self) -> Self:
@@ -35,7 +35,7 @@ class OwnerPv(PvAgeing, PvCosts, PvSize):
 
 
 class OwnerBattery(BatteryCosts, BatteryLosses):
-    """The owner's battery."""
+    """A battery of a fixed size, with its costs."""
 
     kwh: float = key("Capacity. 0 is no battery.", "kWh", ge=0)
     kw: float | None = key("Power limit at the terminals, both ways. Left out, none.", "kW", default=None, gt=0)
@@ -72,7 +72,7 @@ class Buyer(Settings):
 
 
 class FleetSettings(Settings):
-    """Cars that charge at the owner's site. Price shares are of the owner's tariff price at that time."""
+    """Cars, their chargers and their prices. Price shares are of the owner's tariff price at that time."""
 
     vehicles: int | None = key("Cars whose stays are drawn at random.", "cars", default=None, ge=0, le=2000)
     seed: int = key("Seed of the draws.", default=0, ge=0)
@@ -180,7 +180,7 @@ class Contracts(Scenario):
     def _rough_size(self) -> float:
         """In years of one hourly flow. Planning does not know how many records a file holds."""
         prices = {(buyer.tariff, buyer.price, buyer.price_share) for buyer in self.buyers.values()}
-        size = 1 + len(prices) + 2 * bool(self.battery and self.battery.kwh)
+        size = 1.0 + len(prices) + 2 * bool(self.battery and self.battery.kwh)
         if self.fleet:
             size += (self.fleet.vehicles or 15) * (3 if self.fleet.v2x else 0.5)
         return size * 60 / (self.step_minutes or 60)

@@ -2,7 +2,7 @@
 
 Left alone, the linear model then imports and exports at once for a gain that nothing earns, and a search over a year
 of binaries closes that gap very slowly. The rows here hold it to what a site could do by importing for part of a step
-and exporting from its stores for the rest. Whole steps that take turns in the same shares come close to that.
+and exporting from its stores for the rest.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from sunsize.models.optimisation.one_way import NOTHING_KW
+from sunsize.models.optimisation.switches import NOTHING_KW
 
 Term = tuple[np.ndarray, np.ndarray | float]  # a column and its weight, by step
 _STORES_OUT = ("battery.discharge_kw", "v2x.total_kw")
@@ -60,11 +60,3 @@ def _rows(at: Mapping[str, np.ndarray], upper: np.ndarray) -> Iterator[tuple[lis
     if "battery.charge_kw" in at:
         flows = (at["battery.charge_kw"], at["battery.discharge_kw"])
         yield [(flow, 1 / np.maximum(upper[flow], NOTHING_KW)) for flow in flows], np.ones(len(pv))
-
-
-def shut_in_turns(answer: np.ndarray, at: Mapping[str, np.ndarray], upper: np.ndarray) -> np.ndarray:
-    """The columns to close so that, of the steps that run both ways, about the same share only export."""
-    both = meter_runs_both_ways(answer, at)
-    imports, exports = at["grid.import_kw"][both], at["grid.export_kw"][both]
-    exporting_so_far = np.cumsum(answer[exports] / upper[exports]).round()
-    return np.where(np.diff(exporting_so_far, prepend=0) > 0, imports, exports)
