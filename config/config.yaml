@@ -107,3 +107,17 @@ scenarios:
     modes: [self_consumption, shift_peak, arbitrage_peak]
     inverter: {life_years: 12, cost_per_kw: 250}
     finance: {years: 20, discount_rate: 0.04, price_growth: 0.02}
+
+  # What should an office buy to cut its energy and demand charges, given that clouds pass over its panels?
+  workplace:
+    study: microgrid
+    site: greensboro
+    load: office
+    tariff: business
+    pv: {cost_per_kw: 1300, om_per_kw_year: 15, life_years: 25}   # a price alone: the size is chosen
+    battery: {cost_per_kwh: 300, cost_per_kw: 300, life_years: 12, min_soc: 0.1}
+    roof_area_m2: 600
+    clouds: {confidence: 0.9}   # allow for the drop in PV output that only 1 hour in 10 exceeds
+    finance: {discount_rate: 0.05, max_payback_years: 10}
+    # generators: all                          # offer 14 gas engines, microturbines and fuel cells too
+    # outage: {load_share: 0.3, hours: 4}      # and ride through any four-hour outage

@@ -1,0 +1,1 @@
+"""Microgrid investment under demand charges and passing clouds (Schittekatte 2015)."""

@@ -1,0 +1,88 @@
+"""Why a case has no answer, and what to doubt in one that has."""
+
+from collections.abc import Iterator
+
+from sunsize.models.optimisation.grid import approximations
+from sunsize.studies.microgrid.accounts import Accounts
+from sunsize.studies.microgrid.equipment import items_of
+from sunsize.studies.microgrid.investment import roof_m2_per_kw
+from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
+from sunsize.studies.microgrid.outage import Outage
+
+_NOTABLE_SHORTFALL = 0.25  # of the promised savings
+
+
+def why_no_answer(optimiser: Optimiser, outage: Outage | None) -> str:
+    settings = optimiser.problem.settings
+    items = items_of(settings)
+    if settings.roof_area_m2 is not None:
+        needed_m2 = sum(
+            items[name].sizes["kw"].least * m2 for name, m2 in roof_m2_per_kw(settings).items() if name in items
+        )
+        if needed_m2 > settings.roof_area_m2:
+            return f"The fixed sizes cover {needed_m2:,.0f} m², but `roof_area_m2` is {settings.roof_area_m2:,.0f}."
+    if outage and settings.outage and (cause := outage.why_not(items)):
+        return (
+            f"No design carries {settings.outage.load_share:g} of the load for {settings.outage.hours} hours: "
+            f"{cause}, or lower `outage.load_share` or `outage.hours`."
+        )
+    if limit := settings.finance.max_payback_years:
+        try:
+            years = optimiser.without_payback_limit().accounts.payback_years(optimiser.baseline.accounts.annual_cost)
+        except NoAnswerError:
+            pass
+        else:
+            forced = "meets `outage`" if outage else "has the required equipment"
+            cheapest = f"takes {years:.1f}" if years else "saves nothing"
+            return (
+                f"No design that {forced} pays back in {limit:g} years: the cheapest {cheapest}. Raise or remove "
+                "`finance.max_payback_years`."
+            )
+    return (
+        f"No sizes keep all the limits{' and meet `outage`' * bool(outage)}. Check `min_units`, `max_kw`, `max_kwh`, "
+        "`min_hours` and `max_hours` against each other and against `roof_area_m2`."
+    )
+
+
+def runaway(optimum: Optimum) -> str | None:
+    plan = optimum.operation
+    if plan.export_kw.max() < plan.problem.connection_kw / 4:
+        return None
+    return (
+        "Exports alone pay for more generation, so there is no best size. Set `export_limit_kw` or `roof_area_m2`, or "
+        "a `max_kw` or `max_units`."
+    )
+
+
+def time_limit_message(optimum: Optimum) -> str:
+    seconds = optimum.operation.problem.settings.solver.time_limit_seconds
+    gap = "how much better one may be is not known" if optimum.gap is None else f"one may be {optimum.gap:.2%} better"
+    return f"Stopped after {seconds:g} s with the best answer so far; {gap}. Raise `solver.time_limit_seconds`."
+
+
+def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> Iterator[str]:
+    problem = optimum.operation.problem
+    settings = problem.settings
+    yield from approximations(problem.schedule)
+    if problem.clouds and problem.clouds.drops and problem.clouds.drops.estimated:
+        yield (
+            "Cloud drops are estimated from hourly sunshine, with patterns measured in Denmark. Weather in steps of 15 "
+            "minutes or less would give the site's own."
+        )
+    on_heat = [name for name in ("solar_thermal", "heat_storage") if getattr(settings, name)]
+    if on_heat and not problem.heat_kw.any() and not settings.absorption_chiller:
+        yield f"`{on_heat[0]}` has no heat load to serve. Give `end_uses.space_heat` or `end_uses.hot_water`."
+    if settings.absorption_chiller and not problem.kw["cooling"].any():
+        yield "`absorption_chiller` has no cooling load to serve. Give `end_uses.cooling` or `end_uses.refrigeration`."
+    for name in (name for name, item in items_of(settings).items() if item.costs_capital):
+        group = settings.technologies.get(name) or problem.generators([name])[name]
+        if group.life_years is None and optimum.operation.design.has(name):
+            yield f"`{name}` has no `life_years`, so its capital is spread over {settings.finance.years} years."
+    promised = baseline.accounts.annual_cost - optimum.accounts.annual_cost
+    replayed = baseline_replay.annual_cost - replay.annual_cost
+    if promised > 1e-6 and promised - replayed > _NOTABLE_SHORTFALL * promised:
+        yield (
+            f"The design promises to save {promised:,.0f} a year, but saves {replayed:,.0f} in the replay. "
+            "`resolution: hourly` and `clouds` make safer promises, and `replay: foresight` shows the best that a "
+            "controller could do."
+        )

@@ -1,0 +1,116 @@
+"""From a relaxed answer to one in which whole units run, and no flow runs both ways."""
+
+import math
+
+import numpy as np
+
+from sunsize.config.solver import SolverLimits
+from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
+from sunsize.models.optimisation.one_way import NOTHING_KW, keep_one_way
+from sunsize.studies.microgrid.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
+
+_WHOLE = 1e-6
+_CAREFUL_ROUNDS = 6
+# How much more readily a part of a unit is started than stopped. Stopping one that trims a peak can cost a great deal.
+_LEANINGS = (4.0, 1.0, 30.0)
+_NEAR_ENOUGH = 1e-3
+
+
+class Commitment:
+    """Arrays have one entry for each generator type and step."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation = relaxation
+        formulation, columns = relaxation.formulation, relaxation.solver.columns
+        types, count = formulation.problem.generators(formulation.items), formulation.problem.steps.count
+        blocks = formulation.generators.values()
+        self.running = columns(variable for block in blocks for variable in block.running.values())
+        self._above = columns(variable for block in blocks for variable in block.above_minimum_kw.values())
+        self._cover = columns(variable for block in blocks for variable in block.cover_kw.values())
+        self._covering = [at * count + t for at, block in enumerate(blocks) for t in block.cover_kw]
+        self._rating_kw = np.repeat([generator.rating_kw for generator in types.values()], count)
+        self._min_load = np.repeat([generator.min_load for generator in types.values()], count)
+        pairs = (flows[t] for both in formulation.opposites for t in range(count) for flows in both)
+        self._pairs = columns(pairs).reshape(-1, 2)
+
+    def is_kept(self, answer: Answer) -> bool:
+        running = answer.columns[self.running]
+        one_way = answer.columns[self._pairs].min(axis=1) <= NOTHING_KW
+        return bool((abs(running - running.round()) <= _WHOLE).all() and one_way.all())
+
+    def rounded(self, relaxed: Answer) -> Answer:
+        """A good answer, found quickly: settle the running at the relaxed sizes, and then fit the sizes to it."""
+        relaxation = self._relaxation
+        if self.is_kept(relaxed):
+            return relaxed
+        at_sizes = relaxation.at_sizes(relaxed.columns[relaxation.amounts])
+        first, dives = relaxation.solve(at_sizes), []
+        for leaning in _LEANINGS:
+            held = at_sizes.copy()
+            dives.append((self._dive(held, first, leaning), held))
+            if dives[-1][0].objective - relaxed.objective <= _NEAR_ENOUGH * abs(relaxed.objective):
+                break
+        settled, held = min(dives, key=lambda dive: dive[0].objective)
+        if not settled.solution.found:
+            return settled
+        for freed in (relaxation.amounts, relaxation.excesses):
+            held[:, freed] = relaxation.bounds[:, freed]
+        held[:, self.running] = settled.columns[self.running].round()
+        return self._dive(held, relaxation.solve(held), 1.0)
+
+    def _dive(self, bounds: np.ndarray, answer: Answer, leaning: float) -> Answer:
+        """Settle the plainest steps in `bounds`, let the rest adapt, and repeat."""
+        rounds = 0
+        while answer.solution.found:
+            before, columns = bounds.copy(), answer.columns
+            running = columns[self.running]
+            if (abs(running - running.round()) > _WHOLE).any():
+                self._settle_units(bounds, columns, leaning, is_last=rounds >= _CAREFUL_ROUNDS)
+            elif len(both := self._pairs[columns[self._pairs].min(axis=1) > NOTHING_KW]):
+                bounds[:, self.running] = running.round()
+                bounds[UPPER, np.where(columns[both[:, 0]] < columns[both[:, 1]], both[:, 0], both[:, 1])] = 0
+            else:
+                break
+            answer, rounds = self._relaxation.solve(bounds), rounds + 1
+            if answer.solution.status == "infeasible" and (abs(running - running.round()) > _WHOLE).any():
+                bounds[:] = before  # fewer units never exceed a load or a limit on hours
+                bounds[UPPER, self.running] = np.floor(running + _WHOLE)
+                answer = self._relaxation.solve(bounds)
+        return answer
+
+    def proven(self, start: Answer | None, cutoff: float) -> Answer:
+        """HiGHS's own search of every step, until no answer can be below `cutoff` or the best is within the gap."""
+        source = self._relaxation.solver
+        limits = SolverLimits(gap=source.limits.gap, time_limit_seconds=max(source.seconds_left, 1e-3))
+        solver = MatrixSolver(limits, source.snapshot())
+        highs, everything = solver.highs, np.arange(source.highs.getNumCol(), dtype=np.int32)
+        highs.changeColsBounds(len(everything), everything, *self._relaxation.bounds)
+        highs.changeColsIntegrality(len(self.running), self.running, np.ones(len(self.running), dtype=np.uint8))
+        solver.is_mixed = bool(len(self.running))
+        if solver.is_mixed and start is not None:
+            highs.setSolution(len(everything), everything, start.columns)
+        is_cut_off = solver.is_mixed and start is None and math.isfinite(cutoff)
+        solution = solver.solve_again(objective_bound=cutoff) if is_cut_off else solver.solve_again()
+        if solution.status == "infeasible":
+            return no_answer("infeasible", cutoff if is_cut_off else math.inf)
+        if is_cut_off:  # what was cut off is not in HiGHS's bound
+            solution = Solution(solution.status, solution.objective, min(solution.bound, cutoff))
+        return Answer(*keep_one_way(solver, self._pairs, solution))
+
+    def _settle_units(self, bounds: np.ndarray, columns: np.ndarray, leaning: float, *, is_last: bool) -> None:
+        running = columns[self.running]
+        load = running * self._min_load + columns[self._above] / self._rating_kw  # in units at full output
+        needed = load.copy()
+        needed[self._covering] += columns[self._cover] / self._rating_kw[self._covering]
+        more = np.ceil(needed - _WHOLE)
+        too_low, too_high = more * self._min_load - load, needed - (more - 1)  # for `more` units, and for one fewer
+        broken = too_low > _WHOLE
+        too_high *= leaning
+        goes_up = ~broken | (too_low <= too_high)
+        if is_last or not broken.any():
+            bounds[:, self.running] = np.clip(np.where(goes_up, more, more - 1), *bounds[:, self.running])
+            return
+        doubt = np.minimum(too_low, too_high) / np.maximum(too_low + too_high, _WHOLE)
+        plain = broken & (doubt <= max(np.median(doubt[broken]), 0.2))
+        bounds[LOWER, self.running[plain & goes_up]] = more[plain & goes_up]
+        bounds[UPPER, self.running[plain & ~goes_up]] = more[plain & ~goes_up] - 1

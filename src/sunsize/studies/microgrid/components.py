@@ -1,0 +1,119 @@
+"""The blocks of the technologies that only this study has. Equations are those of Schittekatte 2015.
+
+A block's `cost` and `co2_kg` are for a year.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from sunsize.models.battery import losses_of
+from sunsize.models.optimisation.size import is_given
+from sunsize.models.optimisation.solver import weighted_sum
+from sunsize.studies.microgrid.problem import Problem
+from sunsize.studies.microgrid.technology_settings import AbsorptionChiller, DemandResponse, GeneratorType
+
+
+def generator_block(problem: Problem, generator: GeneratorType, kw: Any) -> Any:
+    """`running[t]` units at their minimum load, plus `above_minimum_kw[t]` (eqs. 3.6, 3.19, 4.10 and 4.11).
+
+    `running` is continuous here, and the search makes it whole.
+    """
+    steps, hours = problem.steps, problem.hours
+    units = kw / generator.rating_kw
+    least_kw = generator.min_load * generator.rating_kw
+    range_kw = generator.rating_kw - least_kw
+    can_cover = np.flatnonzero(problem.drop_kw_per_kw).tolist() if generator.fast and range_kw else []
+
+    block = pyo.Block(concrete=True)
+    block.running = running = pyo.Var(steps.all, bounds=(0, round(units) if is_given(units) else None))
+    block.above_minimum_kw = above = pyo.Var(steps.all, bounds=(0, None if range_kw else 0))
+    block.cover_kw = cover = pyo.Var(can_cover, bounds=(0, None))
+    block.output_kw = [least_kw * running[t] + above[t] for t in steps.all]
+
+    if not is_given(units):
+        block.within_units = pyo.Constraint(steps.all, rule=lambda _, t: generator.rating_kw * running[t] - kw <= 0)
+    if range_kw:
+        covering = dict(cover.items())
+
+        @block.Constraint(steps.all)
+        def within_rating(_: Any, t: int) -> Any:
+            return above[t] + covering.get(t, 0) - range_kw * running[t] <= 0
+
+    if generator.max_hours_per_year is not None:
+        unit_hours = weighted_sum(hours, running.values())
+        block.within_hours = pyo.Constraint(expr=unit_hours - generator.max_hours_per_year * units <= 0)
+
+    def yearly(per_kwh: np.ndarray | float) -> Any:
+        return weighted_sum(hours * per_kwh * least_kw, running.values()) + weighted_sum(
+            hours * per_kwh, above.values()
+        )
+
+    cover_cost = weighted_sum(problem.cover_cost(generator)[can_cover], cover.values())
+    block.cost = yearly(problem.fuel_cost(generator) + generator.om_per_kwh) + cover_cost
+    block.co2_kg = yearly(problem.co2_kg_per_kwh(generator)) if problem.settings.co2 else 0.0
+    return block
+
+
+def chiller_block(problem: Problem, chiller: AbsorptionChiller, kw: Any) -> Any:
+    """`relieved_kw[t]` of the electric chillers' draw is met from `heat_kw[t]` (eqs. 3.4 and 3.17)."""
+    steps, cooling_kw = problem.steps, problem.kw["cooling"].tolist()
+    block = pyo.Block(concrete=True)
+    block.relieved_kw = relieved = pyo.Var(steps.all, bounds=lambda _, t: (0, cooling_kw[t]))
+    block.within_size = pyo.Constraint(steps.all, rule=lambda _, t: chiller.electric_cop * relieved[t] - kw <= 0)
+    block.heat_kw = [chiller.electric_cop / chiller.cop * relieved[t] for t in steps.all]
+    return block
+
+
+def demand_response_block(problem: Problem, tranche: DemandResponse) -> Any:
+    """`dropped_kw[t]` of one end use goes unserved."""
+    most_kw = tranche.share * problem.kw[tranche.end_use]
+    most_kw = np.where(most_kw > 1e-6, most_kw, 0)
+    block = pyo.Block(concrete=True)
+    block.dropped_kw = dropped = pyo.Var(problem.steps.all, bounds=lambda _, t: (0, float(most_kw[t])))
+    if tranche.max_hours_per_year is not None and most_kw.any():
+        hours_per_kw = np.divide(problem.hours, most_kw, out=np.zeros_like(most_kw), where=most_kw > 0)
+        hours_used = weighted_sum(hours_per_kw, dropped.values())
+        block.within_hours = pyo.Constraint(expr=hours_used <= tranche.max_hours_per_year)
+    block.cost = weighted_sum(problem.hours * tranche.cost_per_kwh, dropped.values())
+    return block
+
+
+def boiler_block(problem: Problem, *, is_chosen: bool) -> Any:
+    """The gas boiler, of any size, and gas that nothing can replace (eqs. 3.3 and 3.5).
+
+    With no other source of heat, its `heat_kw[t]` is simply the load.
+    """
+    gas, hours = problem.settings.gas, problem.hours
+    block = pyo.Block(concrete=True)
+    block.heat_kw = pyo.Var(problem.steps.all if is_chosen else [], bounds=(0, None))
+
+    def yearly(per_kwh_of_gas: np.ndarray | float) -> Any:
+        per_kw_of_heat = hours * per_kwh_of_gas / gas.boiler_efficiency
+        heat = weighted_sum(per_kw_of_heat, block.heat_kw.values()) if is_chosen else per_kw_of_heat @ problem.heat_kw
+        return float((hours * per_kwh_of_gas) @ problem.kw["gas"]) + (heat if is_chosen else float(heat))
+
+    block.cost = yearly(problem.gas_price) + 12 * gas.fixed_per_month
+    block.co2_kg = yearly(gas.co2_kg_per_kwh)
+    return block
+
+
+def battery_cover_block(problem: Problem, battery: Any, backup_kwh: Any, drop_steps: Sequence[int]) -> Any:
+    """`cover_kw[t]` that the battery could add for as long as a drop lasts (eqs. 4.6 and 4.7)."""
+    assert problem.settings.battery is not None
+    previous, usable = problem.steps.previous, battery.usable_kwh
+    drawn_per_kw = (problem.drop_hours * losses_of(problem.settings.battery).drawn_per_delivered).tolist()
+    block = pyo.Block(concrete=True)
+    block.cover_kw = cover = pyo.Var(drop_steps, bounds=(0, None))
+
+    @block.Constraint(drop_steps)
+    def within_power(_: Any, t: int) -> Any:
+        return cover[t] + battery.discharge_kw[t] - battery.kw <= 0
+
+    @block.Constraint(drop_steps)
+    def within_energy(_: Any, t: int) -> Any:
+        return drawn_per_kw[t] * cover[t] - 0.5 * usable[previous[t]] - 0.5 * usable[t] + backup_kwh <= 0
+
+    return block

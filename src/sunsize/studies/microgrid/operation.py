@@ -1,0 +1,104 @@
+"""How a design runs, step by step, whether a solver or the replay chose it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sunsize.models.battery import losses_of
+from sunsize.studies.microgrid.equipment import Design
+from sunsize.studies.microgrid.problem import Problem
+
+
+class Store(NamedTuple):
+    charge_kw: np.ndarray
+    discharge_kw: np.ndarray
+    stored_kwh: np.ndarray  # all of it, at the end of the step
+
+
+class Units(NamedTuple):
+    """The generators of one type."""
+
+    running: np.ndarray
+    output_kw: np.ndarray
+    cover_kw: np.ndarray  # what stands ready for a drop
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    problem: Problem
+    design: Design
+    import_kw: np.ndarray
+    export_kw: np.ndarray
+    pv_kw: np.ndarray  # used, stored or exported
+    battery: Store
+    heat_storage: Store
+    boiler_kw: np.ndarray  # heat
+    relieved_kw: np.ndarray  # the electricity that the absorption chiller saves
+    dropped_kw: Sequence[np.ndarray]  # by tranche of demand response
+    generators: Mapping[str, Units] = field(default_factory=dict)
+
+    @classmethod
+    def grid_only(cls, problem: Problem) -> "Operation":
+        nothing = np.zeros(problem.steps.count)
+        idle, dropped = Store(nothing, nothing, nothing), [nothing] * len(problem.settings.demand_response)
+        return cls(
+            problem, Design(), problem.electric_kw, nothing, nothing, idle, idle, problem.heat_kw, nothing, dropped
+        )
+
+    def total(self, flows: Sequence[np.ndarray]) -> np.ndarray:
+        return sum(flows, np.zeros(self.problem.steps.count))
+
+    def dropped(self, *, electric: bool) -> np.ndarray:
+        tranches = zip(self.problem.settings.demand_response, self.dropped_kw, strict=True)
+        return self.total([kw for tranche, kw in tranches if (tranche.end_use == "electricity") == electric])
+
+    @property
+    def generator_kw(self) -> np.ndarray:
+        return self.total([units.output_kw for units in self.generators.values()])
+
+    @property
+    def curtailed_kw(self) -> np.ndarray:
+        return np.maximum(self.design.kw("pv") * self.problem.kw["pv"] - self.pv_kw, 0)
+
+    @property
+    def free_heat_kw(self) -> np.ndarray:
+        """From collectors and generators, whether or not it finds a use."""
+        types = self.problem.generators(self.generators)
+        recovered = [types[name].heat_per_kwh * units.output_kw for name, units in self.generators.items()]
+        return self.total([self.design.kw("solar_thermal") * self.problem.kw["solar_thermal"], *recovered])
+
+    @property
+    def heat_wanted_kw(self) -> np.ndarray:
+        chiller = self.problem.settings.absorption_chiller
+        for_cooling = self.relieved_kw * chiller.electric_cop / chiller.cop if chiller else 0
+        return self.problem.heat_kw - self.dropped(electric=False) + for_cooling
+
+    @property
+    def drop_kw(self) -> np.ndarray:
+        return self.design.kw("pv") * self.problem.drop_kw_per_kw
+
+    @property
+    def battery_reserve_kw(self) -> np.ndarray:
+        """What the battery could add for as long as a drop lasts (eqs. 4.6 and 4.7)."""
+        settings, design = self.problem.settings.battery, self.design
+        if settings is None or not design.has("battery"):
+            return np.zeros(self.problem.steps.count)
+        mean_kwh = (self.battery.stored_kwh + self.battery.stored_kwh[self.problem.steps.previous]) / 2
+        spare_kwh = mean_kwh - settings.min_soc * design.kwh("battery") - design.backup_kwh
+        by_energy_kw = spare_kwh / losses_of(settings).drawn_per_delivered / self.problem.drop_hours
+        return np.maximum(np.minimum(design.kw("battery") - self.battery.discharge_kw, by_energy_kw), 0)
+
+    @property
+    def reserve_kw(self) -> np.ndarray:
+        """All that can take a drop without more import (eq. 4.9)."""
+        ready = [units.cover_kw for units in self.generators.values()]
+        return self.total([self.curtailed_kw, self.export_kw, self.battery_reserve_kw, *ready])
+
+    @property
+    def demand_kw(self) -> np.ndarray:
+        """What demand charges count: the import, and the part of a drop that nothing covers (eq. 4.1)."""
+        if not self.drop_kw.any():
+            return self.import_kw
+        return self.import_kw + np.maximum(self.drop_kw - self.reserve_kw, 0)

@@ -1,0 +1,150 @@
+"""A case's figures on the steps of one resolution."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sunsize.models.billing import Biller
+from sunsize.models.calendar import HOUR
+from sunsize.models.optimisation.steps import Steps
+from sunsize.models.tariff_schedule import Schedule
+from sunsize.studies.microgrid.clouds import Clouds
+from sunsize.studies.microgrid.drops import SLOTS, slots_of
+from sunsize.studies.microgrid.equipment import GENERATORS
+from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.studies.microgrid.technology_settings import GeneratorType
+from sunsize.studies.microgrid.typical_days import TypicalDays
+from sunsize.studies.microgrid.year import LOADS, Year
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Arrays are by step, unless they say otherwise."""
+
+    settings: Microgrid
+    steps: Steps
+    kw: Mapping[str, np.ndarray]  # the columns of a `Year`
+    slots: np.ndarray
+    schedule: Schedule
+    step_of: np.ndarray  # for each step of the schedule
+    clouds: Clouds | None = None
+
+    @property
+    def is_typical_days(self) -> bool:
+        return self.steps.per_period is not None
+
+    @cached_property
+    def hours(self) -> np.ndarray:
+        """How many hours of the year each step stands for."""
+        return np.bincount(self.step_of) * self.schedule.step_hours
+
+    @cached_property
+    def biller(self) -> Biller:
+        return Biller(self.schedule)
+
+    @cached_property
+    def electric_kw(self) -> np.ndarray:
+        return self.kw["electricity"] + self.kw["cooling"]
+
+    @cached_property
+    def heat_kw(self) -> np.ndarray:
+        return self.kw["space_heat"] + self.kw["hot_water"]
+
+    @cached_property
+    def import_price(self) -> np.ndarray:
+        return np.bincount(self.step_of, self.schedule.import_price) / np.bincount(self.step_of)
+
+    @cached_property
+    def export_price(self) -> np.ndarray:
+        return np.bincount(self.step_of, self.schedule.export_price) / np.bincount(self.step_of)
+
+    @property
+    def export_limit_kw(self) -> float:
+        limits = (self.settings.export_limit_kw, self.schedule.tariff.export.limit_kw)
+        return min((limit for limit in limits if limit is not None), default=np.inf)
+
+    @cached_property
+    def scale_kw(self) -> float:
+        """The order of size of the site and its equipment."""
+        groups = [*self.settings.technologies.values(), *self.settings.generator_types.values()]
+        sizes = [getattr(group, key, 0) or 0 for group in groups for key in ("kw", "fixed_kw", "unit_kw")]
+        return float(max(self.electric_kw.max(), self.heat_kw.max(), *sizes, 1.0))
+
+    @cached_property
+    def connection_kw(self) -> float:
+        """Flows and sizes need some finite limit. An answer that nears this one has run away."""
+        settings = self.settings
+        allowed = [self.export_limit_kw, settings.roof_area_m2]  # a m² gives under a kW
+        for group in [*settings.technologies.values(), *settings.generator_types.values()]:
+            allowed += [
+                getattr(group, "max_kw", 0),
+                (getattr(group, "unit_kw", 0) or 0) * (getattr(group, "max_units", 0) or 0),
+            ]
+        return max(100 * self.scale_kw, 10 * sum(kw for kw in allowed if kw and kw < np.inf))
+
+    @cached_property
+    def gas_price(self) -> np.ndarray:
+        return np.broadcast_to(self.settings.gas.price_per_kwh, 12)[self.slots // 24].astype(float)
+
+    @cached_property
+    def grid_co2_kg_per_kwh(self) -> np.ndarray:
+        given = np.atleast_1d(self.settings.co2.grid_kg_per_kwh if self.settings.co2 else 0.0).astype(float)
+        return (given.repeat(24) if len(given) == 12 else np.resize(given, SLOTS))[self.slots]
+
+    @property
+    def tax_per_kg(self) -> float:
+        return self.settings.co2.tax_per_kg if self.settings.co2 else 0.0
+
+    @cached_property
+    def drop_kw_per_kw(self) -> np.ndarray:
+        if self.clouds is None or self.clouds.drops is None:
+            return np.zeros(self.steps.count)
+        return self.clouds.drops.lost_kw_per_kw(self.slots, self.kw["pv"])
+
+    @cached_property
+    def drop_hours(self) -> np.ndarray:
+        drops = self.clouds.drops if self.clouds else None
+        return np.ones(self.steps.count) if drops is None else np.nan_to_num(drops.hours[self.slots], nan=1)
+
+    def generators(self, items: Container[str]) -> dict[str, GeneratorType]:
+        """The types among `items`, by item."""
+        types = {GENERATORS + name: generator for name, generator in self.settings.generator_types.items()}
+        return {name: generator for name, generator in types.items() if name in items}
+
+    def fuel_cost(self, generator: GeneratorType) -> np.ndarray:
+        """For each kWh of electricity."""
+        price = generator.fuel_price
+        return (self.gas_price if price is None else np.full(self.steps.count, price)) / generator.efficiency
+
+    def co2_kg_per_kwh(self, generator: GeneratorType) -> float:
+        """For each kWh of electricity."""
+        of_fuel = generator.fuel_co2_kg_per_kwh
+        return (self.settings.gas.co2_kg_per_kwh if of_fuel is None else of_fuel) / generator.efficiency
+
+    def cover_cost(self, generator: GeneratorType) -> np.ndarray:
+        """The expected yearly cost of a kW that stands ready for a drop (eq. 4.12). It is never a gain."""
+        chance = 1 - ((self.clouds.confidence if self.clouds else None) or 1)
+        dearer_by = np.maximum(self.fuel_cost(generator) + generator.om_per_kwh - self.import_price, 0)
+        return chance * self.hours * self.drop_hours * dearer_by
+
+
+def on_typical_days(settings: Microgrid, year: Year, schedule: Schedule, clouds: Clouds | None) -> Problem:
+    hourly = year.means(HOUR)
+    hour_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(hourly))
+    days = TypicalDays(hourly["electricity"] + hourly["cooling"], np.bincount(hour_of, schedule.in_demand.sum(axis=0)))
+    kw = {name: days.load(hourly[name].to_numpy()) for name in LOADS}
+    kw["pv"] = days.sunshine(hourly["pv"].to_numpy(), clouds.cloudy_day_kw_per_kw if clouds else None)
+    kw["solar_thermal"] = days.sunshine(hourly["solar_thermal"].to_numpy(), None)
+    return Problem(settings, days.steps, kw, days.slots, schedule, days.step_of_hour[hour_of], clouds)
+
+
+def on_every_step(
+    settings: Microgrid, year: Year, schedule: Schedule, step: pd.Timedelta, clouds: Clouds | None = None
+) -> Problem:
+    table = year.means(step)
+    step_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(table))
+    kw = {name: table[name].to_numpy(copy=True) for name in table}
+    return Problem(settings, Steps(len(table), step / HOUR), kw, slots_of(table.index), schedule, step_of, clouds)

@@ -1,0 +1,166 @@
+"""The keys of each technology that a `microgrid` may have."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.battery import BatteryCosts, BatteryLosses
+from sunsize.config.pv import PvAgeing, PvCosts, PvOptionalSize
+from sunsize.config.units import check_whole_units
+
+
+class FixedCost(Settings):
+    fixed_cost: float = key("Capital spent if any is bought, whatever its size.", MONEY, default=0, ge=0)
+
+
+class WholeUnits(Settings):
+    min_units: int = key("The fewest units.", "units", default=0, ge=0, le=1_000_000)
+    max_units: int | None = key("The most units. Left out, no limit.", "units", default=None, ge=0, le=1_000_000)
+    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_*`.", MONEY, default=0, ge=0)
+
+
+class SizedInKw(FixedCost, PvCosts):
+    kw: float | None = key("A fixed size. Left out, it is chosen.", "kW", default=None, ge=0)
+    max_kw: float | None = key("The largest size to choose.", "kW", default=None, ge=0)
+
+
+class MicrogridPv(WholeUnits, SizedInKw, PvAgeing, PvOptionalSize):
+    """The panels: a fixed size, whole units, or any size."""
+
+    unit_kw: float | None = key("Rated size of one unit, for a choice of whole units.", "kW", default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _sized_one_way(self) -> Self:
+        self.require_ac()
+        _check_size(self, "kw", fixed_key="kw" if self.area_m2 is None else "area_m2")
+        return self
+
+    def _keys_that_size(self) -> set[str]:
+        return {"gcr", "module_efficiency"} if self.module is None else set()  # for `roof_area_m2`
+
+
+class SolarThermal(SizedInKw):
+    """Collectors, rated by their heat at 1,000 W/m² with no losses to the air."""
+
+    tilt_deg: float = key("Tilt from the horizontal.", "°", default=30, ge=0, le=90)
+    azimuth_deg: float | None = key("Clockwise from north. Left out, the equator.", "°", default=None, ge=0, le=360)
+    efficiency: float = key("Heat over sunlight, with no losses to the air.", SHARE, default=0.7, gt=0, le=1)
+    heat_loss_w_m2_k: float = key("Losses to the air.", "W/m²/K", default=4, ge=0, le=30)
+    temperature_c: float = key("Mean temperature of the fluid.", "°C", default=50, ge=0, le=200)
+
+    @model_validator(mode="after")
+    def _sized_one_way(self) -> Self:
+        _check_size(self, "kw")
+        return self
+
+
+class AbsorptionChiller(SizedInKw):
+    """Turns heat into cooling and refrigeration. Its size is in kW of cooling."""
+
+    cop: float = key("Cooling for each kWh of heat.", "ratio", default=0.7, gt=0, le=3)
+    electric_cop: float = key("Cooling for each kWh of the chillers it relieves.", "ratio", default=4.5, gt=0, le=15)
+
+    @model_validator(mode="after")
+    def _sized_one_way(self) -> Self:
+        _check_size(self, "kw")
+        return self
+
+
+class Storage(FixedCost, BatteryCosts, BatteryLosses):
+    """A store whose energy and power are chosen apart."""
+
+    kwh: float | None = key("A fixed capacity. Left out, it is chosen.", "kWh", default=None, ge=0)
+    kw: float | None = key("A fixed power limit, both ways. Left out, it is chosen.", "kW", default=None, ge=0)
+    max_kwh: float | None = key("The largest capacity to choose.", "kWh", default=None, ge=0)
+    max_kw: float | None = key("The largest power limit to choose.", "kW", default=None, ge=0)
+    min_hours: float = key("The least capacity for each kW.", "hours", default=0, ge=0)
+    max_hours: float | None = key("The most capacity for each kW.", "hours", default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _sized_one_way(self) -> Self:
+        _check_size(self, "kwh")
+        limits = (self.kwh, self.max_kwh, self.max_hours, getattr(self, "unit_kwh", None))
+        if not self.cost_per_kwh and all(limit is None for limit in limits):
+            raise mistake("cost_per_kwh", "is missing. Give a price for the capacity to be chosen, or fix `kwh`.")
+        if self.kw is not None and self.max_kw is not None:
+            raise mistake("max_kw", "cannot go with `kw`, which fixes the power. Remove one of them.")
+        longest = float("inf") if self.max_hours is None else self.max_hours
+        if longest < self.min_hours:
+            raise mistake("max_hours", f"is {longest:g}, but must be at least `min_hours`, {self.min_hours:g}.")
+        for kwh, kw in (("kwh", "kw"), ("unit_kwh", "unit_kw")):
+            capacity, power = getattr(self, kwh, None), getattr(self, kw, None)
+            if capacity is not None and power and not self.min_hours <= capacity / power <= longest:
+                raise mistake(kw, f"makes a store of {capacity / power:g} hours, outside `min_hours` to `max_hours`.")
+        return self
+
+
+class MicrogridBattery(WholeUnits, Storage):
+    """The battery: a fixed size, whole units, or any size."""
+
+    unit_kwh: float | None = key("Capacity of one unit, for a choice of whole units.", "kWh", default=None, gt=0)
+    unit_kw: float | None = key("Power limit of one unit. Left out, it is chosen.", "kW", default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _power_follows_the_units(self) -> Self:
+        if self.unit_kw is not None and (self.unit_kwh is None or self.kw is not None):
+            raise mistake("unit_kw", "needs `unit_kwh`, and cannot go with `kw`.")
+        return self
+
+
+class GeneratorType(WholeUnits):
+    """One type of generator, bought and run in whole units."""
+
+    kw: float | None = key("One unit of this size, in place of a choice.", "kW", default=None, gt=0)
+    unit_kw: float | None = key("Rating of one unit.", "kW", default=None, gt=0)
+    cost_per_kw: float = key("Installed cost for each kW.", f"{MONEY}/kW", default=0, ge=0)
+    om_per_kw_year: float = key("Yearly upkeep for each kW.", f"{MONEY}/kW/year", default=0, ge=0)
+    om_per_kwh: float = key("Upkeep for each kWh of electricity.", f"{MONEY}/kWh", default=0, ge=0)
+    life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
+    efficiency: float = key("Electricity over fuel.", SHARE, gt=0, le=1)
+    heat_per_kwh: float = key("Useful heat for each kWh of electricity.", "ratio", default=0, ge=0)
+    min_load: float = key("The least output of a running unit, over its rating.", SHARE, default=0, ge=0, le=1)
+    max_hours_per_year: float | None = key("The most that a unit may run.", "hours/year", default=None, ge=0, le=8784)
+    fast: bool = key("Whether a running unit can follow a passing cloud.", default=False)
+    fuel_price: float | None = key("Of the fuel. Left out, as `gas`.", f"{MONEY}/kWh", default=None, ge=0)
+    fuel_co2_kg_per_kwh: float | None = key("Of the fuel. Left out, as `gas`.", "kg/kWh", default=None, ge=0)
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        check_whole_units(self, fixed_key="kw", unit_key="unit_kw")
+        _check_size(self, "kw")
+        if self.efficiency * (1 + self.heat_per_kwh) > 1:
+            raise mistake("heat_per_kwh", f"is {self.heat_per_kwh:g}: more heat and electricity than the fuel holds.")
+        return self
+
+    @property
+    def rating_kw(self) -> float:
+        return self.unit_kw or self.kw or 0.0
+
+
+class DemandResponse(Settings):
+    """Load that may go unserved, at a price."""
+
+    end_use: Literal["electricity", "space_heat", "hot_water"] = key(
+        "`electricity` leaves out cooling and refrigeration.", default="electricity"
+    )
+    share: float = key("The most of that load that may be dropped in any hour.", SHARE, gt=0, le=1)
+    cost_per_kwh: float = key("What dropping it costs.", f"{MONEY}/kWh", ge=0)
+    max_hours_per_year: float | None = key(
+        "The most hours. An hour with half of `share` dropped counts half.", "hours/year", default=None, ge=0, le=8784
+    )
+
+
+def _check_size(settings: Any, size: str, fixed_key: str | None = None) -> None:
+    """A size is fixed, chosen in whole units or chosen freely, and something must stop a choice from growing."""
+    fixed_key, unit_key, max_key = fixed_key or size, f"unit_{size}", f"max_{size}"
+    given = {name for name in type(settings).model_fields if settings.changed(name)}
+    if fixed_key in given and max_key in given:
+        raise mistake(max_key, f"cannot go with `{fixed_key}`, which fixes the size. Remove one of them.")
+    if isinstance(settings, WholeUnits):
+        if given & {fixed_key, unit_key}:
+            check_whole_units(settings, fixed_key, unit_key)
+        elif stray := sorted(given & set(WholeUnits.model_fields)):
+            raise mistake(stray[0], f"needs `{unit_key}`, the size of one unit.")
+    if not given & {fixed_key, max_key, "cost_per_kwh", "cost_per_kw", "unit_cost", "max_units"}:
+        raise mistake(f"cost_per_{size}", f"is missing. Give a price for the size to be chosen, or fix `{size}`.")

@@ -1,0 +1,65 @@
+"""The typical days, and the hours of the year that their steps stand for (Schittekatte 2015, §3.1 and §4.4)."""
+
+import numpy as np
+import pandas as pd
+
+from sunsize.models.optimisation.steps import Steps
+from sunsize.studies.microgrid.drops import SLOTS
+
+DAY_TYPES = ("week", "weekend", "peak")
+_WEEK, _WEEKEND, _PEAK = range(len(DAY_TYPES))
+_PEAK_DAYS_AVERAGED = 3
+
+
+class TypicalDays:
+    """A week day, a weekend day and a peak day for each month. Steps run by month, then day type, then hour."""
+
+    def __init__(self, load_kw: pd.Series, demand_charges_in_hour: np.ndarray) -> None:
+        """The peak day takes the date, and so the prices, of a weekday on which the most demand charges apply."""
+        dates = load_kw.index[::24]
+        self._month = dates.month.to_numpy() - 1
+        day_kwh, charges = (
+            np.reshape(hourly, (-1, 24)).sum(axis=1) for hourly in (load_kw.to_numpy(), demand_charges_in_hour)
+        )
+        self._day_type = np.where(dates.day_of_week >= 5, _WEEKEND, _WEEK)
+        self._busiest_days = []
+        for month in range(12):
+            days = np.flatnonzero(self._month == month)
+            self._busiest_days.append(days[np.argsort(-day_kwh[days], kind="stable")[:_PEAK_DAYS_AVERAGED]])
+            weekdays = days[self._day_type[days] == _WEEK]
+            self._day_type[max(weekdays, key=lambda day: (charges[day], day_kwh[day]))] = _PEAK
+        first_step = 24 * (len(DAY_TYPES) * self._month + self._day_type)
+        self.slots = np.arange(SLOTS).reshape(12, 1, 24).repeat(len(DAY_TYPES), axis=1).ravel()
+        self.steps = Steps(len(self.slots), per_period=24)
+        self.step_of_hour = (first_step[:, None] + np.arange(24)).ravel()
+
+    def load(self, hourly_kw: np.ndarray) -> np.ndarray:
+        """The peak day is the mean of the month's three days with the most electricity."""
+        days = hourly_kw.reshape(-1, 24)
+        peak = np.array([days[busiest].mean(axis=0) for busiest in self._busiest_days])
+        is_weekend = self._day_type == _WEEKEND
+        usual = [
+            [days[(self._month == month) & (is_weekend == weekend)].mean(axis=0) for weekend in (False, True)]
+            for month in range(12)
+        ]
+        return self._keeping_energy(hourly_kw, np.array(usual), peak)
+
+    def sunshine(self, hourly: np.ndarray, cloudy_day: np.ndarray | None) -> np.ndarray:
+        """Every day is the month's mean, unless the peak day is cloudy. `cloudy_day` has a value for each slot."""
+        days = hourly.reshape(-1, 24)
+        mean = np.array([days[self._month == month].mean(axis=0) for month in range(12)])
+        peak = mean if cloudy_day is None else np.minimum(cloudy_day.reshape(12, 24), mean)
+        return self._keeping_energy(hourly, np.stack([mean, mean], axis=1), peak)
+
+    def _keeping_energy(self, hourly: np.ndarray, usual: np.ndarray, peak: np.ndarray) -> np.ndarray:
+        """Scale week and weekend days so that each slot has its recorded energy."""
+        shape = (12, len(DAY_TYPES), 24)
+        total = np.bincount(self.step_of_hour, hourly).reshape(shape).sum(axis=1)
+        usual_total = (usual * np.bincount(self.step_of_hour).reshape(shape)[:, :_PEAK]).sum(axis=1)
+        scale = np.divide(total - peak, usual_total, out=np.zeros_like(total), where=usual_total > 0)
+        return np.concatenate([usual * scale[:, None], peak[:, None]], axis=1).ravel()
+
+
+def on_day_type(steps: np.ndarray, day_type: str) -> np.ndarray:
+    """The steps of the same month and hour on another type of day."""
+    return steps + 24 * (DAY_TYPES.index(day_type) - steps // 24 % len(DAY_TYPES))

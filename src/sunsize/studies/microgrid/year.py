@@ -1,0 +1,110 @@
+"""The site's loads and sunshine on the study's calendar, at the finest step that the data have."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sunsize.config.pv import PvArray
+from sunsize.errors import UserError
+from sunsize.models.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.models.pv_plane import light_on
+from sunsize.models.pv_sky import Sky
+from sunsize.models.series import Location, Weather
+from sunsize.models.tariff import Tariff
+from sunsize.models.tariff_schedule import Schedule, billing_step, lay_out, one_year
+from sunsize.studies.interface import Inputs
+from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.studies.microgrid.technology_settings import SolarThermal
+
+# Electricity for other uses and for chillers, heat for rooms and for water, and gas that nothing can replace.
+LOADS = ("electricity", "cooling", "space_heat", "hot_water", "gas")
+SUNSHINE = ("pv", "solar_thermal")  # kW for each rated kW
+
+
+@dataclass(frozen=True)
+class Year:
+    table: pd.DataFrame  # LOADS and SUNSHINE, in kW, over whole days
+    tariff: Tariff
+    location: Location
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def step(self) -> pd.Timedelta:
+        return step_of(self.table.index)
+
+    def means(self, step: pd.Timedelta) -> pd.DataFrame:
+        """`step` is a multiple of the table's."""
+        rows = step // self.step
+        values = self.table.to_numpy().reshape(-1, rows, self.table.shape[1]).mean(axis=1)
+        return pd.DataFrame(values, self.table.index[::rows], self.table.columns)
+
+    def schedule(self, step: pd.Timedelta) -> Schedule:
+        """The tariff at this step, or a finer one if its prices change within it."""
+        start, end = self.table.index[0], self.table.index[-1] + self.step
+        index = pd.date_range(start, end, freq=billing_step(self.tariff, step, self.location), inclusive="left")
+        return lay_out(self.tariff, index, self.location)
+
+
+def year_of(settings: Microgrid, inputs: Inputs) -> Year:
+    weather, tariff = inputs.weather(settings.site), inputs.tariff(settings.tariff)
+    if tariff.export.rule == "buy_all_sell_all":
+        raise UserError(
+            f'tariff "{settings.tariff}" buys all generation, so none may serve the site, and a microgrid has nothing '
+            "to choose. Use the `household` study, or another `export.rule`."
+        )
+    load = inputs.load(settings.load)
+    load_kw, warnings = one_year(load.kw)
+    given = {use: inputs.load(name).kw for use, name in settings.end_uses if name}
+    sunshine = {"pv": pv_output(settings, inputs)} if settings.pv else {}
+    if settings.solar_thermal:
+        sunshine["solar_thermal"] = collector_output(settings.solar_thermal, weather)
+
+    steps = [HOUR, *(step_of(series.index) for series in (load_kw, *given.values(), *sunshine.values()))]
+    step = pd.Timedelta(seconds=math.gcd(*(round(step.total_seconds()) for step in steps)))
+    start, end = load_kw.index[0].normalize(), load_kw.index[-1].normalize() + DAY
+    index = pd.date_range(start, end, freq=step, inclusive="left", name="time")
+
+    uses = _end_uses(laid_on(load.table, index, f'load "{settings.load}"'), settings.gas.boiler_efficiency)
+    uses |= {use: laid_on(kw, index, f"`end_uses.{use}`") for use, kw in given.items()}
+    uses["cooling"] = uses["cooling"] + uses.pop("refrigeration")
+    uses |= {name: laid_on(kw, index, f'the weather of site "{settings.site}"') for name, kw in sunshine.items()}
+    table = pd.DataFrame(uses, index).reindex(columns=[*LOADS, *SUNSHINE], fill_value=0.0).astype(float)
+    if (table[list(LOADS)] < -1e-3).to_numpy().any():
+        warnings.append(
+            "A load is negative at times, which is taken as zero. If the meter nets off panels, give the site's whole "
+            "consumption, and the panels under `pv`."
+        )
+    return Year(table.clip(lower=0), tariff, weather.location, tuple(warnings))
+
+
+def pv_output(settings: Microgrid, inputs: Inputs) -> pd.Series:
+    """kW for each rated kW, on the weather's calendar, as the mean over the panels' life."""
+    assert settings.pv is not None
+    years = math.ceil(settings.pv.life_years or settings.finance.years)
+    return inputs.pv(settings.pv.array()).clip(lower=0) * settings.pv.mean_output_share(years)
+
+
+def collector_output(collector: SolarThermal, weather: Weather) -> pd.Series:
+    """Heat for each rated kW, by the Hottel-Whillier equation."""
+    sky, equator_deg = Sky(weather), 180 if weather.location.latitude >= 0 else 0
+    azimuth_deg = equator_deg if collector.azimuth_deg is None else collector.azimuth_deg
+    light_w_m2 = light_on(sky, PvArray(), collector.tilt_deg, azimuth_deg).total_w_m2
+    lost_w_m2 = collector.heat_loss_w_m2_k * np.maximum(collector.temperature_c - sky.temp_air_c, 0)
+    output = np.zeros(len(weather.table))
+    output[sky.lit] = np.maximum(light_w_m2 - lost_w_m2 / collector.efficiency, 0) / 1000
+    return pd.Series(output, weather.table.index)
+
+
+def _end_uses(load: pd.DataFrame, boiler_efficiency: float) -> dict[str, pd.Series | float]:
+    cooling, refrigeration = load.get("space_cooling_kw", 0.0), load.get("refrigeration_kw", 0.0)
+    for_rooms, for_water = load.get("gas_space_heating_kw", 0.0), load.get("gas_water_heating_kw", 0.0)
+    return {
+        "electricity": load["load_kw"] - cooling - refrigeration,
+        "cooling": cooling,
+        "refrigeration": refrigeration,
+        "space_heat": for_rooms * boiler_efficiency,
+        "hot_water": for_water * boiler_efficiency,
+        "gas": np.maximum(load.get("gas_kw", 0.0) - for_rooms - for_water, 0),
+    }
