@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 from pyomo.repn.standard_repn import generate_standard_repn
 
+from sunsize.studies.microgrid.equipment import GENERATORS
 from sunsize.studies.microgrid.investment import BOUGHT, UNITS, Key
 from sunsize.studies.microgrid.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
 
@@ -35,6 +36,7 @@ class Planes:
         self.keys = list(investment.variables)
         self._position = {id(variable): at for at, variable in enumerate(investment.variables.values())}
         self.is_choice = np.array([kind in (UNITS, BOUGHT) for _, kind in self.keys], dtype=bool)
+        self._is_generator = np.array([item.startswith(GENERATORS) for item, _ in self.keys], dtype=bool)
 
         def scale(item: str, kind: str) -> float:
             units = [size.per_unit for size in investment.items[item].sizes.values() if size.per_unit]
@@ -53,8 +55,11 @@ class Planes:
         self._last = np.array(
             [(start or {}).get(key, guess) for key, guess in zip(self.keys, self._guess, strict=True)]
         )
-        self._share_of_scale = np.array([kind == UNITS for _, kind in self.keys]) / scales
-        self._most_share = 1.0  # of the scale, in whole units of all kinds: early planes ask for far too many
+        self._share_of_scale = self._is_generator / scales
+        self._most_share = 0.5  # of the scale, in generators
+        self._stand_ins: list[np.ndarray] = []
+        self._slope = np.zeros(len(self.keys))
+        self._stride, self._first_stride = 0.0, _STRIDE / 8 if start else _STRIDE
         self.best = no_answer("time_limit")  # of the points tried, the best that keeps every limit
 
         self._master = highspy.Highs()
@@ -84,20 +89,38 @@ class Planes:
 
     def can_improve(self, ranges: np.ndarray, lowest: Point) -> bool:
         """Add a plane on the way to `lowest`. False once that shows its bound to be all but reached."""
-        stride = _STRIDE * np.maximum(self._last, self._guess)
+        stride = self._stride * np.maximum(self._last, self._guess)
         box = np.clip([self._last - stride, self._last + stride], *ranges)
-        wanted_share = max(lowest.amounts @ self._share_of_scale, self._most_share)
-        box[:, self.is_choice] = lowest.amounts[self.is_choice] * self._most_share / wanted_share
+        box[:, self.is_choice] = self._modest(lowest.amounts)[self.is_choice]
         amounts = (self.lowest(box) or lowest).amounts
+        self._stride = min(max(2 * self._stride, self._first_stride), _STRIDE)
+        if (abs(amounts - self._last)[self._is_generator] > 1e-6).any():  # a fresh start sheds the types not bought
+            self._relaxation.solver.highs.clearSolver()
         answer = self._relaxation.solve(self._relaxation.at_sizes(amounts))
         if not answer.solution.found:
             return False
         self._add_plane(amounts, answer)
         return answer.objective - lowest.bound > ACCURACY * abs(answer.objective) + 1e-6
 
+    def _modest(self, amounts: np.ndarray) -> np.ndarray:
+        """Early planes ask for heaps of everything, which is slow to solve and says little."""
+        amounts = np.where(
+            self._is_generator, amounts, np.minimum(amounts, np.maximum(2 * self._last + 1, self._guess))
+        )
+        shares = amounts * self._share_of_scale
+        if shares.sum() <= self._most_share or amounts[self._is_generator].sum() <= 1:
+            return amounts
+        best = int(np.argmin(np.where(shares > 0, self._slope / np.maximum(self._share_of_scale, 1e-12), np.inf)))
+        fewer = np.where(self._is_generator, 0, amounts)
+        fewer[best] = min(amounts[best], max(self._most_share // self._share_of_scale[best], 1))
+        if any(np.allclose(fewer[self._is_generator], tried) for tried in self._stand_ins):
+            return amounts
+        self._stand_ins.append(fewer[self._is_generator])
+        return fewer
+
     def _add_plane(self, amounts: np.ndarray, answer: Answer) -> None:
         relaxation = self._relaxation
-        slope = np.array(relaxation.solver.highs.getSolution().col_dual)[relaxation.amounts]
+        slope = self._slope = np.array(relaxation.solver.highs.getSolution().col_dual)[relaxation.amounts]
         self._require_at_most_zero(slope, answer.objective - slope @ amounts, cost=-1)
         self._master.changeColCost(len(self.keys), 1)
         self._planes += 1

@@ -59,7 +59,12 @@ class Search:
             return Result(None, math.inf, timed_out=False)
         timed_out = False
         if any(kind in (UNITS, BOUGHT) for _, kind in formulation.investment.variables):
-            timed_out = self._branch(Planes(Relaxation(formulation, self._limits)))
+            start = (
+                dict.fromkeys(formulation.investment.variables, 0.0) | dict(self._best.operation.design.sizes)
+                if self._best
+                else None
+            )
+            timed_out = self._branch(Planes(Relaxation(formulation, self._limits), start))
         else:
             self._try(formulation, None)
         for portfolio in sorted(self._in_doubt, key=lambda portfolio: portfolio.bound):
