@@ -91,6 +91,10 @@ SAVED = {
         KW.set_axis(KW.index + pd.to_timedelta(np.arange(len(KW)) % 7, "s")), stamp="%Y-%m-%d %H:%M:%S"
     ),
     "other columns": lambda: columns("time,meter id,cost ($),temperature,kvarh,kWh", 77, 0.3, 12.5, 0.1, KW / 4),
+    "unit in a label": lambda: columns("time,Read Type,Read Value", "Active Import (kW)", KW),
+    "date of revision": lambda: lines(
+        "revised,date,time,kW", (f"{t + 96 * QUARTER:%Y-%m-%d},{t:%Y-%m-%d,%H:%M},{v}" for t, v in KW.items())
+    ),
     "gzip": lambda: gzip.compress(CLEAN.encode()),
     "zip with notes": lambda: zipped(**{"meter.csv": CLEAN, "readme.txt": "Your data.", "__MACOSX/._meter.csv": "x"}),
     "excel": lambda: as_bytes(FRAME, "to_excel", index=False, startrow=2, startcol=1),
@@ -187,13 +191,14 @@ def test_a_meter_that_changes_its_step_keeps_its_power(tmp_path, stamp, hourly_d
             "Usage Type,From,kW",
             (f"Consumption,{t},{max(v - 2, 0):.2f}\nFeed In,{t},{max(2 - v, 0):.2f}" for t, v in KW.items()),
         ),
+        lines("time,direction,kW", (f"{t},{'Export' if v < 2 else 'Import'},{abs(v - 2):.2f}" for t, v in KW.items())),
     ],
-    ids=["negative", "two columns", "net column", "labelled rows"],
+    ids=["negative", "two columns", "net column", "labelled rows", "one flow to a row"],
 )
 def test_exports_are_kept_apart_with_a_warning(tmp_path, content):
     found, warnings = own_rows(tmp_path, content)
     assert_same(found["load_kw"], (KW - 2).clip(lower=0))
-    assert_same(found["export_kw"], (2 - KW).clip(lower=0))
+    assert_same(found["export_kw"].fillna(0), (2 - KW).clip(lower=0))
     assert "exported 45.5 kWh" in warnings  # 14 days of 1, 0.96, ... 0.04 kW for a quarter of an hour each
     assert "net load, not its gross load" in warnings
 
@@ -226,6 +231,14 @@ def test_a_missing_value_is_a_gap_and_no_reading(tmp_path, code):
     found, _ = own_rows(tmp_path, CLEAN.replace("02:30,1.4", f"02:30,{code}", 1))
     assert found.index[found["load_kw"].isna()].tolist() == [pd.Timestamp("2023-01-09 02:30")]
     assert list(found) == ["load_kw"]
+
+
+def test_consumption_beside_imports_and_exports_is_gross(tmp_path):
+    found, warnings = own_rows(
+        tmp_path, columns("time,Consumed kW,Imported kW,Exported kW", KW, 1, 2), column="consumed"
+    )
+    assert_same(found["load_kw"], KW)
+    assert not warnings
 
 
 def test_999_kw_is_a_reading_where_the_load_is_that_large(tmp_path):

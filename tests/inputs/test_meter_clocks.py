@@ -10,6 +10,7 @@ from tests.inputs.load_files import (
     as_bytes,
     assert_same,
     for_run,
+    lines,
     nem12,
     nem12_channel,
     own_rows,
@@ -72,6 +73,12 @@ def test_the_repeated_hour_may_be_given_once(tmp_path, form, timezone):
     assert_same(load.kw.drop(repeated), KW.drop(repeated))
     assert load.kw[repeated].sum() == pytest.approx(1 + 1.16)
     assert "2023-11-05" in load.warnings[-1]
+
+
+def test_registers_that_take_turns_and_a_summers_second_circuit_share_one_clock(tmp_path):
+    rows = [f"{t},{'Peak' if 7 <= t.hour < 22 else 'Off-peak'} usage,{v}" for t, v in wall(KW).items()]
+    rows += [f"{t},Controlled load,{v}" for t, v in wall(KW["2023-07":"2023-07"]).items()]
+    assert_same(for_run(tmp_path, lines("start,register,kW", rows)).kw, KW.where(YEAR.month != 7, 2 * KW))
 
 
 def test_a_southern_calendar_year_gets_its_overhanging_hour_back(tmp_path):

@@ -22,6 +22,7 @@ END_WORD = re.compile(  # in a heading that names no start, unlike "from - to"
     r"^(?!.*(?:start|begin|from|von|début))"
     r"(?:.*[^a-z])?(?:(?:interval|period|hour|time|date)?end(?:ing|ed|e|time|date)?|to|until|bis|fin|he)(?![a-z])"
 )
+_EDITED = re.compile("revis|updat|creat|modif|publish|upload|download|bill")
 _RANGE_END = r"(\d:\d\d(?::\d\d)?(?: ?[ap]m)?)(?: to | bis | - | – |-(?:\d\d?:\d\d$)).*"
 _DATE_AND_CLOCK = r"^(?P<date>.*?)(?:(?:[t ,_]|\bat )+(?P<clock>\d\d?(?::\d\d|h\d\d|\.\d\d$| ?[ap]\.?m).*))?$"
 _PARTS = {
@@ -64,7 +65,7 @@ def time_headings(rows: Rows) -> list[str]:
         return 2 * sum(holds(cell) for cell in cells[heading]) > len(cells[heading])
 
     def starts_first(headings: list[str]) -> list[str]:
-        return sorted(headings, key=lambda heading: (bool(END_WORD.search(heading)), _repeats(cells[heading])))
+        return sorted(headings, key=lambda h: (bool(_EDITED.search(h)), bool(END_WORD.search(h)), _repeats(cells[h])))
 
     parts = {part: next((h for h in rows.headings if h in names), "") for part, names in _PARTS.items()}
     dates = [h for h in rows.headings if mostly(is_date, h)]

@@ -90,8 +90,8 @@ def _without_repeats(table: pd.DataFrame, name: str | Path) -> tuple[pd.DataFram
     differing = (repeated.nunique() > 1).any(axis=1)
     if differing.any():
         raise UserError(
-            f"{name} has more than one row for {differing.idxmax()}, with different values. Remove the wrong ones. If "
-            "the clocks were put back then, set `timezone`."
+            f"{name} has more than one row for {differing.idxmax()}, with different values. Give each row a date and "
+            "time of its own. If the clocks were put back then, set `timezone`."
         )
     once = pd.concat([table[~table.index.duplicated(keep=False)], repeated.first()]).sort_index()
     first = f"{differing.index[0]:%Y-%m-%d %H:%M}"

@@ -55,6 +55,8 @@ def joined(channels: Sequence[Channel], reading: Reading) -> pd.DataFrame:
     columns = dict.fromkeys(column for table in tables for column in table)
     sums = {column: _added([table[column] for table in tables if column in table]) for column in columns}
     table = _regular(pd.concat(sums, axis=1, sort=True), step, reading)
+    if "export_kw" in table and not (table["load_kw"].notna() & table["export_kw"].notna()).any():
+        return table.assign(load_kw=table["load_kw"].mask(table["export_kw"].notna(), 0))  # one flow to a row
     return table.loc[sums["load_kw"].index[0] : sums["load_kw"].index[-1]]
 
 

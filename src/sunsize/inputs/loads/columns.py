@@ -36,6 +36,7 @@ _LOAD = _words(
     r"load|usage|consum|conso|demand|import|deliver|from.grid|energ|power|electric|verbrauch|bezug|leistung|verbruik|"
     r"levering|afname|puissance|general|controlled|peak|shoulder",
 )
+_IMPORT = re.compile("import|from.grid|bezug")
 _NET = _words("net|netto", "net_?(usage|energy|kw|consum)")
 IDENTITY = _words(
     "id|no|nr|nmi|mpan|mprn|ean|icp|pod|cups|esiid|lclid|dataid|site|home|house|building|index|row|zip",
@@ -106,7 +107,9 @@ def value_columns(rows: Rows, taken: Collection[str], reading: Reading) -> dict[
     reading.facts["column"] = " + ".join(loads)
     alike = [h for h in numeric if h not in loads and unit_of(rows, h) in (None, unit_of(rows, loads[0]))]
     exports = [h for h in alike if roles[h] == "export"]
-    if any(_NET.search(h) for h in numeric):  # beside a net column, generation is what left the house
+    if not any(map(_IMPORT.search, loads)) and any(map(_IMPORT.search, numeric)):  # consumption beside imports is gross
+        exports = []
+    elif any(_NET.search(h) for h in numeric):  # beside a net column, generation is what left the house
         exports = [] if _NET.search(loads[0]) else exports or [h for h in alike if roles[h] == "generation"]
     elif not exports:
         others = [h for h in numeric if h not in loads and roles[h] in ("export", "generation")]
@@ -159,6 +162,9 @@ def unit_of(rows: Rows, heading: str) -> str | None:
 def unit_in_rows(rows: Rows, reading: Reading) -> str | None:
     """The unit in a column of units, if the table has one."""
     heading = next((h for h in rows.headings if _UNIT_HEADING.fullmatch(h)), None)
+    if heading is None:  # a label such as "Active import (kW)"
+        labels = (h for h in rows.headings if re.search("type|description|register|channel", h))
+        heading = next((h for h in labels if unit_named_in(str(rows.cells[h].iloc[0]))), None)
     spellings = [] if heading is None else rows.text(heading).dropna().unique().tolist()
     if spellings and all(role_of(spelling) == "other" for spelling in spellings):
         raise UserError(

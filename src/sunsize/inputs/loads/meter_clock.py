@@ -41,37 +41,46 @@ def from_local(values: pd.DataFrame, reading: Reading, lag: pd.Timedelta, zone: 
 
     Stamps lie `lag` after the starts of their intervals. `zone` is the wall clock that the format prescribes.
     """
-    keys, times = reading.keys, values.index
-    idle = (values.fillna(0) == 0).all(axis=1).to_numpy()
+    times, idle = values.index, (values.fillna(0) == 0).all(axis=1).to_numpy()
     # The interval that ends as the clocks change is stamped by the old time in some files, and by the new in others.
     lags = list(dict.fromkeys([lag, pd.Timedelta(0)]))
-    by_format = zone is not None and keys.timezone is None
-    if zone := keys.timezone or zone:
-        _note_zone(reading, standard_offset_hours(zone, times[len(times) // 2].year), not _NO_PLACE.fullmatch(zone))
-    if keys.daylight_saving is False:
+    if reading.wall_clock is None:  # once, as a second circuit may cover too little to show it
+        reading.wall_clock = _wall_clock([times - lag for lag in lags], idle, reading, zone)
+    if not (zone := reading.wall_clock):
         return values
-    if zone is None:
-        zone = next(filter(None, (zone_shown_by(times - lag, idle) for lag in lags)), None)
-        if zone is None and keys.daylight_saving:
-            raise reading.unclear("does not show when its clocks change", "`timezone`")
-        if zone is None:
-            return values
-        reading.warn(
-            f"The stamps follow the daylight saving of {region_of(zone)}, so summer's rows were moved to standard "
-            "time. If they should not be, set `daylight_saving: false`."
-        )
-    faults = {lag: _faults(times - lag, idle, zone) for lag in lags}
-    lag = min(lags, key=lambda lag: sum(faults[lag]))
-    if all(skipped for skipped, _ in faults.values()) and not (keys.daylight_saving or by_format):
-        starts = times - lag
-        if not starts[skipped_and_repeated(starts, zone)[1]].has_duplicates:
-            reading.warn(
-                "The file has readings in the hour that the clocks skip, so its stamps were taken as standard time all "
-                "year. If they do follow the wall clock, set `daylight_saving: true`."
-            )
-            return values
+    lag = min(lags, key=lambda lag: sum(_faults(times - lag, idle, zone)))
     standard = _in_standard_time(values.set_axis(times - lag), idle, zone, reading)
     return standard.set_axis(standard.index + lag)
+
+
+def _wall_clock(choices: list[pd.DatetimeIndex], idle: np.ndarray, reading: Reading, prescribed: str | None) -> str:
+    """The zone whose daylight saving the stamps follow, if any. `choices` are the ways to take them."""
+    keys, zone = reading.keys, reading.keys.timezone or prescribed
+    if zone:
+        _note_zone(reading, standard_offset_hours(zone, choices[0][len(idle) // 2].year), not _NO_PLACE.fullmatch(zone))
+    if keys.daylight_saving is False:
+        return ""
+    if zone is None:
+        zone = next(filter(None, (zone_shown_by(times, idle) for times in choices)), "")
+        if not zone and keys.daylight_saving:
+            raise reading.unclear("does not show when its clocks change", "`timezone`")
+        if zone and not keys.daylight_saving:
+            reading.warn(
+                f"The stamps follow the daylight saving of {region_of(zone)}, so summer's rows were moved to standard "
+                "time. If they should not be, set `daylight_saving: false`."
+            )
+    elif not (keys.daylight_saving or prescribed) and all(_never_change(times, idle, zone) for times in choices):
+        reading.warn(
+            "The file has readings in the hour that the clocks skip, so its stamps were taken as standard time all "
+            "year. If they do follow the wall clock, set `daylight_saving: true`."
+        )
+        return ""
+    return zone
+
+
+def _never_change(times: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> bool:
+    skipped, repeated = skipped_and_repeated(times, zone)
+    return bool((skipped & ~idle).any()) and not times[repeated].has_duplicates
 
 
 def _faults(starts: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> tuple[int, int]:

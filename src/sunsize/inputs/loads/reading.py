@@ -25,6 +25,7 @@ class Reading:
     typical: bool = False
     utc_offset_hours: float | None = None  # as in Load
     place_known: bool = False
+    wall_clock: str | None = None  # whose daylight saving the main series showed; empty for none
     is_shares: bool = False  # the values are shares of a year's energy
     facts: dict[str, str] = field(default_factory=dict)  # for `sunsize inspect`
     warnings: list[str] = field(default_factory=list)

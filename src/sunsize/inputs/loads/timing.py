@@ -39,7 +39,7 @@ def timed(
     is_register = is_energy(unit) and _only_rises(values.iloc[:, 0].set_axis(stamps.times))
     rounding = _short_of_the_end(stamps.times, step)
     told = "end" if is_register else reading.keys.stamp or stamp or ("end" if rounding or stamps.reach_24 else None)
-    stamp = told or _stamp_shown_by(stamps, step, reading)
+    stamp = told or reading.facts.get("stamp") or _stamp_shown_by(stamps, step, reading)
     reading.facts["stamp"], share = stamp, _SHARE_BEFORE_STAMP[stamp]
     rounding *= int(stamp == "end")
 
