@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.models.calendar import at_step, laid_on
+from sunsize.models.calendar import annual_kwh, at_step, laid_on
 from tests.helpers import YEAR
 
 
@@ -31,3 +31,8 @@ def test_a_missing_season_is_refused():
 def test_steps_that_do_not_divide_each_other_keep_their_energy():
     tens = pd.Series([3.0, 6.0, 9.0], pd.date_range("2023-01-01", periods=3, freq="10min"))
     np.testing.assert_allclose(at_step(tens, pd.Timedelta(minutes=15)), [(30 + 30) / 15, (30 + 90) / 15])
+
+
+def test_a_month_that_comes_twice_counts_once_in_the_yearly_energy():
+    index = pd.date_range("2022-07-01", "2023-08-01", freq="h", inclusive="left")
+    assert annual_kwh(pd.Series(1.0 * (index.month == 7), index)) == pytest.approx(31 * 24)

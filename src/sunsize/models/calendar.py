@@ -14,6 +14,7 @@ Data = TypeVar("Data", pd.Series, pd.DataFrame)
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
 HOURS_PER_YEAR = 8760
+_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 def step_of(index: pd.Index) -> pd.Timedelta:
@@ -31,9 +32,12 @@ def is_leap_day(index: pd.DatetimeIndex) -> np.ndarray:
 
 
 def annual_kwh(power_kw: pd.Series) -> float:
-    """Energy in a year: the plain sum for a series of 365 or 366 days, and the mean year's otherwise."""
-    hours = len(power_kw) * step_hours(power_kw.index)
-    return float(power_kw.mean() * (hours if round(hours) == HOURS_PER_YEAR + 24 else HOURS_PER_YEAR))
+    """Energy in a year: the plain sum for 365 or 366 days. Of more, a month that comes twice does not count twice."""
+    hours = round(len(power_kw) * step_hours(power_kw.index))
+    if hours <= HOURS_PER_YEAR + 24:
+        return float(power_kw.mean() * max(hours, HOURS_PER_YEAR))
+    by_month = power_kw.groupby(power_kw.index.month).mean()
+    return float(np.average(by_month, weights=np.take(_DAYS_IN_MONTH, by_month.index - 1)) * HOURS_PER_YEAR)
 
 
 def at_step(data: Data, step: pd.Timedelta) -> Data:

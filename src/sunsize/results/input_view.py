@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sunsize.models.calendar import DAY, HOUR, HOURS_PER_YEAR
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.models.calendar import DAY, HOUR, annual_kwh
 from sunsize.results.charts import Chart, HeatMap, Series
 from sunsize.results.section import amount
 
@@ -48,13 +47,6 @@ class _Power:
             hourly.index += np.arange(len(hourly)) % hours * HOUR.to_timedelta64()
         return cls(hourly, step)
 
-    def yearly(self) -> float:
-        """A month that comes twice does not count twice."""
-        if len(self.hourly) <= HOURS_PER_YEAR + 24:
-            return self.hourly.sum()
-        by_month = self.hourly.groupby(self.hourly.index.month).mean()
-        return sum(power * 24 * calendar.monthrange(TYPICAL_YEAR, month)[1] for month, power in by_month.items())
-
     def period(self) -> str:
         first, last = (f"{time.day} {time:%B %Y}" for time in self.hourly.index[[0, -1]])
         return f"{first} to {last} in steps of {amount(self.step / HOUR * 60)} min"
@@ -71,7 +63,7 @@ def describe_inputs(database: DuckDBPyConnection) -> list[InputPart]:
         summary = (
             f"{_FORMATS.get(site.format, site.format.upper())}, {'a typical year' if site.typical else ghi.period()}, "
             f"at {site.latitude:.4g}°, {site.longitude:.5g}° in UTC{site.utc_offset_hours:+g}: "
-            f"{amount(ghi.yearly() / 1000)} kWh/m² a year."
+            f"{amount(annual_kwh(ghi.hourly) / 1000)} kWh/m² a year."
         )
         charts: list[Chart | HeatMap] = [_by_month(ghi.hourly / 1000, "Irradiation by month", "GHI (kWh/m²)")]
         if number < _MOST_MAPS:
@@ -80,7 +72,7 @@ def describe_inputs(database: DuckDBPyConnection) -> list[InputPart]:
     peaks = database.execute("SELECT load, site, max(peak_kw) FROM loads_monthly GROUP BY ALL ORDER BY ALL").fetchall()
     for number, (load, at, peak_kw) in enumerate(peaks):
         kw = _Power.of(database, "load_kw", "loads WHERE load = ? AND site IS NOT DISTINCT FROM ?", [load, at])
-        summary = f"{kw.period()}: {amount(kw.yearly())} kWh a year, with a peak of {amount(peak_kw)} kW."
+        summary = f"{kw.period()}: {amount(annual_kwh(kw.hourly))} kWh a year, with a peak of {amount(peak_kw)} kW."
         charts = [_by_month(kw.hourly, "Demand by month", "Energy (kWh)")]
         if number < _MOST_MAPS:
             charts.append(_by_day_and_hour(kw.hourly, "Demand by day and hour", "Demand (kW)"))
