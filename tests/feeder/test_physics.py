@@ -9,7 +9,7 @@ from sunsize.studies.feeder.appliances import APPLIANCES
 from sunsize.studies.feeder.ieee519 import current_limits, voltage_limits
 from sunsize.studies.feeder.report import waveform
 from sunsize.studies.feeder.spectra import household
-from tests.feeder.streets import street, summary, tables, written
+from tests.feeder.streets import street, summary, tables, warnings_of, written
 
 PHASE_V = 400 / 3**0.5
 CABLE = 0.3 * complex(0.32, 0.08)
@@ -189,3 +189,15 @@ def test_one_order_can_fail_while_the_total_passes(tmp_path):
     assert case["tdd"] < case["tdd_limit"] == 0.08
     assert (case["limits_broken"], case["meets_ieee_519"]) == ("harmonic_current", False)
     assert set(found["feeder_harmonics"].query("not meets_current_limit", engine="python")["harmonic"]) == {23}
+
+
+@pytest.mark.parametrize(("voltage_v", "source_pu"), [(400, 1.05), (10_000, 1.05), (10_500, 1.03), (12_470, 0.92)])
+def test_without_load_every_bus_has_the_source_voltage_at_any_nominal_one(voltage_v, source_pu):
+    case = summary(load_kw=0, network={"voltage_v": voltage_v, "source_pu": source_pu})
+    assert [case["min_voltage_pu"], case["max_voltage_pu"]] == approx([source_pu] * 2, rel=1e-5)
+
+
+def test_a_source_stiffer_than_any_grid_is_doubted():
+    stiff = {"transformer": {"kva": 50_000}, "short_circuit_mva": 1e5}
+    assert "which no real grid has" in warnings_of(tables(network=stiff))
+    assert not warnings_of(tables(network={"transformer": {"kva": 2500}}))

@@ -13,7 +13,7 @@ from sunsize.errors import UserError
 from sunsize.studies.feeder.day import inverter_thd_at
 from sunsize.studies.feeder.run import run
 from tests.browser import LAPTOP, PHONE, layout_problems, opened
-from tests.feeder.streets import ALONE, CLEAN_MIX, HEADINGS, model, street, summary, tables, written
+from tests.feeder.streets import ALONE, CLEAN_MIX, HEADINGS, model, street, summary, tables, warnings_of, written
 from tests.helpers import GREENSBORO, ROOT, YEAR, from_file, query, run_in_folder, run_one, write_series
 
 
@@ -168,6 +168,12 @@ def test_a_table_can_give_each_bus_its_load(tmp_path):
     assert buses["load_kw"].to_dict() == {"t": 0, "joint": 0, "home": 3, "shop": 20}
     assert buses["pv_kw"].to_dict() == {"t": 0, "joint": 0, "home": 2, "shop": 2}
     assert found["feeder"]["demand_kw"][0] == approx(23)
+
+
+def test_a_load_that_two_cables_repeat_is_doubted(tmp_path):
+    found = tables(network=street(tmp_path, *["t,shop,50,0.32,0.08,20"] * 2, headings=f"{HEADINGS},load_kw"))
+    assert found["feeder"]["demand_kw"][0] == approx(40)
+    assert "2 segments give bus shop a `load_kw`, and these add up" in warnings_of(found)
 
 
 @pytest.mark.parametrize(("known", "low_thd"), [((3.3, 0.078), 0.351), ((3.1, 0.077), 0.43)])

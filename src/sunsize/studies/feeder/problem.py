@@ -20,6 +20,7 @@ from sunsize.studies.feeder.street import street_network
 from sunsize.studies.feeder.survey import survey
 
 _NO_DEMAND_KW = 1e-6
+_MOST_REAL_FAULT_KA = 200  # beyond what switchgear is built for
 
 
 class Unsolved(Exception):
@@ -150,6 +151,12 @@ def _doubts(settings: Feeder, problem: Problem) -> list[str]:
         doubts.append(
             f"{network.name} names no spectrum for {len(network.generic_loads)} of its loads, so the default holds. "
             "The distortion found rests on that. Set `spectra.household` or `appliances` to replace it."
+        )
+    if (fault_ka := network.short_circuit_a / 1000) > _MOST_REAL_FAULT_KA:
+        doubts.append(
+            f"{network.name} has a fault current of {fault_ka:,.0f} kA at the point of common coupling, which no real "
+            "grid has. That hides the voltage distortion there and eases IEEE 519's limits on current. Give the source "
+            "and the transformer their real impedance."
         )
     if settings.pv_share and not problem.point.pv_buses:
         doubts.append(f"`pv_share` is less than one of the {len(network.customer_buses)} buses, so none has PV.")

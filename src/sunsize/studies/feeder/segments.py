@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -138,6 +139,12 @@ def _doubts(rows: Rows, segments: list[Segment]) -> list[str]:
         if (ends := frozenset((segment.from_bus, segment.to_bus))) in seen:
             doubts.append(f"{segment.place}: {segment.name} is given again, and counts as a second cable in parallel.")
         seen.add(ends)
+    loaded = Counter(segment.to_bus for segment in segments if segment.load_kw > 0)
+    doubts += [
+        f"{rows.name}: {count} segments give bus {bus} a `load_kw`, and these add up. Give it once if it is one load."
+        for bus, count in loaded.items()
+        if count > 1
+    ]
     if unrated := sum(math.isnan(segment.ampacity_a) for segment in segments):
         doubts.append(f"{rows.name}: {unrated} of the segments have no `ampacity_a`, and are not checked for overload.")
     if max(segment.length_m for segment in segments) < 1:

@@ -13,7 +13,9 @@ from sunsize.studies.feeder.segments import BUILT_IN, Segment, read_segments
 from sunsize.studies.feeder.settings import NetworkSettings
 from sunsize.studies.feeder.survey import survey
 
-_GRID_KV = 11  # the fault level sets the grid's impedance, so this changes no result
+# The fault level sets the grid's impedance, so its voltage changes no result. It stays far above the street's, as
+# OpenDSS takes the nearest nominal voltage for each bus's own.
+_GRID_OVER_STREET = 11 / 0.4
 _GRID_X_OVER_R = 4
 
 
@@ -69,12 +71,12 @@ def _root(settings: NetworkSettings, links: Sequence[Link], name: str) -> str:
 
 def _commands(settings: NetworkSettings, segments: Sequence[Segment], engine_names: dict[str, str]) -> list[str]:
     kv, transformer, mva = settings.voltage_v / 1000, settings.transformer, settings.short_circuit_mva
-    kva = transformer.kva
+    kva, grid_kv = transformer.kva, _GRID_OVER_STREET * kv
     return [
         f"set defaultbasefrequency={settings.frequency_hz}",
-        f"new circuit.street basekv={_GRID_KV} pu={settings.source_pu} mvasc3={mva} mvasc1={mva} x1r1={_GRID_X_OVER_R}",
+        f"new circuit.street basekv={grid_kv} pu={settings.source_pu} mvasc3={mva} mvasc1={mva} x1r1={_GRID_X_OVER_R}",
         f"new transformer.supply buses=[sourcebus {next(iter(engine_names.values()))}] conns=[delta wye] "
-        f"kvs=[{_GRID_KV} {kv}] kvas=[{kva} {kva}] normhkva={kva} "
+        f"kvs=[{grid_kv} {kv}] kvas=[{kva} {kva}] normhkva={kva} "
         f"%loadloss={100 * transformer.resistance_pu} xhl={100 * transformer.reactance_pu}",
         *(
             # The return path is the neutral, which is in r0 and x0, so rg and xg add none through the earth.
@@ -84,6 +86,6 @@ def _commands(settings: NetworkSettings, segments: Sequence[Segment], engine_nam
             f"normamps={0 if math.isnan(segment.ampacity_a) else segment.ampacity_a}"
             for number, segment in enumerate(segments)
         ),
-        f"set voltagebases=[{_GRID_KV} {kv}] tolerance=1e-7 neglectloady=yes",
+        f"set voltagebases=[{grid_kv} {kv}] tolerance=1e-7 neglectloady=yes",
         "calcvoltagebases",
     ]
