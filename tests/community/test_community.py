@@ -64,6 +64,42 @@ def test_a_dark_spell_over_new_year_in_one_of_several_years_sets_the_battery(tmp
     assert tables["community_sizes"]["battery_kwh"].tolist() == pytest.approx([108, 216, 324, 432])  # 4½ days
 
 
+def hours_between(start, end):
+    return pd.date_range(start, end, freq="h", name="time", inclusive="left")
+
+
+@pytest.mark.parametrize(
+    ("load_period", "years", "days_left_out"),
+    [
+        (("2019-07-01", "2020-07-01"), 2, None),
+        (("2021", "2023"), 2, 365),
+        (("2021", "2024"), 2, 730),
+        (("2005", "2008"), 3, None),
+        (("2006", "2008-02-01"), 2, 31),
+    ],
+)
+def test_every_weather_year_counts_whatever_the_loads_years(tmp_path, load_period, years, days_left_out):
+    hours = hours_between("2006", "2008")
+    sun = ((hours.hour >= 6) & (hours.hour < 18) & ((hours < "2006-12-10") | (hours >= "2006-12-14"))) * 1.0
+    pv = {"kw": 10, "model": "file", "path": str(write_series(tmp_path / "pv.csv", sun, "pv_kw", hours))}
+    load = from_file(write_series(tmp_path / "load.csv", 1.0, index=hours_between(*load_period)))
+    tables = run(load, pv=pv, battery={"round_trip_efficiency": 1})
+    assert tables["community_sizes"]["battery_kwh"][0] == pytest.approx(108)  # 4½ days
+    assert tables["community"]["recorded_years"].item() == years
+    doubts = re.findall(r"(\d+) day\(s\) of (.*?) are left out", " ".join(tables["warnings"]["message"]))
+    assert doubts == ([(str(days_left_out), 'load "l"')] if days_left_out else [])
+
+
+def test_a_part_without_a_price_is_named_once_anything_has_one():
+    def free(**keys):
+        return re.findall(r"`(\S+)` is not given, so that part", " ".join(run(**keys)["warnings"]["message"]))
+
+    priced = {"pv": {"kw": 20, "cost_per_kw": 900}, "battery": {"unit_kwh": 10, "unit_cost": 3000}}
+    assert free(pv={"kw": 20}) == free(**priced) == []
+    assert free(**priced, generator={"kw": 2}) == ["generator.cost_per_kw"]
+    assert free(pv={"kw": 20}, generator={"kw": 2, "cost_per_kw": 500}) == ["pv.cost_per_kw", "battery.cost_per_kwh"]
+
+
 def test_costs_and_the_cheapest_size_by_hand(tmp_path):
     # A home needs 12 kWh overnight, in units of 10. A battery lasts half the period, and money is not discounted.
     battery = {"round_trip_efficiency": 1, "unit_kwh": 10, "unit_cost": 1000, "life_years": 10}

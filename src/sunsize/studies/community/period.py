@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import HOUR, at_step, laid_on, whole_days, whole_years
+from sunsize.models.calendar import (
+    DAY,
+    HOUR,
+    at_step,
+    is_leap_day,
+    laid_on,
+    matching_days,
+    step_of,
+    whole_days,
+    whole_years,
+)
 from sunsize.models.generator import electric_heating_kw
 from sunsize.models.series import Load
 from sunsize.studies.community.settings import Community
@@ -26,14 +36,27 @@ class Period:
 
 
 def hourly_record(settings: Community, pv: pd.Series, load: Load) -> pd.DataFrame:
-    """The load's columns and `pv_per_kw` over whole years: the load's, unless the weather has more."""
+    """The load's columns and `pv_per_kw` over whole years: the load's, unless that would leave out weather years."""
     columns = load.table.assign(heating_kw=electric_heating_kw(load))
-    load_times, pv_times = (whole_days(series, HOUR)[1].index for series in (load.kw, pv))
-    times = max(load_times, pv_times, key=lambda index: len(whole_years(index)))
-    times = times[: whole_years(times)[-1].stop]
+    times, pv_times = _whole_year_hours(load.kw), _whole_year_hours(pv)
+    if len(whole_years(pv_times)) > 1 and not pv_times[~is_leap_day(pv_times)].isin(times).all():
+        times = pv_times
     record = laid_on(at_step(columns, HOUR), times, f'Load "{settings.load}"')
     source = settings.pv.path or f'The weather of site "{settings.site}"'
     return record.assign(pv_per_kw=laid_on(pv, times, source))
+
+
+def _whole_year_hours(series: pd.Series) -> pd.DatetimeIndex:
+    times = whole_days(series, HOUR)[1].index
+    return times[: whole_years(times)[-1].stop]
+
+
+def days_left_out(series: pd.Series, record: pd.DataFrame) -> int:
+    """The days of a series that the record makes no use of, 29 February apart."""
+    if len(series) * step_of(series.index) <= 366 * DAY:
+        return 0
+    dates, _ = whole_days(series, HOUR)
+    return int((~is_leap_day(dates.delete(matching_days(dates, record.index[::24])))).sum())
 
 
 def whole_record(settings: Community, record: pd.DataFrame) -> Period:

@@ -12,7 +12,7 @@ from sunsize.models.calendar import whole_years
 from sunsize.models.generator import doubts_about_generator, doubts_about_running
 from sunsize.models.series import Weather
 from sunsize.studies.community.designs import by_generator, by_homes
-from sunsize.studies.community.period import hourly_record, mean_days, whole_record
+from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, whole_record
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing, knee_homes
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
@@ -27,7 +27,8 @@ _FEW_YEARS = 5
 
 def run(settings: Community, inputs: Inputs) -> Outcome:
     weather, load = inputs.weather(settings.site), inputs.load(settings.load)
-    record = hourly_record(settings, inputs.pv(settings.pv.array()), load)
+    pv = inputs.pv(settings.pv.array())
+    record = hourly_record(settings, pv, load)
     if not record["load_kw"].any():
         raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
     walks = {
@@ -52,6 +53,12 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     }
     tables = {DEMAND.name: _demand(record, years)}
     warnings = list(_doubts(settings, weather))
+    for subject, series in ((f'load "{settings.load}"', load.kw), (settings.pv.path or "the weather", pv)):
+        if days := days_left_out(series, record):
+            warnings.append(
+                f"The study runs on whole years, from {record.index[0]:%d %B %Y} to {record.index[-1]:%d %B %Y}, "
+                f"so {days:,} day(s) of {subject} are left out."
+            )
     if settings.generator:
         warnings += doubts_about_generator(settings.generator, {settings.load: load})
     if len(curve_kwh):
@@ -122,7 +129,11 @@ def _doubts(settings: Community, weather: Weather) -> Iterator[str]:
     elif settings.pv.model != "file" and (weather.typical or weather_years < _FEW_YEARS):
         weather_is = "one typical year" if weather.typical else f"only {weather_years} recorded year(s)"
         yield f"The weather is {weather_is}, and a darker winter needs more battery. Give more years before you build."
-    if bool(settings.pv.cost_per_kw) != bool(settings.battery.price_per_kwh):
-        yield "The array or the battery has no price and counts as free. Give `pv.cost_per_kw` and a battery price."
+    prices = {"pv.cost_per_kw": settings.pv.cost_per_kw, "battery.cost_per_kwh": settings.battery.price_per_kwh}
+    if settings.generator:
+        prices["generator.cost_per_kw"] = settings.generator.cost_per_kw
+    if any(prices.values()) or (settings.generator and settings.generator.running_cost_per_kwh):
+        for name in (name for name, price in prices.items() if not price):
+            yield f"`{name}` is not given, so that part counts as free in the cost for each home."
     if settings.battery.price_per_kwh and settings.battery.life_years is None:
         yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
