@@ -144,3 +144,13 @@ def test_with_heat_every_hour_balances_and_the_cost_falls():
 def test_the_paper_has_no_generator():
     with pytest.raises(UserError, match="generator cannot go with `as_published`"):
         run(generator=DIESEL, as_published=True)
+
+
+def test_the_report_counts_the_trials_that_meet_the_target(tmp_path):
+    alone = VILLAGE | {"strategies": ["centralized"], "trials": 10}
+    scenarios = {"backed": alone | {"generator": DIESEL, "confidence": 1}, "plain": alone | {"confidence": 0.5}}
+    run_in_folder(tmp_path, {"sites": {"s": GREENSBORO}, "loads": {"l": HOUSE}, "scenarios": scenarios})
+    met = query(tmp_path, "FROM offgrid_trials WHERE scenario = 'plain' AND lpsp <= 0.001")
+    report = (tmp_path / "results/report.html").read_text(encoding="utf-8")
+    assert "outage target in every trial," in report
+    assert f"outage target in at least {len(met)} of the 10 trials," in report

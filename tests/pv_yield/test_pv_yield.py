@@ -4,10 +4,20 @@ import pvlib
 import pytest
 
 from sunsize.config.pv import PvArray
+from sunsize.errors import UserError
 from sunsize.models.pv import pv_output
 from sunsize.studies.pv_yield.shade import BUILDS, shade_curve, string_power_w
 from tests.browser import PHONE, layout_problems, opened
-from tests.helpers import GREENSBORO, from_file, made_up_weather, reference_file, run_in_folder, run_one, write_series
+from tests.helpers import (
+    GREENSBORO,
+    YEAR,
+    from_file,
+    made_up_weather,
+    reference_file,
+    run_in_folder,
+    run_one,
+    write_series,
+)
 
 
 def run(site=GREENSBORO, **keys):
@@ -40,6 +50,12 @@ def test_the_spread_is_over_whole_years_from_the_first_day(tmp_path):
     assert summary[["least_yield_kwh_per_kw", "most_yield_kwh_per_kw"]].tolist() == pytest.approx([876, 1752])
     assert summary["p90_yield_kwh_per_kw"] == pytest.approx(np.mean(years) - 1.28155 * np.std(years, ddof=1), rel=1e-5)
     assert "leaves out all from 01 July 2022" in tables["warnings"]["message"].item()
+
+
+def test_a_pv_file_without_headings_is_told_its_own(tmp_path):
+    pd.Series(0.2, YEAR).to_csv(tmp_path / "pv.csv", header=False)
+    with pytest.raises(UserError, match="such as `time,pv_kw`"):
+        run(pv={"model": "file", "path": str(tmp_path / "pv.csv")})
 
 
 def test_8760_hours_of_a_leap_year_count_as_a_year(tmp_path):

@@ -40,7 +40,12 @@ class Rows:
 
     @classmethod
     def of(
-        cls, source: Source, heading_line: int = 1, headings: Sequence[str] | None = None, last_line: int | None = None
+        cls,
+        source: Source,
+        heading_line: int = 1,
+        headings: Sequence[str] | None = None,
+        last_line: int | None = None,
+        example: str = "time,load_kw",
     ) -> "Rows":
         """`headings` names the columns of a file that has none. Its data then start after `heading_line`."""
         if source.is_columnar:
@@ -48,7 +53,7 @@ class Rows:
         above, below = source.first_rows[:heading_line], source.first_rows[heading_line:]
         names = _unique(headings or (above[-1] if 0 < heading_line == len(above) else []))
         if not names and not heading_line:
-            raise UserError(f"{source.name} has no row of headings above a table. Add one, such as `time,load_kw`.")
+            raise UserError(f"{source.name} has no row of headings above a table. Add one, such as `{example}`.")
         if not names:
             raise UserError(f"{source.name}, line {heading_line} must hold the headings. The file may be cut off.")
         units = {}

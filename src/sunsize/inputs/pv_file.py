@@ -15,7 +15,7 @@ _STANDBY_KW_PER_KW = 0.01  # what an inverter may draw at night
 
 def read_pv_file(path: Path) -> pd.Series:
     source = open_source(path)
-    rows = Rows.of(source, heading_line_of(source))
+    rows = Rows.of(source, heading_line_of(source), example="time,pv_kw")
     output = by_time(rows, rows.numbers("pv_kw").to_frame("pv_kw"))["pv_kw"]
     impossible = output[~output.between(-_STANDBY_KW_PER_KW, _MOST_KW_PER_KW)]
     if len(impossible):

@@ -14,7 +14,7 @@ from sunsize.models.tariff import PriceSeries
 def read_price_file(path: Path, taxed: float) -> PriceSeries:
     """`time` is the start of each interval, in local standard time."""
     source = open_source(path)
-    rows = Rows.of(source, heading_line_of(source))
+    rows = Rows.of(source, heading_line_of(source), example="time,price")
     unread = [heading for heading in rows.headings if heading not in ("time", "price", "export_price")]
     if any("price" in heading or "export" in heading for heading in unread):
         raise UserError(f"{path} has the columns {', '.join(unread)}. Name them `price` and `export_price`.")

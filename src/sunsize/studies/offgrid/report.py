@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, SUMMARY, TRIALS
 
 _COST = "Capital cost per home"
@@ -20,7 +20,7 @@ def describe(results: ScenarioResults) -> Section:
     answer = (
         f"For {homes} home{'s' * (homes > 1)}, the cheapest is {best['strategy']}: {amount(best['pv_kw'])} kW of "
         f"panels and {amount(best['battery_kwh'])} kWh of battery in all, at {amount(best['capital_cost_per_home'])} a "
-        f"home. {_reliability(best)}"
+        f"home. {_reliability(results, best)}"
     )
     table = formatted(
         designs.assign(worst_hours=(designs["recorded_lpsp"] * 8760).round()),
@@ -84,12 +84,15 @@ def _with_generator(results: ScenarioResults, designs: pd.DataFrame) -> Section:
         *_state_of_charge(results),
     ]
     headline = Headline(SUMMARY.name, "life_cycle_cost", "Life-cycle cost of all homes", split_by="strategy")
-    return Section(answer + _reliability(best), formatted(designs, headings), charts, headline)
+    return Section(answer + _reliability(results, best), formatted(designs, headings), charts, headline)
 
 
-def _reliability(design: pd.Series) -> str:
+def _reliability(results: ScenarioResults, design: pd.Series) -> str:
+    trials = results.table(TRIALS.name)["trial"].nunique()
+    met = round(design["trials_met_share"] * trials)
+    how_often = "every trial" if met == trials else f"at least {met:,} of the {trials:,} trials"
     return (
-        f"Each home meets the outage target in at least {per_cent(design['trials_met_share'])} of the trials, and on "
+        f"Each home meets the outage target in {how_often}, and on "
         f"the site's own weather the design has up to {design['recorded_lpsp'] * 8760:.0f} outage hours a year."
     )
 
