@@ -1,6 +1,6 @@
 """The `contracts` study beside PyPSA, in processor time on one core."""
 
-import time
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, partial
@@ -44,9 +44,10 @@ def batches(config: dict[str, Any]) -> Iterator[list[Job]]:
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.process_time()
+    """Processor seconds, with those of any processes that the work starts."""
+    start = sum(os.times()[:4])
     result = work()
-    return time.process_time() - start, result
+    return sum(os.times()[:4]) - start, result
 
 
 def seconds_to_run(jobs: list[Job]) -> float:
@@ -83,13 +84,17 @@ def measure() -> Iterator[Figure]:
     yield Figure("The 18 cases of table 3.2 over PyPSA's time", seconds / sum(peer_seconds), detail, at_most=1 / 3)
     yield Figure("Largest difference from PyPSA's optimum", (costs / peer_costs - 1).abs().max(), at_most=1e-6)
 
+    with project(config) as folder:
+        seconds, _ = timed(partial(run_workflow, folder, cores=1))
+    yield Figure("The same with the whole workflow, to the report", seconds / sum(peer_seconds), f"({seconds:.0f} s)")
+
     year_seconds = sum(peer_seconds[9:]) / 9  # with a battery
     fleet = example("ahsan_ev.yaml")["scenarios"]["table_4_4"]["fleet"] | {"vehicles": 30, "chargers": 30}
     with project(config | {"scenarios": {"v2x": one_case | {"fleet": fleet, "solver": {"gap": 0.001}}}}) as folder:
-        usage = run_workflow(folder, cores=1)
+        seconds, usage = timed(partial(run_workflow, folder, cores=1))
         gap = pd.read_parquet(folder / "results/tables/contracts_owner.parquet")["mip_gap"].item()
-    detail = f"({usage.seconds:.0f} s for the whole workflow; PyPSA {year_seconds:.1f} s)"
-    yield Figure("A year of 30 cars with V2X, in PyPSA solves", usage.seconds / year_seconds, detail, at_most=20)
+    detail = f"({seconds:.0f} s for the whole workflow; PyPSA {year_seconds:.1f} s)"
+    yield Figure("A year of 30 cars with V2X, in PyPSA solves", seconds / year_seconds, detail, at_most=20)
     yield Figure("Its gap", gap, at_most=0.001)
     yield Figure("Its peak MB", usage.megabytes, at_most=2000)
 

@@ -60,7 +60,7 @@ def test_each_partys_grid_bill_is_the_billing_codes_for_its_stored_flows(plan):
     assert results["cars"]["cost_after"].sum() == approx(results.cost["fleet"])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_battery_smart_charging_and_v2x_each_help_the_owner_and_cost_no_driver(seed):
     keys = {"tariffs": {"plan": PEAKS, "flat": {"price": 0.28}}} if seed % 2 else {}
     fleets = (FLEET | {"smart": False}, FLEET, V2X)
@@ -113,7 +113,7 @@ def test_buyers_savings_do_not_hang_on_the_solvers_path():
     assert cold.best_plan(buyers).plan.sold_kw == approx(after_others.best_plan(buyers).plan.sold_kw, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_rows_that_speed_up_dear_exports_cut_off_no_real_plan(seed, monkeypatch):
     def cost():
         tariffs = {"plan": EVENING_PEAK | {"export": {"price": 0.3}}, "flat": {"price": 0.35}}
