@@ -148,6 +148,24 @@ def test_households_add_to_a_models_loads_and_the_pcc_can_be_any_bus(tmp_path):
     assert supplied_kw == approx(80 + at_source["feeder"]["loss_kw"][0], rel=1e-3)
 
 
+def test_households_and_pv_go_between_the_phases_of_a_network_without_an_earth(tmp_path):
+    def found(winding, more="", **keys):
+        text = MODEL.format(more=more).replace("delta wye", f"delta {winding}").replace("kw=30", "kw=30 conn=delta")
+        path = written(tmp_path / f"{winding}{len(more)}.dss", text)
+        return tables(network={"path": path}, load_kw=10, pv_share=1, pv_kw=20, **keys)
+
+    wye, delta = (found(winding)["feeder_harmonics"].set_index(["harmonic", "phase"]) for winding in ("wye", "delta"))
+    assert delta["voltage_share"][3].max() < 1e-6 < wye["voltage_share"][3].min()  # the third has no way back
+    assert list(delta["current_a"][1]) == approx(list(wye["current_a"][1]), rel=1e-3)
+    assert list(delta["current_a"][5]) == approx(list(wye["current_a"][5]), rel=1e-2)
+
+    spur = """new line.spur phases=2 bus1=far.1.2 bus2=barn.1.2 r1=0.3 x1=0.08 c1=0 c0=0 length=0.05 units=km
+        new load.barn phases=1 bus1=barn.1.2 conn=delta kv=0.4 kw=10 spectrum=linear"""
+    case = found("delta", spur)["feeder"].iloc[0]
+    assert case["grid_kw"] == approx(30 + 10 + 2 * (10 - 20) + case["loss_kw"], rel=1e-3)
+    assert case["max_thd_v"] < 0.05
+
+
 def test_a_models_own_loads_are_light_too_in_the_hosting_search(tmp_path):
     """PV beside the load must first cover it, so each kW of load makes room for about one more."""
     keys = {"network": model(tmp_path), "hosting_capacity": True, "inverter_thd": 0}

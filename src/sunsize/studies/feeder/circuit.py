@@ -208,6 +208,9 @@ class Circuit:
 
 def _parts(bus: Bus) -> list[str]:
     """How a source is shared over the phases of a bus."""
+    if bus.is_three_wire and len(bus.phases) > 1:
+        nodes, phases = ".".join(map(str, bus.phases)), 3 if len(bus.phases) == 3 else 1
+        return [f'phases={phases} conn=delta bus1="{bus.engine_name}.{nodes}" kv={bus.phase_kv * 3**0.5}']
     if len(bus.phases) == 3:
         return [f'phases=3 bus1="{bus.engine_name}.1.2.3.{bus.neutral}" kv={bus.phase_kv * 3**0.5}']
     return [f'phases=1 bus1="{bus.engine_name}.{phase}.{bus.neutral}" kv={bus.phase_kv}' for phase in bus.phases]

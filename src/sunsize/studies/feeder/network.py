@@ -40,6 +40,7 @@ class Bus:
     upstream: str | None
     has_customers: bool
     load_kw: float | None = None  # from a table
+    is_three_wire: bool = False  # it has neither neutral nor earth to return a current
 
 
 class Feed(NamedTuple):

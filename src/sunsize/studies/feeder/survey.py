@@ -1,6 +1,7 @@
 """Building a circuit once, to learn its buses, its supply and its own harmonic sources."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _METRES = (1000, 1609.344, 304.8, 1000, 1, 0.3048, 0.0254, 0.01, 0.001)  # by Op
 _CUSTOMERS = ("load", "generator", "pvsystem", "storage", "indmach012")
 _SOURCES = (*_CUSTOMERS, "isource", "vsource")
 _NEUTRAL = 4
+_NO_RETURN_RATIO = 100  # of the impedance to earth over that between phases; an earthed network has about 3
+_NO_RETURN_A = 500  # a test model's ideal source may have that ratio too, but lets far more than this flow to earth
 
 
 class _Branch(NamedTuple):
@@ -56,6 +59,7 @@ def _survey(dss: Any, script: Script, name: str, pcc_bus: str | int | None, only
     dss.Solution.SolveDirect()
     shown = {bus: route for bus, route in routes.items() if only is None or bus in only}
     buses = _live_buses(dss, name, shown, set(load_buses.values()), warnings)
+    buses = _with_three_wires_marked(dss, buses, branches)
     wanted = _secondary(source.buses[0], branches) if pcc_bus is None else pcc_bus
     pcc = find_bus(wanted, [bus.name for bus in buses], "network.pcc_bus", name)
     if buses[pcc].phase_kv * 3**0.5 > HIGHEST_KV * 1.001:
@@ -180,12 +184,31 @@ def _feeds(dss: Any, pcc: Bus, source: _Branch, branches: Sequence[_Branch], lin
     return feeds
 
 
+def _with_three_wires_marked(dss: Any, buses: Sequence[Bus], branches: Sequence[_Branch]) -> list[Bus]:
+    """Only a transformer changes the earthing, so other buses have that of the one before."""
+    at_transformer = {bus for branch in branches if branch.element.startswith("Transformer.") for bus in branch.buses}
+    unearthed: set[str] = set()
+    for bus in buses:
+        lacks_earth = bus.upstream in unearthed
+        if bus.name in at_transformer and (lacks_earth or len(bus.phases) == 3):
+            zero_ohms, positive_ohms = _sequence_ohms(dss, bus)
+            lacks_earth = zero_ohms > max(_NO_RETURN_RATIO * positive_ohms, 1000 * bus.phase_kv / _NO_RETURN_A)
+        if lacks_earth:
+            unearthed.add(bus.name)
+    return [replace(bus, is_three_wire=True) if bus.name in unearthed and not bus.neutral else bus for bus in buses]
+
+
 def _short_circuit_a(dss: Any, pcc: Bus) -> float:
     """The current of a fault across all phases, at nominal voltage."""
-    dss.Circuit.SetActiveBus(pcc.name)
+    return pcc.phase_kv * 1000 / _sequence_ohms(dss, pcc)[1]
+
+
+def _sequence_ohms(dss: Any, bus: Bus) -> tuple[float, float]:
+    """The zero- and the positive-sequence impedance to the source."""
+    dss.Circuit.SetActiveBus(bus.name)
     dss.Bus.ZscRefresh()
     nodes = list(dss.Bus.Nodes())
-    phases = [nodes.index(phase) for phase in pcc.phases]
+    phases = [nodes.index(phase) for phase in bus.phases]
     ohms = phasors(dss.Bus.ZscMatrix()).reshape(len(nodes), -1)[np.ix_(phases, phases)]
     mutual = (ohms.sum() - ohms.trace()) / max(ohms.size - len(phases), 1)
-    return pcc.phase_kv * 1000 / abs(ohms.trace() / len(phases) - mutual)
+    return abs(ohms.sum()) / len(phases), abs(ohms.trace() / len(phases) - mutual)
