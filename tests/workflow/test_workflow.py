@@ -2,11 +2,14 @@
 
 import json
 import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
+from sunsize.studies.registry import STUDIES
 from tests import browser
+from tests.docs.pages import blocks
 from tests.helpers import GREENSBORO, GREENSBORO_FILE, ROOT, cli, command, from_file, query, write_config
 
 VILLAGE = {
@@ -31,6 +34,7 @@ def starter(tmp_path_factory):
 
 def test_the_starter_project_gives_the_database_and_its_tables(starter):
     assert set(query(starter, "FROM cases")["status"]) == {"ok"}
+    assert set(query(starter, "FROM cases")["study"]) == set(STUDIES)
     designs = query(starter, "FROM offgrid WHERE scenario = 'village'")
     assert len(designs) == 6
     pd.testing.assert_series_equal(pd.read_csv(starter / "results/tables/offgrid.csv")["pv_kw"], designs["pv_kw"])
@@ -39,6 +43,17 @@ def test_the_starter_project_gives_the_database_and_its_tables(starter):
     assert query(starter, "FROM duckdb_columns() WHERE NOT internal AND comment IS NULL").empty
     assert "pvlib" in json.loads(query(starter, "FROM run")["library_versions"].item())
     assert query(starter, "SELECT sum(ghi_kwh_m2) FROM weather_monthly").iloc[0, 0] == pytest.approx(1566, abs=1)
+
+
+@pytest.mark.parametrize("place", blocks("sql"))
+def test_the_manuals_sql_finds_rows(starter, place):
+    assert len(query(starter, blocks("sql")[place]))
+
+
+def test_the_manuals_python_gives_the_workflows_number(starter):
+    script = [sys.executable, "-c", blocks("python")["sql.md-1"]]
+    printed = subprocess.run(script, cwd=starter, capture_output=True, text=True, check=True).stdout
+    assert float(printed.split()[1]) == pytest.approx(query(starter, "FROM pv_yield")["yield_kwh_per_kw"].item())
 
 
 def test_a_second_run_does_nothing(starter):

@@ -19,7 +19,8 @@ from sunsize.results.run_tables import CASES, FORMAT_VERSION, INPUT_FILES, RUN, 
 from sunsize.studies.registry import STUDIES
 
 # One thread, as the job is given one core. Beyond the memory limit, DuckDB works on disk.
-_DUCKDB_SETTINGS: dict[str, Any] = {"threads": 1, "memory_limit": "512MB"}
+# Each table takes at least a block, and most tables are small.
+_DUCKDB_SETTINGS: dict[str, Any] = {"threads": 1, "memory_limit": "512MB", "default_block_size": 16384}
 
 
 def run(

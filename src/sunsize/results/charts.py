@@ -100,7 +100,8 @@ def series_by(table: pd.DataFrame, name: str, x: str, y: str, kind: Kind) -> lis
 
 def _layout(x_label: str, y_label: str) -> dict[str, Any]:
     def axis(label: str) -> dict[str, Any]:
-        return {"title": {"text": _text(label), "standoff": 8}, "automargin": True, "gridcolor": "#e8e8e8"}
+        title = {"text": _text(label), "standoff": 8}
+        return {"title": title, "automargin": True, "gridcolor": "#e8e8e8", "ticklabelstandoff": 5}
 
     return {
         "xaxis": axis(x_label),

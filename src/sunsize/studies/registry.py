@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -37,7 +36,13 @@ class Study:
         return import_module(f"{self.package}.report").describe(results)
 
 
-_NAMES = ("offgrid", "pv_yield", "community", "bill", "household", "contracts", "microgrid", "feeder")
 STUDIES = {
-    name: Study(f"sunsize.studies.{name}") for name in _NAMES if (Path(__file__).parent / name / "report.py").exists()
+    "offgrid": Study("sunsize.studies.offgrid"),
+    "pv_yield": Study("sunsize.studies.pv_yield"),
+    "community": Study("sunsize.studies.community"),
+    "bill": Study("sunsize.studies.bill"),
+    "household": Study("sunsize.studies.household"),
+    "contracts": Study("sunsize.studies.contracts"),
+    "microgrid": Study("sunsize.studies.microgrid"),
+    "feeder": Study("sunsize.studies.feeder"),
 }
