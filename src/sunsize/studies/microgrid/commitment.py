@@ -30,6 +30,7 @@ class Commitment:
         self._covering = [at * count + t for at, block in enumerate(blocks) for t in block.cover_kw]
         self._rating_kw = np.repeat([generator.rating_kw for generator in types.values()], count)
         self._min_load = np.repeat([generator.min_load for generator in types.values()], count)
+        self._outlet_kw = formulation.problem.electric_kw + formulation.problem.export_limit_kw
         pairs = (flows[t] for both in formulation.opposites for t in range(count) for flows in both)
         self._pairs = columns(pairs).reshape(-1, 2)
 
@@ -61,21 +62,24 @@ class Commitment:
     def _dive(self, bounds: np.ndarray, answer: Answer, leaning: float) -> Answer:
         """Settle the plainest steps in `bounds`, let the rest adapt, and repeat."""
         rounds = 0
-        while answer.solution.found:
-            before, columns = bounds.copy(), answer.columns
+        while answer.solution.found and not self.is_kept(answer):
+            before, columns, rounds = bounds.copy(), answer.columns, rounds + 1
             running = columns[self.running]
-            if (abs(running - running.round()) > _WHOLE).any():
-                self._settle_units(bounds, columns, leaning, is_last=rounds >= _CAREFUL_ROUNDS)
-            elif len(both := self._pairs[columns[self._pairs].min(axis=1) > NOTHING_KW]):
+            if (abs(running - running.round()) <= _WHOLE).all():
+                both = self._pairs[columns[self._pairs].min(axis=1) > NOTHING_KW]
                 bounds[:, self.running] = running.round()
                 bounds[UPPER, np.where(columns[both[:, 0]] < columns[both[:, 1]], both[:, 0], both[:, 1])] = 0
-            else:
-                break
-            answer, rounds = self._relaxation.solve(bounds), rounds + 1
-            if answer.solution.status == "infeasible" and (abs(running - running.round()) > _WHOLE).any():
-                bounds[:] = before  # fewer units never exceed a load or a limit on hours
-                bounds[UPPER, self.running] = np.floor(running + _WHOLE)
                 answer = self._relaxation.solve(bounds)
+                continue
+            for attempt in (leaning, 0.0, None):  # fewer units never exceed a load or a limit on hours
+                bounds[:] = before
+                if attempt is None:
+                    bounds[:, self.running] = np.floor(running + _WHOLE)
+                else:
+                    self._settle_units(bounds, columns, attempt, is_last=rounds > _CAREFUL_ROUNDS)
+                answer = self._relaxation.solve(bounds)
+                if answer.solution.status != "infeasible":
+                    break
         return answer
 
     def proven(self, start: Answer | None, cutoff: float) -> Answer:
@@ -106,7 +110,10 @@ class Commitment:
         too_low, too_high = more * self._min_load - load, needed - (more - 1)  # for `more` units, and for one fewer
         broken = too_low > _WHOLE
         too_high *= leaning
-        goes_up = ~broken | (too_low <= too_high)
+        least_kw = (more * self._min_load * self._rating_kw).reshape(-1, len(self._outlet_kw))
+        output_kw = (load * self._rating_kw).reshape(least_kw.shape)
+        fits = (least_kw + output_kw.sum(axis=0) - output_kw <= self._outlet_kw).ravel()
+        goes_up = ~broken | (fits & (too_low <= too_high))
         if is_last or not broken.any():
             bounds[:, self.running] = np.clip(np.where(goes_up, more, more - 1), *bounds[:, self.running])
             return

@@ -16,7 +16,7 @@ from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.technology_settings import AbsorptionChiller, DemandResponse, GeneratorType
 
 
-def generator_block(problem: Problem, generator: GeneratorType, kw: Any) -> Any:
+def generator_block(problem: Problem, generator: GeneratorType, kw: Any, most_charge_kw: float) -> Any:
     """`running[t]` units at their minimum load, plus `above_minimum_kw[t]` (eqs. 3.6, 3.19, 4.10 and 4.11).
 
     `running` is continuous here, and the search makes it whole.
@@ -25,10 +25,13 @@ def generator_block(problem: Problem, generator: GeneratorType, kw: Any) -> Any:
     units = kw / generator.rating_kw
     least_kw = generator.min_load * generator.rating_kw
     range_kw = generator.rating_kw - least_kw
+    outlet_kw = problem.electric_kw + problem.export_limit_kw + most_charge_kw
+    most_running = np.floor(outlet_kw / least_kw + 1e-9) if least_kw else np.full(steps.count, np.inf)
+    most_running = np.minimum(most_running, round(units) if is_given(units) else np.inf).tolist()
     can_cover = np.flatnonzero(problem.drop_kw_per_kw).tolist() if generator.fast and range_kw else []
 
     block = pyo.Block(concrete=True)
-    block.running = running = pyo.Var(steps.all, bounds=(0, round(units) if is_given(units) else None))
+    block.running = running = pyo.Var(steps.all, bounds=lambda _, t: (0, most_running[t]))
     block.above_minimum_kw = above = pyo.Var(steps.all, bounds=(0, None if range_kw else 0))
     block.cover_kw = cover = pyo.Var(can_cover, bounds=(0, None))
     block.output_kw = [least_kw * running[t] + above[t] for t in steps.all]
@@ -115,5 +118,34 @@ def battery_cover_block(problem: Problem, battery: Any, backup_kwh: Any, drop_st
     @block.Constraint(drop_steps)
     def within_energy(_: Any, t: int) -> Any:
         return drawn_per_kw[t] * cover[t] - 0.5 * usable[previous[t]] - 0.5 * usable[t] + backup_kwh <= 0
+
+    return block
+
+
+def whole_units_block(load_kw: Sequence[float], units: Sequence[tuple[float, Any]], others: Sequence[Any]) -> Any:
+    """Part of a large unit meets only that part of a small load. `units` has each type's kW and `running`.
+
+    Whole units keep this rule and the next anyway. They bring the relaxed cost close to the real one.
+    """
+    largest_kw = max((kw for kw, _ in units), default=0)
+    block = pyo.Block(concrete=True)
+
+    @block.Constraint([t for t, kw in enumerate(load_kw) if 1e-3 < kw < largest_kw])
+    def rule(_: Any, t: int) -> Any:
+        useful_kw = sum(min(kw, load_kw[t]) * running[t] for kw, running in units)
+        return useful_kw + sum(flow[t] for flow in others) >= load_kw[t]
+
+    return block
+
+
+def outlet_block(load_kw: Sequence[float], minimums: Sequence[tuple[float, Any]], outlets: Sequence[Any]) -> Any:
+    """What a unit's minimum load gives beyond the site's load must be stored or exported."""
+    largest_kw = max(kw for kw, _ in minimums)
+    block = pyo.Block(concrete=True)
+
+    @block.Constraint([t for t, kw in enumerate(load_kw) if kw < largest_kw - 1e-3])
+    def rule(_: Any, t: int) -> Any:
+        beyond_kw = sum((kw - load_kw[t]) * running[t] for kw, running in minimums if kw > load_kw[t])
+        return beyond_kw - sum(flow[t] for flow in outlets) <= 0
 
     return block

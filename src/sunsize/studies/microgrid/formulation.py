@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 from sunsize.models.optimisation.battery import battery_block, stored_kwh
 from sunsize.models.optimisation.grid import grid_block
 from sunsize.models.optimisation.pv import pv_block
+from sunsize.models.optimisation.size import most_of
 from sunsize.models.optimisation.solver import values, weighted_sum
 from sunsize.studies.microgrid import components
 from sunsize.studies.microgrid.equipment import Items
@@ -112,9 +113,8 @@ class Formulation:
 
     def _add_generators(self) -> None:
         for number, (name, generator) in enumerate(self.problem.generators(self.items).items()):
-            block = self.generators[name] = components.generator_block(
-                self.problem, generator, self.investment.kw(name)
-            )
+            kw, most_charge_kw = self.investment.kw(name), most_of(self.investment.kw("battery"))
+            block = self.generators[name] = components.generator_block(self.problem, generator, kw, most_charge_kw)
             self.model.add_component(f"generator_{number}", block)
             self._generated.append(block.output_kw)
             if len(block.cover_kw):
@@ -154,13 +154,8 @@ class Formulation:
             recovered_kw = sum(ratio * block.output_kw[t] for ratio, _, block in recovered)  # eq. 3.18
             return recovered_kw + _net(supplied, self._heat_drawn, t) >= load_kw[t]
 
-        # Whole units keep this anyway. It stops a relaxed answer from meeting all the load with part of a unit.
-        largest_kw = max((ratio * rating_kw for ratio, rating_kw, _ in recovered), default=0)
-
-        @model.Constraint([t for t in problem.steps.all if 1e-3 < load_kw[t] < largest_kw])
-        def heat_needs_whole_units(_: Any, t: int) -> Any:
-            useful_kw = sum(min(ratio * kw, load_kw[t]) * block.running[t] for ratio, kw, block in recovered)
-            return useful_kw + _net(supplied, [], t) >= load_kw[t]
+        units = [(ratio * rating_kw, block.running) for ratio, rating_kw, block in recovered]
+        model.heat_from_whole_units = components.whole_units_block(load_kw, units, supplied)
 
     def _add_grid(self) -> None:
         """Eqs. 3.2, 3.20 and 4.9. Only what is generated may be sold."""
@@ -194,6 +189,13 @@ class Formulation:
 
         supplied, load_kw = [grid.import_kw, *self._generated, *self._supplied], problem.electric_kw.tolist()
         model.balance = pyo.Constraint(steps.all, rule=lambda _, t: _net(supplied, self._drawn, t) == load_kw[t])
+        if types := problem.generators(self.items):
+            running = [self.generators[name].running for name in types]
+            ratings = list(zip((type_.rating_kw for type_ in types.values()), running, strict=True))
+            minimums = list(zip((type_.rating_kw * type_.min_load for type_ in types.values()), running, strict=True))
+            others = [grid.import_kw, *([model.pv.used_kw] if "pv" in self.items else []), *self._supplied]
+            model.power_from_whole_units = components.whole_units_block(load_kw, ratings, others)
+            model.minimum_has_outlet = components.outlet_block(load_kw, minimums, self._drawn)
         firm_per_kw = (problem.kw["pv"] - problem.drop_kw_per_kw).tolist()
 
         @model.Constraint(self._drop_steps)

@@ -10,6 +10,7 @@ from sunsize.models.optimisation.solver import Solution, Solver, Status
 from sunsize.studies.microgrid.formulation import Formulation
 
 LOWER, UPPER = 0, 1
+_DEVEX = 1  # HiGHS's default pricing takes longer to set up than a warm solve takes to finish
 
 
 class Answer(NamedTuple):
@@ -50,7 +51,7 @@ class Relaxation:
         changed = np.flatnonzero((bounds != self._held).any(axis=0)).astype(np.int32)
         self.solver.highs.changeColsBounds(len(changed), changed, *np.ascontiguousarray(bounds[:, changed]))
         self._held = bounds.copy()
-        solution = self.solver.solve_again()
+        solution = self.solver.solve_again(simplex_dual_edge_weight_strategy=_DEVEX)
         if solution.status != "optimal":
             return no_answer(solution.status)
         return Answer(solution, self.solver.answer())

@@ -178,8 +178,8 @@ class Microgrid(Scenario):
         return [self.pv.array()] if self.pv else []
 
     def rough_seconds(self) -> float:
-        one_design = (0.3 + len(self.generator_types)) * (12 if self.resolution == "hourly" else 1)
-        designs = {"cost": 1, "co2": 2, "front": self.front_points + 1}[self.objective] + bool(self.clouds)
+        one_design = (0.4 + 0.4 * len(self.generator_types)) * (10 if self.resolution == "hourly" else 1)
+        designs = {"cost": 1, "co2": 2, "front": self.front_points + 1}[self.objective] + bool(self.clouds) / 2
         return min(one_design, self.solver.time_limit_seconds) * designs + 20 * (self.replay == "foresight")
 
     def rough_megabytes(self) -> int:

@@ -11,13 +11,13 @@ from sunsize.config.units import check_whole_units
 
 
 class FixedCost(Settings):
-    fixed_cost: float = key("Capital spent if any is bought, whatever its size.", MONEY, default=0, ge=0)
+    fixed_cost: float = key("Capital spent if any is bought, whatever its size.", MONEY, default=0.0, ge=0)
 
 
 class WholeUnits(Settings):
     min_units: int = key("The fewest units.", "units", default=0, ge=0, le=1_000_000)
     max_units: int | None = key("The most units. Left out, no limit.", "units", default=None, ge=0, le=1_000_000)
-    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_*`.", MONEY, default=0, ge=0)
+    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_*`.", MONEY, default=0.0, ge=0)
 
 
 class SizedInKw(FixedCost, PvCosts):
@@ -43,11 +43,11 @@ class MicrogridPv(WholeUnits, SizedInKw, PvAgeing, PvOptionalSize):
 class SolarThermal(SizedInKw):
     """Collectors, rated by their heat at 1,000 W/m² with no losses to the air."""
 
-    tilt_deg: float = key("Tilt from the horizontal.", "°", default=30, ge=0, le=90)
+    tilt_deg: float = key("Tilt from the horizontal.", "°", default=30.0, ge=0, le=90)
     azimuth_deg: float | None = key("Clockwise from north. Left out, the equator.", "°", default=None, ge=0, le=360)
     efficiency: float = key("Heat over sunlight, with no losses to the air.", SHARE, default=0.7, gt=0, le=1)
-    heat_loss_w_m2_k: float = key("Losses to the air.", "W/m²/K", default=4, ge=0, le=30)
-    temperature_c: float = key("Mean temperature of the fluid.", "°C", default=50, ge=0, le=200)
+    heat_loss_w_m2_k: float = key("Losses to the air.", "W/m²/K", default=4.0, ge=0, le=30)
+    temperature_c: float = key("Mean temperature of the fluid.", "°C", default=50.0, ge=0, le=200)
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
@@ -74,7 +74,7 @@ class Storage(FixedCost, BatteryCosts, BatteryLosses):
     kw: float | None = key("A fixed power limit, both ways. Left out, it is chosen.", "kW", default=None, ge=0)
     max_kwh: float | None = key("The largest capacity to choose.", "kWh", default=None, ge=0)
     max_kw: float | None = key("The largest power limit to choose.", "kW", default=None, ge=0)
-    min_hours: float = key("The least capacity for each kW.", "hours", default=0, ge=0)
+    min_hours: float = key("The least capacity for each kW.", "hours", default=0.0, ge=0)
     max_hours: float | None = key("The most capacity for each kW.", "hours", default=None, gt=0)
 
     @model_validator(mode="after")
@@ -113,13 +113,13 @@ class GeneratorType(WholeUnits):
 
     kw: float | None = key("One unit of this size, in place of a choice.", "kW", default=None, gt=0)
     unit_kw: float | None = key("Rating of one unit.", "kW", default=None, gt=0)
-    cost_per_kw: float = key("Installed cost for each kW.", f"{MONEY}/kW", default=0, ge=0)
-    om_per_kw_year: float = key("Yearly upkeep for each kW.", f"{MONEY}/kW/year", default=0, ge=0)
-    om_per_kwh: float = key("Upkeep for each kWh of electricity.", f"{MONEY}/kWh", default=0, ge=0)
+    cost_per_kw: float = key("Installed cost for each kW.", f"{MONEY}/kW", default=0.0, ge=0)
+    om_per_kw_year: float = key("Yearly upkeep for each kW.", f"{MONEY}/kW/year", default=0.0, ge=0)
+    om_per_kwh: float = key("Upkeep for each kWh of electricity.", f"{MONEY}/kWh", default=0.0, ge=0)
     life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
     efficiency: float = key("Electricity over fuel.", SHARE, gt=0, le=1)
-    heat_per_kwh: float = key("Useful heat for each kWh of electricity.", "ratio", default=0, ge=0)
-    min_load: float = key("The least output of a running unit, over its rating.", SHARE, default=0, ge=0, le=1)
+    heat_per_kwh: float = key("Useful heat for each kWh of electricity.", "ratio", default=0.0, ge=0)
+    min_load: float = key("The least output of a running unit, over its rating.", SHARE, default=0.0, ge=0, le=1)
     max_hours_per_year: float | None = key("The most that a unit may run.", "hours/year", default=None, ge=0, le=8784)
     fast: bool = key("Whether a running unit can follow a passing cloud.", default=False)
     fuel_price: float | None = key("Of the fuel. Left out, as `gas`.", f"{MONEY}/kWh", default=None, ge=0)
