@@ -110,9 +110,10 @@ def _estimates(weather: Weather) -> Iterator[Figure]:
         unadjusted = clouds_of(settings, pv_output(PvArray(), hourly), hourly, 60).drops
         assert measured and estimated and unadjusted
         error, plain_error = (drops.low_kw_per_kw - measured.low_kw_per_kw for drops in (estimated, unadjusted))
+        minutes = np.nanmean(abs(estimated.hours - measured.hours)) * 60
         detail = (
             f"(bias {np.nanmean(error):+.3f}; hourly means alone {np.nanmean(abs(plain_error)):.3f}, bias "
-            f"{np.nanmean(plain_error):+.3f}; duration off by {np.nanmean(abs(estimated.hours - measured.hours)) * 60:.0f} min)"
+            f"{np.nanmean(plain_error):+.3f}; duration off by {minutes:.0f} min)"
         )
         yield Figure(
             f"Estimated output in a drop at {confidence:.0%}, mean error in kW/kW", np.nanmean(abs(error)), detail

@@ -168,7 +168,7 @@ class Formulation:
         model.grid = grid = grid_block(
             steps,
             problem.schedule,
-            problem.connection_kw if "battery" in self.items else problem.electric_kw,
+            problem.electric_kw + min(most_of(self.investment.kw("battery")), problem.connection_kw),
             most_export_kw,
             usual_import_kw=problem.electric_kw,
             step_of=problem.step_of,

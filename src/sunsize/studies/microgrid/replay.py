@@ -110,7 +110,7 @@ class _Replay:
         parts = len(year.step_of) // year.steps.count
         applies = year.schedule.in_demand[priced].reshape(len(priced), year.steps.count, parts).any(axis=2)
         steps_per_reading = max(round((year.schedule.tariff.demand_minutes or 0) / 60 * self._per_hour), 1)
-        return Peaks(level_kw, applies, year.schedule.month[::parts].copy(), steps_per_reading)
+        return Peaks(level_kw, np.asarray(applies), year.schedule.month[::parts].copy(), steps_per_reading)
 
     def _fleet(self) -> tuple[list[str], Fleet]:
         plan, year = self._plan, self._year

@@ -47,7 +47,8 @@ class Search:
     def __init__(self, problem: Problem, items: Items, goal: Goal, deadline: float, known: Found | None = None) -> None:
         """`deadline` is by `time.monotonic`. `known` is an answer from elsewhere, which it returns unless beaten."""
         self._problem, self._items, self._goal, self._deadline = problem, items, goal, deadline
-        self._best, self._best_portfolio = known, None
+        self._best = known
+        self._best_portfolio: Portfolio | None = None
         self._in_doubt: list[Portfolio] = []
         self._least_closed = math.inf
         self._tried = 0
@@ -123,7 +124,7 @@ class Search:
         else:
             amounts = dict(zip(planes.keys, lowest.amounts.tolist(), strict=True))
             self._try(Formulation(self._problem, _decided(self._items, amounts), self._goal), amounts, node.bound)
-            for at in np.flatnonzero(planes.is_choice):  # the node's ranges without this portfolio
+            for at in np.flatnonzero(planes.is_choice).tolist():  # the node's ranges without this portfolio
                 value = round(chosen[at])
                 yield from self._sides(planes, node, at, value - 1, value + 1)
                 node.ranges = _narrowed(planes, node.ranges, at, value, value)
