@@ -47,6 +47,7 @@ def _one_home_of_the_example() -> dict[str, Any]:
     config = yaml.safe_load((ROOT / "config/examples/every.yaml").read_text(encoding="utf-8"))
     scenario = config["scenarios"]["table_1"] | {"sweep": {}, "time_series": True}
     config |= {"scenarios": {"roof": scenario}, "loads": {scenario["load"]: config["loads"][scenario["load"]]}}
+    config["tariffs"] = {name: config["tariffs"][name] for name in scenario["tariffs"]}
     for source in [config["sites"]["coast"]["weather"], *config["loads"].values(), *config["tariffs"].values()]:
         source["path"] = str(next(reference_data().rglob(source["path"].removeprefix("data/"))))
     return config

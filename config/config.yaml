@@ -102,7 +102,7 @@ scenarios:
     tariffs: [flat, time_of_use]
     pv: {unit_kw: 0.4, max_units: 20, cost_per_kw: 1900, degradation: 0.005, tilt_deg: {min: 10, max: 50, step: 5}}
     batteries:
-      wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 3000, end_of_life_capacity: 0.7, life_years: 10,
+      wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 2400, end_of_life_capacity: 0.7, life_years: 10,
              replacement_cost_share: 0.5}
     modes: [self_consumption, shift_peak, arbitrage_peak]
     inverter: {life_years: 12, cost_per_kw: 250}

@@ -28,6 +28,11 @@ tariffs:
   agl_flat: {source: file, path: data/AGL907751MRE6@EME.json}
   agl_time_of_use: {source: file, path: data/AGL907761MRE7@EME.json}
   energy_australia: {source: file, path: data/ENE932486MRE6@EME.json, holidays: AU-NSW}
+  cheaper:   # assumed, to show what lower prices do to the findings
+    source: inline
+    energy: [{price: 0.5, days: weekdays, hours: 2pm-8pm}, {price: 0.11, hours: 10pm-7am}, {price: 0.2, hours: rest}]
+    fixed_per_day: 1
+    export: {price: 0.06}
 
 scenarios:
   # The best design on each plan, at 2016 prices.
@@ -65,6 +70,8 @@ scenarios:
     time_series: false
     sweep:
       load: [home_8146093, home_8146235, home_8143537, home_8145435, home_8145997, home_8145987, home_8146001]
+
+  cheaper_power: {<<: *paper, tariffs: [cheaper], modes: [shift_peak_shoulder]}
 
   # The four modes at a tenth of the Powerwall's price: see `household_modes`.
   table_2:

@@ -6,7 +6,7 @@ from pytest import approx
 
 from sunsize.studies.household.choice import Chooser
 from sunsize.studies.household.plan import Design, Storage
-from sunsize.studies.household.search import Space, swarm
+from sunsize.studies.household.search import MOST_TRIED_IN_FULL, Space, swarm
 from tests.household.homes import THREE_PRICES, plan_of
 
 STEPPED = {1: 640, 1.5: 600, 3: 510, 5: 470, 10: 440}
@@ -51,6 +51,7 @@ def test_the_search_finds_the_brute_force_optimum_whatever_the_seed(name):
     sunlight, (least, most) = plan.sunlight, plan.settings.pv.unit_range
     ranges = range(least, most + 1), range(4), range(len(sunlight.tilts_deg)), range(len(sunlight.azimuths_deg))
     every = [Design(*numbers) for numbers in itertools.product(*ranges)]
+    assert (most - max(least, 1) + 1) * len(ranges[2]) * len(ranges[3]) > MOST_TRIED_IN_FULL
     values = dict(zip(every, first.npv(storage, every), strict=True))
     without, with_one = (
         max(v for design, v in values.items() if bool(design.battery_units) == has) for has in (False, True)

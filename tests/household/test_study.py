@@ -101,6 +101,20 @@ def test_a_battery_is_chosen_just_below_its_break_even_price_and_not_just_above(
     assert below["household_break_even"]["break_even_unit_price"][0] == approx(price)
 
 
+def test_the_overall_break_even_price_counts_the_best_plan_without_a_battery():
+    """A lossless kWh a day gains 0.40 on the timed plan, which without it costs 6.05 a day against 6."""
+    battery = {"unit_kwh": 1, "max_units": 1, "unit_cost": 999, "round_trip_efficiency": 1}
+    found = tables(
+        {"timed": THREE_PRICES, "flat": FLAT},
+        load_kw=1,
+        batteries={"b": battery},
+        finance={"years": 1, "discount_rate": 0},
+    )
+    timed, flat = found["household_break_even"][["break_even_unit_price", "overall_break_even_unit_price"]].to_numpy()
+    assert timed == approx([365 * 0.4 - 0.1, 365 * (0.4 - 0.05) - 0.1])  # the last night's charge is never used
+    assert np.isnan(flat).all()
+
+
 def test_perfect_dispatch_of_a_battery_that_its_mode_leaves_idle():
     """Each day 4 kWh are bought at 0.10 in place of 0.50."""
     battery = {"kwh": 4, "round_trip_efficiency": 1}
@@ -149,7 +163,11 @@ def project(scenarios):
     return {
         "sites": {"here": GREENSBORO | {"timezone": "America/New_York"}},
         "loads": {"home": {"source": "home_model"}},
-        "tariffs": {"t": {"source": "inline", **THREE_PRICES}, "flat": {"source": "inline", **FLAT}},
+        "tariffs": {
+            "dear": {"source": "inline", "price": 30},
+            "t": {"source": "inline", **THREE_PRICES},
+            "flat": {"source": "inline", **FLAT},
+        },
         "scenarios": {name: {"site": "here", "load": "home", **keys} for name, keys in scenarios.items()},
     }
 
@@ -158,11 +176,13 @@ def test_the_study_agrees_with_the_bill_study_and_draws_its_report(tmp_path):
     pv, plans = {"kw": 5, "tilt_deg": 35, "azimuth_deg": 220}, ["t", "flat"]
     batteries = {"b": {"unit_kwh": 5, "max_units": 2, "unit_cost": 9000}}
     roof = {"study": "household", "tariffs": plans, "pv": pv, "batteries": batteries, "finance": {"years": 2}}
-    run_in_folder(tmp_path, project({"roof": roof, "bills": {"study": "bill", "tariffs": plans, "pv": pv}}))
+    run_in_folder(tmp_path, project({"roof": roof, "bills": {"study": "bill", "tariffs": [*plans, "dear"], "pv": pv}}))
     both = query(tmp_path, "FROM household_monthly h JOIN bill b USING (tariff, month) SELECT h.bill_after, b.total")
     assert len(both) == 24
     assert both["bill_after"].tolist() == approx(both["total"].tolist())
     with opened(tmp_path / "results/report.html", PHONE) as page:
         text = page.inner_text("body")
-        assert all(words in text for words in ("No battery pays", "A winter week", "the cheapest plan is"))
+        assert all(
+            words in text for words in ("No battery adds to that", "cents", "A winter week", "the cheapest plan is")
+        )
         assert not layout_problems(page)

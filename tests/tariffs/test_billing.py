@@ -88,6 +88,11 @@ def test_a_season_may_start_mid_month_and_pass_new_year():
     assert [price_at(tariff, time) for time in times] == [0.1, 0.5, 0.5, 0.1]
 
 
+def test_a_season_may_be_a_list_of_month_numbers():
+    tariff = inline(seasons={"summer": [6, 8]}, energy=peak_and_rest(season="summer"))
+    assert [price_at(tariff, f"2023-0{month}-30 12:00") for month in (6, 7, 8)] == [0.5, 0.1, 0.5]
+
+
 def test_saturdays_sundays_and_holidays_can_each_have_a_price():
     days = {"weekdays": 4, "sat": 3, "sun": 2, "holidays": 1}
     tariff = inline(energy=[{"days": name, "price": price} for name, price in days.items()], holidays=["US", "07-06"])

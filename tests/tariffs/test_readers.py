@@ -99,6 +99,10 @@ def test_prices_in_cents_are_doubted():
     assert "cents" in inline(price=28.5).warnings[0]
 
 
+def test_an_export_rule_without_a_price_is_doubted():
+    assert "Exports earn nothing" in from_record(RECORD, export={"rule": "net_billing"}).warnings[0]
+
+
 def test_a_price_file_must_cover_a_year(tmp_path):
     with pytest.raises(UserError, match="needs a whole year"):
         inline(price_file=str(write_series(tmp_path / "p.csv", 0.1, "price", YEAR[:4000])))

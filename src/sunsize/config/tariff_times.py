@@ -7,7 +7,7 @@ from datetime import date
 from sunsize.errors import suggest
 
 REST = "rest"
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS_OF_DAYS = {"weekday": (0, 1, 2, 3, 4), "weekend": (5, 6), "holiday": (7,), "public holiday": (7,)}
 _RANGE = re.compile(r"\s*[-–—]\s*|\s+to\s+")
@@ -19,13 +19,13 @@ def parse_dates(text: str) -> tuple[int, int]:
     found = [re.fullmatch(r"(\d\d?)?\s*([a-z]{3,})\.?\s*(\d\d?)?", end) for end in ends]
     dates = []
     for is_last, match in enumerate([found[0], found[-1]]):
-        month = next((n for n, name in enumerate(_MONTHS, 1) if match and name.startswith(match[2])), None)
+        month = next((n for n, name in enumerate(MONTHS, 1) if match and name.startswith(match[2])), None)
         if not match or month is None or len(ends) > 2:
             raise ValueError(f'is "{text}", but must name its months, as in `Jun-Sep` or `15 Nov - 31 Mar`.')
         length = calendar.monthrange(2024, month)[1]
         day = int(match[1] or match[3] or (length if is_last else 1))
         if not 1 <= day <= length:
-            raise ValueError(f'is "{text}", but {_MONTHS[month - 1].title()} has no day {day}.')
+            raise ValueError(f'is "{text}", but {MONTHS[month - 1].title()} has no day {day}.')
         dates.append(month * 100 + day)
     return dates[0], 229 if dates[1] == 228 else dates[1]
 

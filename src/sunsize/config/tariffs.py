@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.downloads import BaseUrl, Download, Downloaded, kept_path
 from sunsize.config.references import InputFile
-from sunsize.config.tariff_times import REST, checked_holiday, parse_dates, parse_days, parse_hours
+from sunsize.config.tariff_times import MONTHS, REST, checked_holiday, parse_dates, parse_days, parse_hours
 from sunsize.errors import suggest
 
 _URDB_BASE = "https://api.openei.org/"
@@ -41,7 +41,13 @@ def _urdb_label(label: str) -> str:
     return label
 
 
-Dates = Annotated[str | list[str], _one_or_more(parse_dates)]
+def _months_named(given: Any) -> Any:
+    if isinstance(given, list):
+        return list(map(_months_named, given))
+    return MONTHS[given - 1] if type(given) is int and 1 <= given <= 12 else given
+
+
+Dates = Annotated[str | list[str], BeforeValidator(_months_named), _one_or_more(parse_dates)]
 Days = Annotated[str | list[str], _one_or_more(parse_days)]
 Hours = Annotated[str | list[str], _one_or_more(lambda text: text == REST or parse_hours(text))]
 Holidays = Annotated[str | list[str], _one_or_more(checked_holiday)]

@@ -1,10 +1,11 @@
 """The HTML report: one file that opens offline, made from the database alone."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
@@ -65,6 +66,7 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
         database.execute("SELECT message FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()["message"],
         len(cases),
     )
+    part.warnings += _about_tariffs(database, parameters.values())
     not_ok = cases[cases["status"] != "ok"]
     part.unanswered = _counted(not_ok["status"] + ": " + not_ok["message"].fillna("").astype(str), len(cases))
     if answered.empty:
@@ -76,6 +78,13 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
         part.sweep = SweepView(results, section.headline, parameters, swept_keys)
         part.case_shown = part.sweep.settings_of(results.case_id)
     return part
+
+
+def _about_tariffs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[str]:
+    """What a tariff leaves unbilled bears on every sum of a scenario that uses it."""
+    names = {name for case in parameters for name in case.get("tariffs") or [case.get("tariff")]}
+    rows = database.execute("SELECT subject[9:], message FROM warnings WHERE subject LIKE 'tariffs.%' ORDER BY rowid")
+    return [f'Tariff "{name}": {message}' for name, message in rows.fetchall() if name in names]
 
 
 def _counted(messages: pd.Series, case_count: int) -> list[str]:

@@ -28,7 +28,8 @@ from sunsize.models.tariff import (
 )
 
 WITH_GST = 1.1
-_DAYS = {name: (day,) for day, name in enumerate(["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN", "PUBLIC_HOLIDAYS"])}
+_DAY_CODES = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN", "PUBLIC_HOLIDAYS")
+_DAYS: dict[str, tuple[int, ...]] = {name: (day,) for day, name in enumerate(_DAY_CODES)}
 _DAYS |= {"BUSINESS_DAYS": EVERY_DAY[:5], "WEEKDAYS": EVERY_DAY[:5], "SATURDAY": (5,), "SUNDAY": (SUNDAY,)}
 _TIMES_A_YEAR = {"DAILY": 365, "WEEKLY": 365 / 7, "MONTHLY": 12, "BIANNUAL": 2, "ANNUAL": 1}
 _SPANS: dict[str, tuple[LimitUnit, int]] = {

@@ -74,7 +74,9 @@ def with_terms(tariff: Tariff, terms: TariffTerms, taxed: float = 1.0) -> Tariff
     if terms.billing:
         changes["months_per_bill"] = {"monthly": 1, "quarterly": 3}[terms.billing]
     if terms.export:
-        changes["export"] = _export(tariff.export, terms.export, terms)
+        changes["export"] = export = _export(tariff.export, terms.export, terms)
+        if terms.export.rule not in (None, "net_metering") and not export.rates and not tariff.series:
+            changes["warnings"] = (*tariff.warnings, "Exports earn nothing, as `export` has a rule but no `price`.")
     return replace(tariff, **changes)
 
 
@@ -134,9 +136,9 @@ def _windows(period: Priced, seasons: Mapping[str, Any], holidays_named: bool) -
         days.add(HOLIDAY)
     spans = [(0, HALF_HOURS, True) if span == REST else (*parse_hours(span), False) for span in listed(period.hours)]
     return tuple(
-        Window(*parse_dates(span), tuple(sorted(days)), *hours)
-        for span in dates
-        for hours in spans or [(0, HALF_HOURS, False)]
+        Window(first, last, tuple(sorted(days)), start, end, leftover)
+        for first, last in map(parse_dates, dates)
+        for start, end, leftover in spans or [(0, HALF_HOURS, False)]
     )
 
 

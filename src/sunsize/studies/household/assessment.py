@@ -78,13 +78,16 @@ def monthly(life: Life, before: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"month": range(1, 13), "bill_before": before, **columns})
 
 
-def break_even(chooser: Chooser) -> pd.DataFrame:
+def break_even(chooser: Chooser, best_npv_without_battery: float) -> pd.DataFrame:
     rows = []
     for battery in dict.fromkeys(choice.storage.battery for choice in chooser.with_battery):
         assert battery is not None
-        product, price = chooser.settings.batteries[battery], chooser.break_even_unit_cost(battery)
-        rows.append((battery, product.pack_cost, price, price and price / product.pack_kwh))
-    return pd.DataFrame(rows, columns=["battery", "unit_price", "break_even_unit_price", "break_even_price_per_kwh"])
+        product = chooser.settings.batteries[battery]
+        rivals = (chooser.without_battery.npv, best_npv_without_battery)
+        price, overall = (chooser.break_even_unit_price(battery, npv) for npv in rivals)
+        rows.append((battery, product.pack_cost, price, price and price / product.pack_kwh, overall))
+    prices = ["unit_price", "break_even_unit_price", "break_even_price_per_kwh", "overall_break_even_unit_price"]
+    return pd.DataFrame(rows, columns=["battery", *prices]).astype(dict.fromkeys(prices, float))
 
 
 def sizes(chooser: Chooser) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from sunsize.models.finance import npv
 from sunsize.studies.household.money import battery_purchases, costs_of, grown
 from sunsize.studies.household.operation import LANES
 from sunsize.studies.household.plan import NOTHING, Design, Plan, Storage
-from sunsize.studies.household.search import Score, Space, best_of, refine, swarm
+from sunsize.studies.household.search import Score, Space, best_of, refine, search
 
 _LEAST_YIELD_KWH_PER_KW = 700
 _WIDENINGS = 3  # of a range that has no `max_units`, each to four times its size
@@ -73,14 +73,14 @@ class Chooser:
                 known[design] = worth - self._present_cost(storage.battery, design.pv_units, design.battery_units)
         return np.array([known[design] for design in designs])
 
-    def break_even_unit_cost(self, battery: str) -> float | None:
-        """The highest price of a unit at which some design with it matches the best without. None unless above 0."""
+    def break_even_unit_price(self, battery: str, npv_to_match: float) -> float | None:
+        """The highest price of a unit at which some design with it is worth as much. None unless above 0."""
         product, finance = self.settings.batteries[battery], self.settings.finance
         purchases = float(npv(battery_purchases(product, finance.years), finance.discount_rate))
 
         def price(storage: Storage, designs: Sequence[Design]) -> np.ndarray:
             units = np.array([design.battery_units for design in designs])
-            return product.pack_cost + (self.npv(storage, designs) - self.without_battery.npv) / (units * purchases)
+            return product.pack_cost + (self.npv(storage, designs) - npv_to_match) / (units * purchases)
 
         prices = [0.0]
         for storage in [storage for storage in self._spaces if storage.battery == battery]:
@@ -112,7 +112,7 @@ class Chooser:
             panels = range(least_pv, (ample_pv if most_pv is None else most_pv) + 1)
             packs = range(least_packs, (ample_packs if most_packs is None else most_packs) + 1)
             self._spaces[storage] = spaces = self._spaces_of(panels, packs)
-            found = [refine(space, score, swarm(space, score, self.settings.seed, hints)) for space in spaces]
+            found = [search(space, score, self.settings.seed, hints) for space in spaces]
             best = best_of(found, score)
             wants_panels = most_pv is None and best.pv_units == ample_pv
             wants_packs = most_packs is None and best.battery_units == ample_packs
@@ -129,7 +129,7 @@ class Chooser:
         """Designs without panels face no way, so they are searched apart."""
         sunlight, spaces = self.plan.sunlight, []
         if 0 in panels:
-            spaces.append(Space(*(NOTHING._replace(battery_units=count) for count in (packs[0], packs[-1]))))
+            spaces.append(Space(Design(0, packs[0], 0, 0), Design(0, packs[-1], 0, 0)))
         if panels[-1]:
             least = Design(max(panels[0], 1), packs[0], 0, 0)
             most = Design(panels[-1], packs[-1], len(sunlight.tilts_deg) - 1, len(sunlight.azimuths_deg) - 1)

@@ -105,7 +105,7 @@ class Plan:
         course = self._course(storage, merged=True)
         if len(designs) == 1:
             return self._run(operate_one, course, designs)[0].total.sum(axis=-1)
-        filled = [*designs, *designs[-1:] * (-len(designs) % 4)]  # a part of a vector is slower than a whole one
+        filled = [*designs, *[designs[-1]] * (-len(designs) % 4)]  # a part of a vector is slower than a whole one
         return self._run(operate_many, course, filled)[0].total.sum(axis=-1)[: len(designs)]
 
     def life(self, storage: Storage, design: Design) -> Life:

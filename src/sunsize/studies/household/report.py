@@ -10,12 +10,19 @@ from sunsize.studies.household import tables
 
 _NPV = "Net present value"
 _MOST_PLANS_DRAWN = 6
+_MODE_NAMES = {
+    "self_consumption": "Self-use",
+    "shift_peak": "Shift 1",
+    "shift_peak_shoulder": "Shift 2",
+    "arbitrage_peak": "Arbitrage 1",
+    "arbitrage_peak_shoulder": "Arbitrage 2",
+}
 _HEADINGS = {
     "tariff": "Plan",
     "npv": "NPV",
     "pv_kw": "Panels, kW",
-    "tilt_deg": "Tilt, °",
-    "azimuth_deg": "Azimuth, °",
+    "tilt_deg": "Tilt (°)",
+    "azimuth_deg": "Azimuth (°)",
     "battery_kwh": "Battery, kWh",
     "mode": "Mode",
     "capital_cost": "Capital",
@@ -35,7 +42,7 @@ def describe(results: ScenarioResults) -> Section:
         rows = results.table(table)
         return rows[rows["tariff"] == best["tariff"]]
 
-    answer = " ".join(filter(None, [_advice(best), _on_batteries(best, on_best_plan(tables.BREAK_EVEN.name))]))
+    answer = " ".join(filter(None, [_advice(best), _on_batteries(best, results.table(tables.BREAK_EVEN.name))]))
     table = formatted(plans, _HEADINGS, shares=["mirr", "self_consumption", "self_sufficiency"])
     flows = results.table(tables.CASH_FLOWS.name)
     charts = [
@@ -74,13 +81,13 @@ def _on_batteries(best: pd.Series, prices: pd.DataFrame) -> str:
         return f"Run with perfect foresight, the battery would save {amount(round(more, 2))} more in the first year."
     if prices.empty:
         return ""
-    prices = prices.dropna(subset="break_even_unit_price")
+    prices = prices.assign(needed=prices["overall_break_even_unit_price"]).dropna(subset="needed")
     if prices.empty:
-        return "No battery would pay on this plan, even if it were free."
-    nearest = prices.loc[(prices["break_even_unit_price"] / prices["unit_price"]).idxmax()]
+        return "No battery would pay, even if it were free."
+    nearest = prices.loc[(prices["needed"] / prices["unit_price"].clip(lower=1e-9)).idxmax()]
     return (
-        f"No battery pays. The {nearest['battery']} battery would at {amount(nearest['break_even_unit_price'])} a "
-        f"unit, against {amount(nearest['unit_price'])} now."
+        f"No battery adds to that. The {nearest['battery']} battery would at {amount(nearest['needed'])} a unit on "
+        f"{nearest['tariff']}, against {amount(nearest['unit_price'])} now."
     )
 
 
@@ -102,12 +109,14 @@ def _npv_by_mode(choices: pd.DataFrame) -> list[Chart]:
     stored, without = choices.dropna(subset="battery"), choices["npv"].iloc[0]
     if stored.empty:
         return []
+    stored = stored.assign(mode=stored["mode"].map(_MODE_NAMES))
     modes = stored["mode"].unique()
     series = [
-        *series_by(stored, "battery", "mode", "npv", "bars"),
+        *series_by(stored, "battery", "mode", "npv", "points"),
         Series("No battery", modes, [without] * len(modes), "dashed"),
     ]
-    return [Chart("NPV by operating mode", "Mode", _NPV, series, "On the best plan: each battery's best design.")]
+    note = "Each battery's best design on the best plan. 1 discharges in the peak, and 2 in the shoulder too."
+    return [Chart("NPV by operating mode", "Mode", _NPV, series, note)]
 
 
 def _cash_flow(flows: pd.DataFrame) -> Chart:

@@ -38,7 +38,7 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
         own = {
             tables.SUMMARY: pd.DataFrame([row]),
             tables.MODES: pd.DataFrame([assessment.design_row(plan, choice) for choice in choices]),
-            tables.BREAK_EVEN: assessment.break_even(chooser),
+            tables.BREAK_EVEN: assessment.break_even(chooser, max(other.without_battery.npv for other in choosers)),
             tables.CASH_FLOWS: flows,
             tables.MONTHLY: assessment.monthly(life, before),
         }
@@ -59,8 +59,9 @@ def plans_of(settings: Household, inputs: Inputs) -> tuple[list[Plan], list[str]
         load_kw = load_kw - load.table["export_kw"].loc[load_kw.index]
         warnings.append("The meter already records exports. They go on as they are, and a battery may store them.")
     tariffs = [inputs.tariff(name) for name in settings.tariffs]
-    resolution = settings.resolution or ("meter" if any(tariff.demand_charges for tariff in tariffs) else "hourly")
-    step = step_of(load_kw.index) if resolution == "meter" else HOUR
+    meter_step = step_of(load_kw.index)
+    usual_step = max(meter_step, HOUR / 4) if any(tariff.demand_charges for tariff in tariffs) else HOUR
+    step = {"meter": meter_step, "hourly": HOUR, None: usual_step}[settings.resolution]
     sunlight = Sunlight(settings, inputs, load_kw.index)
     plans = [Plan(settings, tariff, load_kw, step, location, sunlight) for tariff in tariffs]
     for plan in plans:
@@ -78,6 +79,9 @@ def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> f
     (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.plan.tariff.name
     if battery is None:
         return savings
+    if chooser.plan.step < HOUR / 4:
+        warnings.append("Perfect dispatch is left out at steps under 15 minutes, where it would need several GB.")
+        return None
     with PauseGC():  # collections would take a third of the time
         yardstick = perfect_dispatch(chooser.plan, chooser.settings.batteries[battery], design)
     if yardstick is None:

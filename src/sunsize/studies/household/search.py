@@ -1,6 +1,7 @@
 """The best design in a box of whole numbers: a quantum-behaved particle swarm, and then a refinement."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from sunsize.studies.household.plan import Design
 
+MOST_TRIED_IN_FULL = 700
 PARTICLES, GENERATIONS = 16, 8
 _MOST_PANEL_COUNTS, _COARSE_TILTS, _COARSE_AZIMUTHS = 64, 3, 8
 _RIVALS = 3  # of each kind
@@ -38,6 +40,14 @@ class Space:
 def best_of(designs: Sequence[Design], score: Score) -> Design:
     scores = score(designs)
     return min(design for design, value in zip(designs, scores, strict=True) if value >= scores.max() - _TIE)
+
+
+def search(space: Space, score: Score, seed: int, hints: Sequence[Design] = ()) -> Design:
+    """A small space costs little more to try in full, which leaves no doubt."""
+    ranges = [range(least, most + 1) for least, most in zip(space.least, space.most, strict=True)]
+    if math.prod(map(len, ranges)) <= MOST_TRIED_IN_FULL:
+        return best_of([Design(*numbers) for numbers in itertools.product(*ranges)], score)
+    return refine(space, score, swarm(space, score, seed, hints))
 
 
 def swarm(space: Space, score: Score, seed: int, hints: Sequence[Design] = ()) -> Design:
@@ -79,7 +89,7 @@ def refine(space: Space, score: Score, design: Design) -> Design:
 
 
 def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
-    """The best sizes that face as `design` does: the tops of peaks, and the best for other numbers of batteries."""
+    """The best other sizes: the tops of peaks, and the best for other numbers of batteries."""
     least, most = space.least, space.most
     far = _doubling(max(most.pv_units, most.battery_units))
     spread = [count - design.pv_units for count in spread_over(least.pv_units, most.pv_units, _MOST_PANEL_COUNTS)]
@@ -91,17 +101,25 @@ def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
     ]
     column = space.around(design, _STAY, far, _STAY, _STAY)
     sizes = list(dict.fromkeys([*itertools.chain(*rows), *column]))
-    best = [sizes[at] for at in np.argsort(-score(sizes), kind="stable")[:_RIVALS]]
+    best = _top(sizes, score)
+    # A small array faces the load and a large one the sun, and the one's way may hide the other's peak.
+    (largest,) = _turned(space, score, [row[-1]])
+    best.append(best_of([largest._replace(pv_units=other.pv_units) for other in row], score))
     scores = score(row)
     padded = np.pad(scores, 1, constant_values=-np.inf)
     is_peak = (scores > padded[:-2]) & (scores >= padded[2:])
-    peaks = [row[at] for at in np.argsort(-scores, kind="stable") if is_peak[at]][:_RIVALS]
-    return list(dict.fromkeys([*best, *peaks, *(best_of(some, score) for some in rows)]))
+    peaks = _top(list(itertools.compress(row, is_peak)), score)
+    return list(dict.fromkeys([*best, *peaks, *_top([best_of(some, score) for some in rows[1:]], score)]))
 
 
 def _near_packs(space: Space, design: Design) -> list[int]:
-    fewest, units = space.least.battery_units, design.battery_units
-    return sorted({fewest, max(units - 1, fewest), min(units + 1, space.most.battery_units)} - {units})
+    near = space.around(design, _STAY, range(-2, 3), _STAY, _STAY)
+    wide = spread_over(space.least.battery_units, space.most.battery_units, 3)
+    return sorted({*wide, *(other.battery_units for other in near)} - {design.battery_units})
+
+
+def _top(designs: Sequence[Design], score: Score, count: int = _RIVALS) -> list[Design]:
+    return [designs[at] for at in np.argsort(-score(designs), kind="stable")[:count]]
 
 
 def _other_ways_to_face(space: Space, score: Score, design: Design) -> list[Design]:
@@ -112,9 +130,9 @@ def _other_ways_to_face(space: Space, score: Score, design: Design) -> list[Desi
     near = set(space.around(design, _STAY, _STAY, _STEP, _STEP))
     rivals = []
     for group in (ring, [design._replace(tilt=tilt, azimuth=azimuth) for tilt, azimuth in coarse]):
-        others = [other for other in group if other not in near]
-        rivals += [others[at] for at in np.argsort(-score(others), kind="stable")[:2]]
-    return list(dict.fromkeys(rivals))
+        rivals += _top([other for other in group if other not in near], score, 2)
+    resized = [other for rival in rivals for other in space.around(rival, (-1, 1), _STAY, _STAY, _STAY)]
+    return list(dict.fromkeys([*rivals, *_top(resized, score, 1)]))
 
 
 def _turned(space: Space, score: Score, designs: list[Design]) -> list[Design]:

@@ -130,7 +130,8 @@ class Household(Scenario):
     maintenance: Maintenance | None = key("Service visits. Left out, none.", default=None)
     finance: HouseholdFinance = key("The period, discounting and price growth.", default=HouseholdFinance())
     resolution: Literal["hourly", "meter"] | None = key(
-        "The simulation's step. Left out, `meter` if a plan has demand charges, and otherwise `hourly`.", default=None
+        "The simulation's step. Left out, an hour; with demand charges, the meter's step down to 15 minutes.",
+        default=None,
     )
     seed: int = key("Seeds the search.", default=0, ge=0)
 

@@ -55,7 +55,7 @@ MODES = study_table(
 )
 BREAK_EVEN = study_table(
     "household_break_even",
-    "For each tariff and battery, the price below which the best design has that battery in place of none.",
+    "For each tariff and battery, the price below which that plan's best design has that battery in place of none.",
     _TARIFF,
     text("battery", "The battery's name in the config."),
     number("unit_price", "The installed price of one unit in the config.", MONEY),
@@ -63,6 +63,12 @@ BREAK_EVEN = study_table(
         "break_even_unit_price", "The price at which it starts to pay. NULL if not even free.", MONEY, optional=True
     ),
     number("break_even_price_per_kwh", "The same for each kWh of capacity.", f"{MONEY}/kWh", optional=True),
+    number(
+        "overall_break_even_unit_price",
+        "The price at which it also beats every other plan's best design without a battery.",
+        MONEY,
+        optional=True,
+    ),
     key=("tariff", "battery"),
     kind="summary",
 )
