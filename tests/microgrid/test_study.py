@@ -43,7 +43,7 @@ def test_a_catalogue_generator_takes_only_what_differs_and_survives_json():
     settings = settings_of(generators={"mt_250_chp": {"kw": 180, "cost_per_kw": 0}, "ice_75": None})
     assert type(settings).model_validate(settings.model_dump(mode="json")) == settings
     turbine = settings.generator_types["mt_250_chp"]
-    assert (turbine.rating_kw, turbine.efficiency, turbine.min_load) == (180, 0.261, 0.75)
+    assert (turbine.set_kw, turbine.efficiency, turbine.min_load) == (180, 0.261, 0.75)
     assert len(settings_of(generators="all").generator_types) == 14
 
 

@@ -26,22 +26,22 @@ def why_no_answer(optimiser: Optimiser, outage: Outage | None) -> str:
             f"No design carries {settings.outage.load_share:g} of the load for {settings.outage.hours} hours: "
             f"{cause}, or lower `outage.load_share` or `outage.hours`."
         )
-    if limit := settings.finance.max_payback_years:
-        try:
-            years = optimiser.without_payback_limit().accounts.payback_years(optimiser.baseline.accounts.annual_cost)
-        except NoAnswerError:
-            pass
-        else:
-            forced = "meets `outage`" if outage else "has the required equipment"
-            cheapest = f"takes {years:.1f}" if years else "saves nothing"
-            return (
-                f"No design that {forced} pays back in {limit:g} years: the cheapest {cheapest}. Raise or remove "
-                "`finance.max_payback_years`."
-            )
+    if (limit := settings.finance.max_payback_years) and (cheapest := _without_payback_limit(optimiser)) is not None:
+        forced = "meets `outage`" if outage else "has the required equipment"
+        return f"No design that {forced} pays back in {limit:g} years{cheapest}. Raise `finance.max_payback_years`."
     return (
         f"No sizes keep all the limits{' and meet `outage`' * bool(outage)}. Check `min_units`, `max_kw`, `max_kwh`, "
         "`min_hours` and `max_hours` against each other and against `roof_area_m2`."
     )
+
+
+def _without_payback_limit(optimiser: Optimiser) -> str | None:
+    """What to add about the cheapest design. None if there is still no answer."""
+    try:
+        years = optimiser.without_payback_limit().accounts.payback_years(optimiser.baseline.accounts.annual_cost)
+    except NoAnswerError as error:
+        return "" if error.timed_out else None
+    return f": the cheapest takes {years:.1f}" if years else ": the cheapest saves nothing"
 
 
 def runaway(optimum: Optimum) -> str | None:
@@ -54,10 +54,11 @@ def runaway(optimum: Optimum) -> str | None:
     )
 
 
-def time_limit_message(optimum: Optimum) -> str:
+def time_limit_message(optimum: Optimum, *, on_front: bool) -> str:
     seconds = optimum.operation.problem.settings.solver.time_limit_seconds
+    subject = "A point of the front stopped" if on_front else "Stopped"
     gap = "how much better one may be is not known" if optimum.gap is None else f"one may be {optimum.gap:.2%} better"
-    return f"Stopped after {seconds:g} s with the best answer so far; {gap}. Raise `solver.time_limit_seconds`."
+    return f"{subject} after {seconds:g} s with the best answer so far; {gap}. Raise `solver.time_limit_seconds`."
 
 
 def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> Iterator[str]:
@@ -82,7 +83,7 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
     replayed = baseline_replay.annual_cost - replay.annual_cost
     if promised > 1e-6 and promised - replayed > _NOTABLE_SHORTFALL * promised:
         yield (
-            f"The design promises to save {promised:,.0f} a year, but saves {replayed:,.0f} in the replay. "
+            f"The replay makes less than {1 - _NOTABLE_SHORTFALL:.0%} of the promised savings. "
             "`resolution: hourly` and `clouds` make safer promises, and `replay: foresight` shows the best that a "
             "controller could do."
         )

@@ -85,8 +85,8 @@ def _generators(operation: Operation) -> Iterator[Excess]:
     problem = operation.problem
     for name, generator in problem.generators(operation.generators).items():
         running, output_kw, cover_kw = operation.generators[name]
-        running_kw, installed_kw = running * generator.rating_kw, operation.design.kw(name)
-        yield f"{name} runs whole units", abs(running - running.round()) * generator.rating_kw
+        running_kw, installed_kw = running * generator.set_kw, operation.design.kw(name)
+        yield f"{name} runs whole units", abs(running - running.round()) * generator.set_kw
         yield f"{name} rating", np.maximum(running_kw - installed_kw, output_kw + cover_kw - running_kw)
         yield f"{name} minimum load", generator.min_load * running_kw - output_kw
         yield f"{name} reserve", -cover_kw if generator.fast else abs(cover_kw)

@@ -28,7 +28,7 @@ class Commitment:
         self._above = columns(variable for block in blocks for variable in block.above_minimum_kw.values())
         self._cover = columns(variable for block in blocks for variable in block.cover_kw.values())
         self._covering = [at * count + t for at, block in enumerate(blocks) for t in block.cover_kw]
-        self._rating_kw = np.repeat([generator.rating_kw for generator in types.values()], count)
+        self._rating_kw = np.repeat([generator.set_kw for generator in types.values()], count)
         self._min_load = np.repeat([generator.min_load for generator in types.values()], count)
         self._outlet_kw = formulation.problem.electric_kw + formulation.problem.export_limit_kw
         pairs = (flows[t] for both in formulation.opposites for t in range(count) for flows in both)

@@ -22,9 +22,9 @@ def generator_block(problem: Problem, generator: GeneratorType, kw: Any, most_ch
     `running` is continuous here, and the search makes it whole.
     """
     steps, hours = problem.steps, problem.hours
-    units = kw / generator.rating_kw
-    least_kw = generator.min_load * generator.rating_kw
-    range_kw = generator.rating_kw - least_kw
+    units = kw / generator.set_kw
+    least_kw = generator.min_load * generator.set_kw
+    range_kw = generator.set_kw - least_kw
     outlet_kw = problem.electric_kw + problem.export_limit_kw + most_charge_kw
     most_running = np.floor(outlet_kw / least_kw + 1e-9) if least_kw else np.full(steps.count, np.inf)
     most_running = np.minimum(most_running, round(units) if is_given(units) else np.inf).tolist()
@@ -37,7 +37,7 @@ def generator_block(problem: Problem, generator: GeneratorType, kw: Any, most_ch
     block.output_kw = [least_kw * running[t] + above[t] for t in steps.all]
 
     if not is_given(units):
-        block.within_units = pyo.Constraint(steps.all, rule=lambda _, t: generator.rating_kw * running[t] - kw <= 0)
+        block.within_units = pyo.Constraint(steps.all, rule=lambda _, t: generator.set_kw * running[t] - kw <= 0)
     if range_kw:
         covering = dict(cover.items())
 

@@ -8,15 +8,14 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.optimisation.battery import battery_block, stored_kwh
+from sunsize.models.optimisation.battery import battery_block
 from sunsize.models.optimisation.grid import grid_block
 from sunsize.models.optimisation.pv import pv_block
 from sunsize.models.optimisation.size import most_of
-from sunsize.models.optimisation.solver import values, weighted_sum
+from sunsize.models.optimisation.solver import weighted_sum
 from sunsize.studies.microgrid import components
 from sunsize.studies.microgrid.equipment import Items
 from sunsize.studies.microgrid.investment import Investment, leak_kw
-from sunsize.studies.microgrid.operation import Operation, Store, Units
 from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.problem import Problem
 
@@ -147,7 +146,7 @@ class Formulation:
         if not is_chosen:
             return
         supplied, load_kw = [model.boiler.heat_kw, *self._heat_supplied], problem.heat_kw.tolist()
-        recovered = [(type_.heat_per_kwh, type_.rating_kw, self.generators[name]) for name, type_ in chp.items()]
+        recovered = [(type_.heat_per_kwh, type_.set_kw, self.generators[name]) for name, type_ in chp.items()]
 
         @model.Constraint(problem.steps.all)
         def heat_balance(_: Any, t: int) -> Any:
@@ -191,8 +190,8 @@ class Formulation:
         model.balance = pyo.Constraint(steps.all, rule=lambda _, t: _net(supplied, self._drawn, t) == load_kw[t])
         if types := problem.generators(self.items):
             running = [self.generators[name].running for name in types]
-            ratings = list(zip((type_.rating_kw for type_ in types.values()), running, strict=True))
-            minimums = list(zip((type_.rating_kw * type_.min_load for type_ in types.values()), running, strict=True))
+            ratings = list(zip((type_.set_kw for type_ in types.values()), running, strict=True))
+            minimums = list(zip((type_.set_kw * type_.min_load for type_ in types.values()), running, strict=True))
             others = [grid.import_kw, *([model.pv.used_kw] if "pv" in self.items else []), *self._supplied]
             model.power_from_whole_units = components.whole_units_block(load_kw, ratings, others)
             model.minimum_has_outlet = components.outlet_block(load_kw, minimums, self._drawn)
@@ -226,42 +225,6 @@ class Formulation:
         excess = self.model.excess.add()
         self._penalty += kwh * max(float(self.problem.import_price.mean()), 0.01) * excess
         return excess
-
-    def operation(self) -> Operation:
-        """The answer that the model's variables hold."""
-        problem, model = self.problem, self.model
-        design, nothing = self.investment.design(float(pyo.value(self.backup_kwh))), np.zeros(problem.steps.count)
-
-        def flow(variable: Any) -> np.ndarray:
-            every_step = nothing.copy()
-            every_step[list(variable.keys())] = values(variable)
-            return np.where(every_step > 1e-9, every_step, 0)
-
-        def store(name: str) -> Store:
-            if not design.has(name):
-                return Store(nothing, nothing, nothing)
-            block = model.component(name)
-            return Store(flow(block.charge_kw), flow(block.discharge_kw), np.maximum(stored_kwh(block), 0))
-
-        generators = {}
-        for name, generator in problem.generators({name for name in self.items if design.has(name)}).items():
-            block = self.generators[name]
-            running = flow(block.running).round()
-            output_kw = running * generator.min_load * generator.rating_kw + flow(block.above_minimum_kw)
-            generators[name] = Units(running, output_kw, flow(block.cover_kw))
-        return Operation(
-            problem,
-            design,
-            flow(model.grid.import_kw),
-            flow(model.grid.export_kw),
-            flow(model.pv.used_kw) if design.has("pv") else nothing,
-            store("battery"),
-            store("heat_storage"),
-            flow(model.boiler.heat_kw) if len(model.boiler.heat_kw) else problem.heat_kw,
-            flow(model.chiller.relieved_kw) if design.has("absorption_chiller") else nothing,
-            [flow(block.dropped_kw) for block in self.tranches],
-            generators,
-        )
 
 
 def _net(added: Sequence[Any], taken: Sequence[Any], t: int) -> Any:

@@ -9,6 +9,7 @@ from sunsize.studies.microgrid.cuts import Planes
 from sunsize.studies.microgrid.formulation import Formulation
 from sunsize.studies.microgrid.investment import Key
 from sunsize.studies.microgrid.operation import Operation
+from sunsize.studies.microgrid.reading import operation_of
 from sunsize.studies.microgrid.relaxation import Answer, Relaxation, no_answer
 
 _MOST_PLANES = 150
@@ -70,4 +71,4 @@ class Portfolio:
             return None
         self._best = answer
         self._relaxation.solver.load_answer(answer.columns)
-        return Found(answer.objective, self._relaxation.formulation.operation())
+        return Found(answer.objective, operation_of(self._relaxation.formulation))

@@ -116,7 +116,7 @@ class _Replay:
         plan, year = self._plan, self._year
         types = year.generators(plan.generators)
         names = sorted(types, key=lambda name: year.fuel_cost(types[name]).mean() + types[name].om_per_kwh)
-        rating_kw = np.array([types[name].rating_kw for name in names], dtype=float)
+        rating_kw = np.array([types[name].set_kw for name in names], dtype=float)
         units = (np.array([self._design.kw(name) for name in names]) / rating_kw).round()
         running, output_kw = np.zeros((2, len(names), year.steps.count))
         spare_hours = np.zeros(len(names))

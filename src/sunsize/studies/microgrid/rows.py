@@ -80,7 +80,7 @@ def generators(plan: Operation) -> pd.DataFrame:
     hours, rows = plan.problem.hours, []
     for name, generator in plan.problem.generators(plan.generators).items():
         kw, flows = plan.design.kw(name), plan.generators[name]
-        units = round(kw / generator.rating_kw)
+        units = round(kw / generator.set_kw)
         rows.append((name.removeprefix(GENERATORS), units, kw, hours @ flows.output_kw, hours @ flows.running / units))
     return pd.DataFrame(rows, columns=["generator", "units", "generator_kw", "generator_kwh", "running_hours"])
 

@@ -103,7 +103,7 @@ class Case:
         return Outcome(
             {table.name: frame for table, frame in frames.items()},
             "time_limit" if late else "ok",
-            advice.time_limit_message(late) if late else None,
+            advice.time_limit_message(late, on_front=late is not optimum) if late else None,
             self._warnings,
         )
 

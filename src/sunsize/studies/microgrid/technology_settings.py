@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.battery import BatteryCosts, BatteryLosses
+from sunsize.config.generator import GeneratorBasics, GeneratorSets
 from sunsize.config.pv import PvAgeing, PvCosts, PvOptionalSize
 from sunsize.config.units import check_whole_units
 
@@ -108,16 +109,10 @@ class MicrogridBattery(WholeUnits, Storage):
         return self
 
 
-class GeneratorType(WholeUnits):
+class GeneratorType(GeneratorSets, GeneratorBasics):
     """One type of generator, bought and run in whole units."""
 
-    kw: float | None = key("One unit of this size, in place of a choice.", "kW", default=None, gt=0)
-    unit_kw: float | None = key("Rating of one unit.", "kW", default=None, gt=0)
-    cost_per_kw: float = key("Installed cost for each kW.", f"{MONEY}/kW", default=0.0, ge=0)
-    om_per_kw_year: float = key("Yearly upkeep for each kW.", f"{MONEY}/kW/year", default=0.0, ge=0)
-    om_per_kwh: float = key("Upkeep for each kWh of electricity.", f"{MONEY}/kWh", default=0.0, ge=0)
-    life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
-    efficiency: float = key("Electricity over fuel.", SHARE, gt=0, le=1)
+    efficiency: float = key("Electricity over fuel.", SHARE, ge=0.01, le=1)
     heat_per_kwh: float = key("Useful heat for each kWh of electricity.", "ratio", default=0.0, ge=0)
     min_load: float = key("The least output of a running unit, over its rating.", SHARE, default=0.0, ge=0, le=1)
     max_hours_per_year: float | None = key("The most that a unit may run.", "hours/year", default=None, ge=0, le=8784)
@@ -126,16 +121,9 @@ class GeneratorType(WholeUnits):
     fuel_co2_kg_per_kwh: float | None = key("Of the fuel. Left out, as `gas`.", "kg/kWh", default=None, ge=0)
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
-        check_whole_units(self, fixed_key="kw", unit_key="unit_kw")
+    def _has_a_price_or_a_limit(self) -> Self:
         _check_size(self, "kw")
-        if self.efficiency * (1 + self.heat_per_kwh) > 1:
-            raise mistake("heat_per_kwh", f"is {self.heat_per_kwh:g}: more heat and electricity than the fuel holds.")
         return self
-
-    @property
-    def rating_kw(self) -> float:
-        return self.unit_kw or self.kw or 0.0
 
 
 class DemandResponse(Settings):
