@@ -50,14 +50,10 @@ def bill(schedule: Schedule, import_kw: np.ndarray, export_kw: np.ndarray | floa
 
 
 def grid_flows(tariff: Tariff, load_kw: np.ndarray, generation_kw: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-    """Import and export at each step. What the export limit holds back is lost."""
-    used_kw = 0.0 if tariff.export.rule == "buy_all_sell_all" else np.minimum(load_kw, generation_kw)
-    import_kw, export_kw = load_kw - used_kw, generation_kw - used_kw + np.zeros_like(load_kw)
-    # A negative load is a site's own export, and negative generation an inverter's draw at night.
-    import_kw, export_kw = (
-        np.maximum(a, 0) + np.maximum(-b, 0) for a, b in [(import_kw, export_kw), (export_kw, import_kw)]
-    )
-    return import_kw, np.minimum(export_kw, tariff.export.most_kw)
+    """Import and export at each step. A bill credits the export only up to the tariff's limit."""
+    sold_apart_kw = generation_kw if tariff.export.rule == "buy_all_sell_all" else 0.0
+    net_kw = load_kw - (generation_kw - sold_apart_kw)
+    return np.maximum(net_kw, 0), np.maximum(-net_kw, 0) + np.maximum(sold_apart_kw, 0)
 
 
 class Biller:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.models.billing import Biller
+from sunsize.models.billing import Biller, grid_flows
 from sunsize.models.calendar import at_step, laid_on, step_of
 from sunsize.models.tariff import Tariff
 from sunsize.models.tariff_schedule import billing_step, lay_out, one_year
@@ -44,10 +44,8 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
 
 def _flows(tariff: Tariff, meter: pd.DataFrame, pv_kw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Import, and export before its limit. What the meter already records as export stays export."""
-    load_kw = meter["load_kw"].to_numpy()
-    net_kw = load_kw if tariff.export.rule == "buy_all_sell_all" else load_kw - pv_kw
-    import_kw = np.maximum(net_kw, 0)
-    return import_kw, np.maximum(import_kw - load_kw + pv_kw, 0) + meter["export_kw"].to_numpy()
+    import_kw, export_kw = grid_flows(tariff, meter["load_kw"].to_numpy(), pv_kw)
+    return import_kw, export_kw + meter["export_kw"].to_numpy()
 
 
 def _monthly(biller: Biller, import_kw: np.ndarray, surplus_kw: np.ndarray) -> pd.DataFrame:

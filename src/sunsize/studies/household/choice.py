@@ -14,6 +14,7 @@ from sunsize.studies.household.plan import NOTHING, Design, Plan, Storage
 from sunsize.studies.household.search import Score, Space, best_of, refine, search
 
 _LEAST_YIELD_KWH_PER_KW = 700
+_CLOSE_SHARE = 0.05
 _WIDENINGS = 3  # of a range that has no `max_units`, each to four times its size
 
 
@@ -82,13 +83,16 @@ class Chooser:
             units = np.array([design.battery_units for design in designs])
             return product.pack_cost + (self.npv(storage, designs) - npv_to_match) / (units * purchases)
 
-        prices = [0.0]
+        starts = []
         for storage in [storage for storage in self._spaces if storage.battery == battery]:
             score = partial(price, storage)
             for space in self._spaces[storage]:
-                tried = [design for design in self._known[storage] if space.nearest(design) == design]
-                prices.append(float(score([refine(space, score, best_of(tried, score))])[0]))
-        return max(prices) or None
+                start = best_of([design for design in self._known[storage] if space.holds(design)], score)
+                starts.append((float(score([start])[0]), space, score, start))
+        # The search has tried most sizes in each mode, so only the modes that are close to the best can still win.
+        close = max(start[0] for start in starts) - _CLOSE_SHARE * abs(max(start[0] for start in starts))
+        prices = [score([refine(space, score, start)])[0] for first, space, score, start in starts if first >= close]
+        return float(max(prices)) if max(prices) > 0 else None
 
     def _alike(self, storage: Storage) -> Storage:
         """The first mode that runs the same way on this plan."""

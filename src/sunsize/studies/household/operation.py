@@ -77,6 +77,36 @@ def _step(
 
 
 @inlined
+def _advance(
+    state: np.ndarray,
+    lane: int,
+    losses: Losses,
+    span: float,
+    least: float,
+    pv: float,
+    load: float,
+    behind: float,
+    most_sold: float,
+) -> tuple[float, float]:
+    """One design's step, added to its totals. Returns its import and export."""
+    before, limit = state[STORED, lane], state[LIMIT, lane] * span
+    after, _, bought, spare = _step(before, state[CAPACITY, lane], limit, losses, least, pv, load, behind)
+    sold = min(spare, most_sold)
+    state[STORED, lane] = after
+    state[MOVED, lane] += abs(after - before * losses.kept_per_step)
+    state[BOUGHT, lane] += bought
+    state[SOLD, lane] += sold
+    return bought, sold
+
+
+@inlined
+def _usual_case(year: Year, losses: Losses) -> tuple[bool, Losses]:
+    """Whether a step needs none of its rarer parts, and losses from which the compiler can see that nothing leaks."""
+    plain = losses.kept_per_step == 1 and year.pv_behind_meter == 1 and not (year.reads_peaks or year.reads_series)
+    return plain, Losses(losses.stored_per_charged, losses.drawn_per_delivered, 1.0, losses.min_soc)
+
+
+@inlined
 def _faded(capacity: float, new: float, moved: float, fade_per_cycle: float, losses: Losses) -> float:
     """The capacity after `moved` kWh have gone into or out of the cells (Every, Li and Dorrell, eqs. 6-8)."""
     cycles = moved / max(2 * (1 - losses.min_soc) * capacity, 1e-9)
@@ -90,6 +120,7 @@ def operate_many(
     """Adds to `readings`, by year, register, kind and design. `pv_kwh` is the first year's, by step and design."""
     lanes, losses = pv_kwh.shape[1], batteries.losses
     behind, most_sold = year.pv_behind_meter, year.export_limit_kwh
+    plain, sealed = _usual_case(year, losses)
     # One block with rows of a fixed length, so that the compiler can see that they do not overlap.
     state = np.zeros((8, LANES))
     for lane in range(lanes):
@@ -105,17 +136,14 @@ def operate_many(
         for day in range(len(year.day_starts) - 1):
             for t in range(np.int64(year.day_starts[day]), np.int64(year.day_starts[day + 1])):
                 load, least, register, span = year.load_kwh[t], year.least_offer_kwh[t], year.register[t], year.span[t]
-                for lane in range(lanes):
-                    before, pv = state[STORED, lane], pv_kwh[t, lane] * share
-                    after, _, bought, spare = _step(
-                        before, state[CAPACITY, lane], state[LIMIT, lane] * span, losses, least, pv, load, behind
-                    )
-                    sold = min(spare, most_sold)
-                    state[STORED, lane] = after
-                    state[MOVED, lane] += abs(after - before * losses.kept_per_step)
-                    state[BOUGHT, lane] += bought
-                    state[SOLD, lane] += sold
-                    state[LAST_BOUGHT, lane], state[LAST_SOLD, lane] = bought, sold
+                if plain:
+                    for lane in range(lanes):
+                        _advance(state, lane, sealed, span, least, pv_kwh[t, lane] * share, load, 1.0, most_sold)
+                else:
+                    for lane in range(lanes):
+                        pv = pv_kwh[t, lane] * share
+                        flows = _advance(state, lane, losses, span, least, pv, load, behind, most_sold)
+                        state[LAST_BOUGHT, lane], state[LAST_SOLD, lane] = flows
                 if year.reads_peaks:
                     for lane in range(lanes):
                         peak = readings[age, register, PEAK, lane]
@@ -149,8 +177,7 @@ def operate_one(
     """
     losses, new, limit = batteries.losses, batteries.new_kwh[0], batteries.limit_kwh[0]
     behind, most_sold, steps = year.pv_behind_meter, year.export_limit_kwh, len(year.load_kwh)
-    sealed = Losses(losses.stored_per_charged, losses.drawn_per_delivered, 1.0, losses.min_soc)
-    plain = losses.kept_per_step == 1 and behind == 1 and not (year.reads_peaks or year.reads_series)
+    plain, sealed = _usual_case(year, losses)
     first_year, capacities, pv_of_step = np.empty((steps, 4)), np.empty(len(pv_share)), pv_kwh.reshape(steps)
     stored, capacity = losses.min_soc * new, new
     for age in range(len(pv_share)):
@@ -159,7 +186,7 @@ def operate_one(
             stored, capacity = stored + losses.min_soc * (new - capacity), new
         for date in range(len(year.day_starts) - 1):
             moved, day = 0.0, range(year.day_starts[date], year.day_starts[date + 1])
-            if plain and age > 0:  # the usual case, without what it does not need
+            if plain and age > 0:
                 for t in day:
                     least, pv, before = year.least_offer_kwh[t], pv_of_step[t] * share, stored
                     load, most = year.load_kwh[t], limit * year.span[t]

@@ -25,6 +25,9 @@ class Space:
     most: Design
     azimuth_wraps: bool = False
 
+    def holds(self, design: Design) -> bool:
+        return all(least <= own <= most for least, own, most in zip(self.least, design, self.most, strict=True))
+
     def nearest(self, position: Iterable[int]) -> Design:
         *others, azimuth = position
         if self.azimuth_wraps:
