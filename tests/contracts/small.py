@@ -39,7 +39,8 @@ class Case:
         return self._weather
 
     def load(self, name):
-        return Load(series(self.loads[name]).to_frame("load_kw"), typical=False)
+        kw = series(self.loads[name])  # the readers, too, move negative values to a column of their own
+        return Load(pd.DataFrame({"load_kw": kw.clip(lower=0), "export_kw": (-kw).clip(lower=0)}), typical=False)
 
     def tariff(self, name):
         given = self.tariffs[name]

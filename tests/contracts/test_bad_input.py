@@ -84,6 +84,7 @@ def test_a_tariff_that_takes_all_the_pv_is_refused():
         ({"fleet": {"v2x": True}}, "fleet.vehicles is missing"),
         ({"fleet": {"vehicles": 2, "v2x": True, "smart": False}}, "fleet.v2x needs `smart: true`"),
         ({"fleet": {"vehicles": 2, "path": __file__}}, "fleet.vehicles has no effect with `path`"),
+        ({"period": ["15 Jan", "15 Jul"]}, "period must be one stretch"),
         ({"period": "summer"}, "must name its months"),
     ],
 )

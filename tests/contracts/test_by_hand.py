@@ -90,6 +90,20 @@ def test_an_owner_whose_meter_runs_backwards_can_sell_that_too():
     assert results.parties["savings"].to_dict() == approx({"owner": 60 * 0.08, "shop": 60 * 0.12})
 
 
+def test_a_net_metered_buyer_saves_nothing_on_what_its_own_exports_already_cover():
+    keys = {"tariffs": {"net": {"price": 0.3, "export": {"rule": "net_metering"}}}, "buyers": shop(tariff="net")}
+    results = Case({"shop": 20 - hours(14, 18, 120)}, **keys).run()
+    assert results.parties.loc["shop", ["cost_before", "cost_after"]].tolist() == approx([0, 80 * 0.18])
+
+
+def test_the_gain_from_contracts_is_billed_where_the_solver_only_approximates_the_tariff():
+    falling = {"energy": [{"tiers": [{"price": 0.3, "up_to": 7000}, {"price": 0.1}]}]}
+    owner = Case(tariffs={"plan": falling}, period="Jan", buyers=shop(min_kw=15)).run().owner
+    dearer_bill, sold_kwh = 7000 * 0.3 + (31 * 500 - 7000) * 0.1 - 31 * 200 * 0.3, 31 * 380
+    assert owner["contract_gain"] == approx(sold_kwh * 0.18 - dearer_bill)
+    assert owner["lowest_price_share"] == approx(dearer_bill / (sold_kwh * 0.3), abs=1e-3)
+
+
 class TestPriceRange:
     def test_the_owner_breaks_even_where_spare_pv_pays_for_the_guarantee(self):
         owner = Case(buyers=shop(min_kw=5)).run().owner

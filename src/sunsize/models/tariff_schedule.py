@@ -118,7 +118,10 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
     step = step_of(index)
     assert index[-1] - index[0] < 367 * DAY, "a schedule covers one year: see one_year"
     clock = _tariff_clock(tariff, index + step / 2 - pd.Timedelta(seconds=1), location)
-    date = np.searchsorted(DATES, clock.month * 100 + clock.day)
+    days = np.bincount(index.month - 1, minlength=12) * (step / DAY)
+    # In part of a year, summer time must not put the last hour on a bill of its own, which has no demand charge.
+    dated = clock.where(days[clock.month - 1] > 0, index)
+    date = np.searchsorted(DATES, dated.month * 100 + dated.day)
     day = np.where(_is_holiday(tariff.holidays, clock), HOLIDAY, clock.day_of_week)
     half_hour = np.asarray(clock.hour * 2 + clock.minute // 30)
     at = (date, day, half_hour)
@@ -132,10 +135,10 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
         tariff,
         index,
         step / HOUR,
-        month=np.asarray(clock.month - 1, dtype=np.int64),
+        month=np.asarray(dated.month - 1, dtype=np.int64),
         date=date,
         week_half_hour=day * 48 + half_hour,
-        days=np.bincount(index.month - 1, minlength=12) * (step / DAY),
+        days=days,
         rate=rate_grid(tariff.rates, with_holidays=bool(tariff.holidays))[at],
         export_rate=rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays))[at],
         series_price=series[:, 0],

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunsize.studies.contracts.dispatch import Dispatcher, Plan
+from sunsize.studies.contracts.ledger import billed_cost
 from sunsize.studies.contracts.problem import Buyers, Site
 
 SHARE_PRECISION = 0.001
@@ -34,7 +35,8 @@ def compare_contracts(site: Site, at_grid_price: Buyers, find_range: bool) -> Co
     dispatcher = Dispatcher(site, at_grid_price.pools)
     alone = lowest = highest = None
     try:
-        alone = _plan(dispatcher, at_grid_price.without_contracts()).cost
+        unsupplied = at_grid_price.without_contracts()
+        alone = billed_cost(site, unsupplied, _plan(dispatcher, unsupplied))
         if find_range and (found := _lowest_share(dispatcher, at_grid_price, alone)):
             lowest = _rounded_up(found[0])
             highest = -_rounded_up(-_highest_share(dispatcher, at_grid_price, *found))
@@ -70,12 +72,13 @@ def _lowest_share(dispatcher: Dispatcher, buyers: Buyers, cost_alone: float) -> 
     for _ in range(_MOST_SOLVES):
         if share is None:
             break
-        plan = _plan(dispatcher, buyers.at_share(share))
+        priced = buyers.at_share(share)
+        plan = _plan(dispatcher, priced)
         worth = float(_grid_worth(dispatcher.site, buyers, plan.sold_kw).sum())
         if worth <= _NOTHING_KWH * np.abs(buyers.grid_price).mean():
             share = None if found else next(guesses, None)
             continue
-        even = max(share + (plan.cost - cost_alone) / worth, 0.0)
+        even = max(share + (billed_cost(dispatcher.site, priced, plan) - cost_alone) / worth, 0.0)
         settled = abs(even - share) < SHARE_PRECISION or (found is not None and even > share)
         found, share = (even, plan), None if settled else even
     return found

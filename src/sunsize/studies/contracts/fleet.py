@@ -132,7 +132,10 @@ def _queue(arrival: np.ndarray, departure: np.ndarray, chargers: int, steps: int
     for stay, (comes, leaves) in enumerate(zip(arrival.tolist(), departure.tolist(), strict=True)):
         while taken and taken[0][0] <= comes:
             heapq.heappush(free, heapq.heappop(taken)[1])
-        if free:
+        if free and leaves > steps:  # it goes on at the period's start, where some chargers are taken
+            plugs_in, number = comes, min(free, key=lambda at: (-min(first_used.get(at, comes) + steps, leaves), at))
+            free = sorted(set(free) - {number})
+        elif free:
             plugs_in, number = comes, heapq.heappop(free)
         elif taken[0][0] < leaves:
             plugs_in, number = heapq.heappop(taken)

@@ -34,6 +34,11 @@ def ledger_of(site: Site, buyers: Buyers, plan: Plan) -> pd.DataFrame:
     return ledger.sort_values("party", key=lambda party: party.map(order), kind="stable", ignore_index=True)
 
 
+def billed_cost(site: Site, buyers: Buyers, plan: Plan) -> float:
+    """The owner's. It differs from `plan.cost` on a tariff that the solver only approximates."""
+    return float(sum(p.after * ((p.payer == OWNER) - (p.payee == OWNER)) for p in _payments(site, buyers, plan)))
+
+
 def _payments(site: Site, buyers: Buyers, plan: Plan) -> Iterator[Payment]:
     hours = site.step_hours
     yield from _grid_bill(OWNER, site.meter.bill_before, site.meter.bill(plan.import_kw, plan.export_kw))

@@ -1,6 +1,7 @@
 """From a case's settings and inputs to its arrays."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
 from sunsize.models.billing import Biller
 from sunsize.models.calendar import HOUR, at_step, laid_on, step_of
-from sunsize.models.series import Location
+from sunsize.models.series import Load, Location
 from sunsize.models.tariff import DATES, Tariff, Window
 from sunsize.models.tariff_schedule import billing_step, lay_out, one_year
 from sunsize.studies.contracts.fleet import plugged_in
@@ -31,14 +32,18 @@ class Prepared(NamedTuple):
 def prepare(settings: Contracts, inputs: Inputs) -> Prepared:
     location = inputs.weather(settings.site).location
     tariffs = _tariffs(settings, inputs)
-    load_kw, warnings = one_year(inputs.load(settings.load).kw)
-    year_kw = at_step(load_kw, _step(settings, list(tariffs.values()), location))
+    own = at_step(_registers(inputs.load(settings.load)), _step(settings, list(tariffs.values()), location))
+    year_kw, warnings = one_year(own["load_kw"] - own["export_kw"])  # net, as the site never does both in one step
     index = _in_period(year_kw.index, settings.period)
+    whole_year, net_kw = len(index) == len(year_kw), year_kw[index].to_numpy()
     billers = {name: Biller(lay_out(tariff, index, location)) for name, tariff in tariffs.items()}
     warnings += [warning for biller in billers.values() for warning in biller.schedule.warnings]
-    owner = _meter(billers[settings.tariff], year_kw[index])
+    owner = Meter(billers[settings.tariff], np.maximum(net_kw, 0), np.maximum(-net_kw, 0))
     buyers, doubts = _buyers(settings, inputs, billers, index)
     warnings += doubts + _hidden_peaks(settings, inputs, tariffs, step_of(index))
+    if not whole_year:
+        doubts = [doubt for meter in (owner, *buyers.meters) for doubt in _cut_short(meter, has_pv=meter is owner)]
+        warnings += dict.fromkeys(doubts)
 
     fleet = None
     if settings.fleet and settings.fleet.vehicles != 0:
@@ -57,7 +62,7 @@ def prepare(settings: Contracts, inputs: Inputs) -> Prepared:
         most_sold_kw=float(sum(meter.load_kw.max() for meter in buyers.meters)),
         limits=settings.solver,
     )
-    return Prepared(site, buyers, len(index) == len(year_kw), warnings)
+    return Prepared(site, buyers, whole_year, warnings)
 
 
 def _tariffs(settings: Contracts, inputs: Inputs) -> dict[str, Tariff]:
@@ -95,6 +100,23 @@ def _hidden_peaks(settings: Contracts, inputs: Inputs, tariffs: dict[str, Tariff
     ]
 
 
+def _cut_short(meter: Meter, *, has_pv: bool) -> Iterator[str]:
+    """The parts of a tariff that need more of the year than the period has."""
+    tariff, export, share = meter.schedule.tariff, meter.schedule.tariff.export, meter.schedule.month_share
+    name = f'tariff "{tariff.name}"'
+    if ((share > 0) & (share < 1)).any():
+        part = "The period covers part of a month, but"
+        if not all(charge.per_day for charge in tariff.demand_charges):
+            yield f"{part} pays the whole month's demand charges of {name}, which then weigh too much."
+        if any(len(rate.tiers) > 1 and not rate.limit_unit.endswith("day") for rate in (*tariff.rates, *export.rates)):
+            yield f"{part} has the whole month's tiers of {name}, so too much falls in the first."
+    if any(charge.ratchet for charge in tariff.demand_charges):
+        yield f"The ratchet of {name} sees no peak outside the period. Leave out `period` to count them."
+    rolls_over = export.rule == "net_billing" or (export.rule == "net_metering" and export.roll_over != "none")
+    if rolls_over and (has_pv or meter.spare_kw.any()):
+        yield f"Credit on {name} cannot roll into or out of the period. Leave out `period` to count what it is worth."
+
+
 def _in_period(year: pd.DatetimeIndex, period: str | list[str] | None) -> pd.DatetimeIndex:
     if period is None:
         return year
@@ -105,8 +127,8 @@ def _in_period(year: pd.DatetimeIndex, period: str | list[str] | None) -> pd.Dat
     return index
 
 
-def _meter(biller: Biller, load_kw: pd.Series) -> Meter:
-    return Meter(biller, np.maximum(load_kw.to_numpy(), 0), np.maximum(-load_kw.to_numpy(), 0))
+def _registers(load: Load) -> pd.DataFrame:
+    return load.table.reindex(columns=["load_kw", "export_kw"], fill_value=0.0)
 
 
 def _buyers(
@@ -118,12 +140,13 @@ def _buyers(
     guaranteed_kw, most_kw, price = np.zeros((3, len(names), len(index)))
     for position, name in enumerate(names):
         buyer = settings.buyers[name]
-        load_kw, subject = inputs.load(buyer.load).kw, f'load "{buyer.load}"'
-        meters.append(meter := _meter(billers[buyer.tariff or settings.tariff], laid_on(load_kw, index, subject)))
+        registers, subject = _registers(inputs.load(buyer.load)), f'load "{buyer.load}"'
+        load_kw, export_kw = laid_on(registers, index, subject).to_numpy().T
+        meters.append(meter := Meter(billers[buyer.tariff or settings.tariff], load_kw, export_kw))
         guaranteed_kw[position] = np.minimum(meter.load_kw, buyer.min_kw)
         most_kw[position] = meter.load_kw.clip(0, buyer.max_kw)
         price[position] = buyer.price if buyer.price_share is None else buyer.price_share * meter.schedule.import_price
-        if _weekdays_differ(load_kw.index, index, subject):
+        if _weekdays_differ(registers.index, index, subject):
             warnings.append(
                 f'Load "{buyer.load}" is from another year than the owner\'s. They are matched by date, so their '
                 "weekdays differ."

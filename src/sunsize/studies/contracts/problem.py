@@ -44,7 +44,7 @@ class Meter:
 
     biller: Biller
     load_kw: np.ndarray
-    spare_kw: np.ndarray  # where its load is negative
+    spare_kw: np.ndarray  # what its meter already exports
 
     @property
     def schedule(self) -> Schedule:
@@ -101,7 +101,7 @@ class Site(_ComparedByContent):
 
     @cached_property
     def generation_kw(self) -> np.ndarray:
-        """A negative load is generation that the owner already has."""
+        """What the owner's meter already exports is there to be used too."""
         return self.pv_kw + self.meter.spare_kw
 
     @cached_property

@@ -14,7 +14,7 @@ from sunsize.studies.contracts.diagnosis import targets_out_of_reach, why_infeas
 from sunsize.studies.contracts.dispatch import Attempt, Dispatcher, Plan
 from sunsize.studies.contracts.flows import flows_of
 from sunsize.studies.contracts.investment import appraisal, cash_flows, parts_of, weakest_pv_share
-from sunsize.studies.contracts.ledger import ledger_of
+from sunsize.studies.contracts.ledger import billed_cost, ledger_of
 from sunsize.studies.contracts.preparation import Prepared, prepare
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.interface import Inputs, Outcome
@@ -74,13 +74,13 @@ def _worth(
 ) -> dict[str, Any]:
     """The figures that take further solves. A plan that is not proven best is compared with nothing."""
     site, buyers, whole_year, warnings = case
-    parts = list(parts_of(settings, site))
+    parts, cost = list(parts_of(settings, site)), billed_cost(site, buyers, plan)
     worth: dict[str, Any] = {"capital_cost": sum(part.capital for part in parts)}
 
     def extra_cost(**other_terms: Any) -> float | None:
         dispatcher.solver.restart_clock()
         other = dispatcher.best_plan(buyers, **other_terms).proven if attempt.proven else None
-        return None if other is None else max(other.cost - plan.cost, 0.0)
+        return None if other is None else max(billed_cost(site, buyers, other) - cost, 0.0)
 
     if whole_year:
         pv_share = weakest_pv_share(settings)
@@ -96,7 +96,7 @@ def _worth(
     if len(buyers) and attempt.proven:
         compared = compare_contracts(site, buyers.at_share(1), settings.price_range)
         if compared.cost_without_contracts is not None:
-            worth["contract_gain"] = compared.cost_without_contracts - plan.cost
+            worth["contract_gain"] = compared.cost_without_contracts - cost
         if compared.out_of_time:
             warnings.append(f"The search for the range of contract prices ran out of time. {_RAISE_THE_LIMIT}")
         worth |= {name: getattr(compared, name) for name in ("lowest_price_share", "highest_price_share")}
@@ -117,9 +117,6 @@ def _doubts(case: Prepared, plan: Plan, parties: pd.DataFrame, owner: dict[str, 
         yield f'The party "{party}" pays more than on the grid alone.'
     if owner.get("contract_gain", 0) < -noise:
         yield "The owner would save more with the same equipment and no buyers. Raise prices, or lower `min_kw`."
-    schedule = case.site.meter.schedule
-    if schedule.tariff.demand_charges and ((schedule.month_share > 0) & (schedule.month_share < 1)).any():
-        yield "The period covers part of a month, but pays the whole month's demand charges, which then weigh too much."
     above_guarantees_kw = (plan.sold_kw - case.buyers.guaranteed_kw).sum(axis=0)
     if above_guarantees_kw.clip(0, plan.import_kw).sum() > 0.01 * max(plan.sold_kw.sum(), 1):
         yield "The owner gains by selling buyers power that it is buying from the grid. Check that this is allowed."

@@ -11,7 +11,7 @@ from sunsize.config.pv import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.references import InputFile, LoadName, SiteName, TariffName
 from sunsize.config.scenario import Scenario
 from sunsize.config.solver import SolverLimits
-from sunsize.config.tariffs import Dates, Days, Label
+from sunsize.config.tariffs import Dates, Days, Label, listed
 
 OWNER, FLEET, GRID, WEAR = "owner", "fleet", "grid", "wear"
 PV, BATTERY, CURTAILED, OWN_METER = "pv", "battery", "curtailed", "own_meter"
@@ -136,7 +136,7 @@ def _check_share(settings: Settings, name: str) -> None:
 class OwnerFinance(Finance):
     """The period and the rates for the owner's NPV."""
 
-    price_growth: float = key("Yearly growth of all prices, net of inflation.", SHARE, default=0, gt=-0.5, lt=0.5)
+    price_growth: float = key("Yearly rise in energy prices, net of inflation.", SHARE, default=0, gt=-0.5, lt=0.5)
 
 
 class Contracts(Scenario):
@@ -166,6 +166,12 @@ class Contracts(Scenario):
         for name in self.buyers:
             if name.lower() in _RESERVED:
                 raise mistake(f"buyers.{name}", "has a name that the results use for something else. Rename it.")
+        return self
+
+    @model_validator(mode="after")
+    def _period_is_one_stretch(self) -> Self:
+        if len(listed(self.period)) > 1:  # the battery would carry a summer day's sun into a winter day
+            raise mistake("period", "must be one stretch of dates, such as `Dec-Feb`. List several under `sweep`.")
         return self
 
     def pv_arrays(self) -> list[PvArray]:
