@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -88,11 +88,19 @@ class Chooser:
             score = partial(price, storage)
             for space in self._spaces[storage]:
                 start = best_of([design for design in self._known[storage] if space.holds(design)], score)
-                starts.append((float(score([start])[0]), space, score, start))
+                starts.append((float(score([start])[0]), storage, space, start))
         # The search has tried most sizes in each mode, so only the modes that are close to the best can still win.
         close = max(start[0] for start in starts) - _CLOSE_SHARE * abs(max(start[0] for start in starts))
-        prices = [score([refine(space, score, start)])[0] for first, space, score, start in starts if first >= close]
-        return float(max(prices)) if max(prices) > 0 else None
+        refined = {(choice.storage, choice.design) for choice in self.with_battery}
+        prices = []
+        for first, storage, space, start in starts:
+            if first >= close and (storage, start) not in refined:
+                # For one number of units, the best design is the same at every price.
+                least, most = (end._replace(battery_units=start.battery_units) for end in (space.least, space.most))
+                best = refine(replace(space, least=least, most=most), partial(self.npv, storage), start)
+                prices.append(float(price(storage, [best])[0]))
+            prices.append(first)
+        return max(prices) if max(prices) > 0 else None
 
     def _alike(self, storage: Storage) -> Storage:
         """The first mode that runs the same way on this plan."""
