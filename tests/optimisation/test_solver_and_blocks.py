@@ -24,7 +24,7 @@ def two_goods():
     return model
 
 
-def test_solves_follow_changes_to_prices_bounds_domains_and_constraints():
+def test_solves_follow_changes_to_prices_bounds_and_domains():
     model = two_goods()
     solver = Solver(model, SolverLimits(gap=0))
     assert solver.solve(relax=True).objective == pytest.approx(103)
@@ -35,8 +35,7 @@ def test_solves_follow_changes_to_prices_bounds_domains_and_constraints():
     model.cost.expr = 0.5 * model.x + 2 * model.y
     assert solver.solve(from_values=True).objective == pytest.approx(1.5)
     model.y.fix(0)
-    model.little_x = pyo.Constraint(expr=model.x <= 1)
-    solver.reread()
+    model.x.setub(1)
     assert solver.solve().status == "infeasible"
     model.y.unfix()
     assert solver.solve(relax=True).objective == pytest.approx(2.5)

@@ -18,6 +18,13 @@ class Location:
     utc_offset_hours: float  # of standard time
     timezone: str | None = None  # the wall clock, if the config names one
 
+    def wall_clock(self, standard: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """What the site's clocks show at these standard times."""
+        if self.timezone is None:
+            return standard
+        utc = standard - pd.Timedelta(hours=self.utc_offset_hours)
+        return utc.tz_localize("UTC").tz_convert(self.timezone).tz_localize(None)
+
 
 @dataclass(frozen=True)
 class Weather:

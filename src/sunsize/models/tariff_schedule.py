@@ -183,10 +183,9 @@ def tier_table(tiers_of_rates: Sequence[Sequence[Tier]]) -> tuple[np.ndarray, np
 def _tariff_clock(tariff: Tariff, times: pd.DatetimeIndex, location: Location | None) -> pd.DatetimeIndex:
     if location is None:
         return times
-    utc = times - location.utc_offset_hours * HOUR
     if tariff.clock_utc_offset_hours is not None:
-        return utc + tariff.clock_utc_offset_hours * HOUR
-    return utc.tz_localize("UTC").tz_convert(location.timezone).tz_localize(None) if location.timezone else times
+        return times + (tariff.clock_utc_offset_hours - location.utc_offset_hours) * HOUR
+    return location.wall_clock(times)
 
 
 def _is_holiday(named: Sequence[str], clock: pd.DatetimeIndex) -> np.ndarray:

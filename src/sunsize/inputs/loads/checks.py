@@ -48,7 +48,7 @@ def _exports_apart(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return table
     reading.warn(
         f"The meter exported {exports.sum() * (reading.step / HOUR):,.6g} kWh, so the building has PV or another "
-        "generator, and the file shows its net load, not its gross load. Only the imports are used: daytime demand is "
+        "generator, and the file shows its net load, not its gross load. Daytime demand is "
         "understated, and results are for PV beyond what is there."
     )
     return table.assign(export_kw=exports)

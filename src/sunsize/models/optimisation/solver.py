@@ -37,7 +37,7 @@ class Solver(MatrixSolver):
     """Minimises one model, any number of times. All solves share one time limit, counted from `restart_clock`.
 
     Every solve reads the objective and each variable's bounds, domain and fixed value afresh, and starts from the last
-    solve's basis. Constraints are read only at first and after `reread`. Changes made straight to `highs`'s bounds
+    solve's basis. Constraints are read at first, and not watched for changes. Changes made straight to `highs`'s bounds
     and costs last until the next `solve`.
     """
 
@@ -45,14 +45,8 @@ class Solver(MatrixSolver):
         super().__init__(limits)
         self.model = model
         self._columns: list[Any] = []
-        self._rows: list[Any] = []
         self._position: dict[int, int] = {}
-        self._stale = True
         self._basis: Any = None
-
-    def reread(self) -> None:
-        """Note that constraints, or parameters in them, have been added, removed or changed."""
-        self._stale = True
 
     def read(self, *, relax: bool = False) -> None:
         """Pass the model to `highs` without solving it."""
@@ -98,7 +92,7 @@ class Solver(MatrixSolver):
                 variable.set_value(value, skip_validation=True)
 
     def _read_model(self) -> None:
-        if not self._stale:
+        if self._columns:
             (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
             terms = generate_standard_repn(objective.expr, quadratic=False)
             if terms.is_linear() and all(id(variable) in self._position for variable in terms.linear_vars):
@@ -121,16 +115,14 @@ class Solver(MatrixSolver):
         finally:
             for variable in fixed:
                 variable.fix(skip_validation=True)
-        rows = [row.constraint for row in form.rows]
-        self._basis = self._carried_basis(form.columns, rows)
-        self._columns, self._rows = form.columns, rows
+        self._columns, self._basis = form.columns, None
         self._position = {id(variable): at for at, variable in enumerate(form.columns)}
         is_floor = np.array([row.bound_type == BoundType.LOWER for row in form.rows], dtype=bool)
         limit = np.asarray(form.rhs, dtype=float)
         matrix, nothing = form.A.tocsc(), np.zeros(len(form.columns))
         status = self.highs.passModel(
             len(form.columns),
-            len(rows),
+            len(form.rows),
             matrix.nnz,
             int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize),
@@ -147,19 +139,6 @@ class Solver(MatrixSolver):
         )
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refuses the model: it has a coefficient that is too large or not a number")
-        self._stale = False
-
-    def _carried_basis(self, columns: list[Any], rows: list[Any]) -> Any:
-        """The last basis, for the variables and constraints that remain."""
-        if self._basis is None:
-            return None
-        of_column = dict(zip(map(id, self._columns), self._basis.col_status, strict=True))
-        of_row = dict(zip(map(id, self._rows), self._basis.row_status, strict=True))
-        basis = highspy.HighsBasis()
-        basis.col_status = [of_column.get(id(column), highspy.HighsBasisStatus.kNonbasic) for column in columns]
-        basis.row_status = [of_row.get(id(row), highspy.HighsBasisStatus.kBasic) for row in rows]
-        basis.alien = True  # HiGHS completes it
-        return basis
 
     def _read_variables(self, relax: bool) -> bool:
         """Pass on bounds and domains. Returns whether any variable is left to be a whole number."""

@@ -112,7 +112,4 @@ def _to_the_minute(hours: np.ndarray) -> np.ndarray:
 
 def _summer_time(times: pd.Series, location: Location) -> pd.Series:
     """How far the wall clock is ahead of standard time."""
-    if location.timezone is None:
-        return times - times
-    utc = times - location.utc_offset_hours * HOUR
-    return utc.dt.tz_localize("UTC").dt.tz_convert(location.timezone).dt.tz_localize(None) - times
+    return location.wall_clock(pd.DatetimeIndex(times)) - times
