@@ -11,6 +11,7 @@ from sunsize import UserError
 from sunsize.config.loads import StandardLoad
 from sunsize.inputs.loads.standard import standard_load
 from sunsize.inputs.pv_file import read_pv_file
+from sunsize.inputs.text import decode
 from tests.helpers import YEAR
 from tests.inputs.load_files import (
     FORTNIGHT,
@@ -39,6 +40,9 @@ def columns(heading, *values):
 SAVED = {
     "utf-16": lambda: table(KW, "Zeit\tLeistung (kW)", separator="\t").encode("utf-16"),
     "cp1252": lambda: table(KW, "Début,Puissance réelle (kW)").encode("cp1252"),
+    "utf-8 with a stray byte": lambda: b"Z\xe4hler 7\n" + table(KW, "Début,Puissance (\uff4b\uff37)").encode(),
+    "a quote never closed": lambda: columns("time,kW,note", KW, "x").replace("1.4,x", '1.4,"estimate', 1),
+    "a note of two lines": lambda: columns("time,kW,note", KW, "x").replace("1.4,x", '1.4,"new\nmeter"', 1),
     "mark and crlf": lambda: "\ufeff" + CLEAN.replace("\n", "\r\n"),
     "old mac": lambda: CLEAN.replace("\n", "\r"),
     "capitals and spaces": lambda: table(KW, " TIME , Load_KW ", separator=" , "),
@@ -60,6 +64,17 @@ SAVED = {
     "dots": lambda: table(KW, stamp="%d.%m.%Y %H:%M"),
     "month names": lambda: table(KW, stamp="%d-%b-%y %H:%M"),
     "long dates": lambda: table(KW, stamp='"%A, %B %d, %Y %I:%M %p"'),
+    "time first": lambda: table(KW, stamp="%H:%M %d/%m/%Y"),
+    "short year first": lambda: table(KW, stamp="%y-%m-%d %H:%M"),
+    "C's dates": lambda: table(KW, stamp="%a %b %d %H:%M:%S %Y"),
+    "JavaScript's dates": lambda: table(KW, stamp="%a %b %d %Y %H:%M:%S GMT+0100 (Central European Standard Time)"),
+    "SAS's dates": lambda: table(KW, stamp="%d%b%Y:%H:%M:%S"),
+    "Oracle's dates": lambda: table(KW, stamp="%d-%b-%y %I.%M.%S %p"),
+    "am and pm apart": lambda: table(KW, "Date,Time,AM/PM,kW", "%m/%d/%Y,%I:%M,%p"),
+    "date once a day": lambda: re.sub(r"2023-01-..,(?!00:00)", ",", table(KW, "Date,Time,kW", "%Y-%m-%d,%H:%M")),
+    "numbered periods": lambda: lines(
+        "Date,Period,kW", (f"{t:%Y-%m-%d},{i % 96 + 1},{v}" for i, (t, v) in enumerate(KW.items()))
+    ),
     "compact": lambda: table(KW, stamp="%Y%m%d%H%M"),
     "date and time apart": lambda: table(KW, "Date,Time,kW", "%Y/%m/%d,%H:%M"),
     "parts": lambda: table(KW, "Year,Month,Day,Hour,Minute,kW", "%Y,%m,%d,%H,%M"),
@@ -70,6 +85,12 @@ SAVED = {
     "W": lambda: table(KW * 1000, "time,Power [W]"),
     "Wh": lambda: table(KW * 250, "time,energy_wh"),
     "kWh": lambda: table(KW / 4, "time,UsageKWh"),
+    "EnergyWh": lambda: table(KW * 250, "time,EnergyWh"),
+    "LoadMW": lambda: table(KW / 1000, "time,LoadMW"),
+    "joules": lambda: table(KW * 900_000, "time,Electricity:Facility [J](TimeStep)"),
+    "units in the cells": lambda: lines("time,usage", (f"{t},{v / 4:g} kWh" for t, v in KW.items())),
+    "energy and demand": lambda: columns("time,Demand (kW),Usage (kWh)", KW.round(1), KW / 4),
+    "a load named after its parts": lambda: table(KW, "time,Site load with EV charge (kW)"),
     "k wh": lambda: table(KW / 4, "time,Usage K Wh"),
     "kWh/h": lambda: table(KW, "time,load (kWh/h)"),
     "MW": lambda: table(KW / 1000, "time,demand_mw"),
@@ -117,6 +138,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, form):
         (table(KW / 4, "time,usage"), "unit", "kwh", KW),
         (table(KW, "time,usage"), "unit", "kW", KW),
         (table(KW, ""), "unit", "kW", KW),
+        (lines("Contracted power,5.75 kW", "", table(KW / 4, "time,usage")), "unit", "kWh", KW),
+        (columns("time,Today (kWh),Now (kW)", KW.groupby(KW.index.date).cumsum() / 4, KW), "column", "now", KW),
         (table(KW[:192], stamp="%d/%m/%Y %H:%M"), "date_order", "dmy", KW[:192]),
         (columns("time,shop kW,flat kW", KW * 2, KW), "column", "Flat kW", KW),
         (columns("time,peak kW,off-peak kW", KW.where(KW > 3), KW.mask(KW > 3)), "column", ["peak", "off-peak"], KW),
@@ -143,18 +166,38 @@ def test_what_is_truly_ambiguous_names_the_key_that_settles_it(tmp_path, content
         (table(KW.shift(freq=QUARTER)), "end of its interval.*`stamp: start`"),
         (table(KW.shift(freq=QUARTER / 2), stamp="%Y-%m-%d %H:%M:%S"), "middle of its interval"),
         (lines("All values in kW", table(KW, "time,value")), "kW, was taken from the lines above"),
+        (lines("Unit,Wh", "", table(KW * 250, "time,value")), "Wh, was taken from the lines above"),
+        (lines("Times mark the end of each interval", table(KW.shift(freq=QUARTER))), "say that stamps end"),
         (lines(CLEAN, CLEAN.splitlines()[5:8]), "repeat others were dropped: 3"),
         (
             table(pd.concat([KW[:1].shift(freq=-QUARTER) * 0, KW / 4]).cumsum().shift(freq=QUARTER) + 500, "time,kWh"),
             "register",
         ),
     ],
-    ids=["end", "middle", "unit above", "repeats", "register"],
+    ids=["end", "middle", "unit above", "Wh above", "end above", "repeats", "register"],
 )
 def test_a_guess_is_told(tmp_path, content, warning):
     found, warnings = own_rows(tmp_path, content)
     assert_same(found["load_kw"], KW)
     assert re.search(warning, warnings)
+
+
+@pytest.mark.parametrize("heading", ["EndDateTime", "TimestampEnd", "ReadingEnd", "ValidTo", "Endzeit", "Eindtijd"])
+def test_a_heading_in_one_word_can_name_the_end(tmp_path, heading):
+    kw = KW[5:-7]  # so that nothing else shows it
+    assert_same(own_rows(tmp_path, table(kw.shift(freq=QUARTER), f"{heading},kW"))[0]["load_kw"], kw)
+
+
+def test_points_that_could_part_thousands_are_told(tmp_path):
+    content = lines("Zeit;Leistung [W]", (f"{t:%d.%m.%Y %H:%M};{v:.3f}" for t, v in KW.items()))
+    assert re.search("`decimal_mark: comma`.*only 2.9 W", own_rows(tmp_path, content)[1], re.DOTALL)
+    found, warnings = own_rows(tmp_path, content, decimal_mark="comma")
+    assert_same(found["load_kw"], KW)
+    assert not warnings
+
+
+def test_a_stray_western_byte_leaves_the_other_accents_whole():
+    assert decode("Zoë,Málaga\n".encode() + "Müller,€\n".encode("cp1252") * 9) == "Zoë,Málaga\n" + "Müller,€\n" * 9
 
 
 def test_keys_overrule_the_file(tmp_path):

@@ -124,6 +124,28 @@ def test_a_resstock_aggregate_becomes_one_home(tmp_path):
     assert "sums many homes" in warnings
 
 
+def test_comstock_2012_keeps_29_february_and_gets_its_last_day(tmp_path):
+    ends = pd.date_range("2012-01-01 00:15", "2012-12-31", freq="15min")
+    kwh = pd.Series(10.0 + 5 * (ends == "2012-02-29 14:15") + 2 * (ends == "2012-12-24 14:15"), ends)
+    uses = {"electricity__water_systems": 1, "electricity__refrigeration": 2, "natural_gas__heating": 3}
+    content = as_bytes(resstock(kwh, **uses).reset_index().assign(bldg_id=17).set_index("bldg_id"), "to_parquet")
+    assert inspected(tmp_path, content)["total_kwh"] == 35040 * 10 + 7
+    load = for_run(tmp_path, content, timezone="America/Denver")
+    assert (load.kw.index[0], len(load.kw)) == (pd.Timestamp("2012-01-01"), 366 * 96)
+    peaks = load.kw[load.kw > 40].rename(str).to_dict()
+    assert peaks == {"2012-02-29 12:00:00": 60, "2012-12-24 12:00:00": 48, "2012-12-31 12:00:00": 48}
+    expected = {"refrigeration_kw": 8, "water_heating_kw": 4, "gas_space_heating_kw": 12}
+    assert load.table.drop(columns="load_kw").mean().to_dict() == expected
+    assert any("24 h from 2012-12-31 00:00" in warning for warning in load.warnings)
+
+
+def test_a_comstock_aggregate_asks_to_be_scaled(tmp_path):
+    content = resstock(pd.Series(500.0, FORTNIGHT)).add_suffix(".kwh").assign(floor_area_represented=1e6).to_csv()
+    found, warnings = own_rows(tmp_path, content)
+    assert found["load_kw"].unique() == pytest.approx([2000])
+    assert "sums many buildings. Set `annual_kwh`" in warnings
+
+
 def test_a_portals_nem12_without_header_and_with_two_ends_is_read_whole(tmp_path):
     first, second = (nem12_channel(suffix, {"20230101": [kwh] * 48}) for suffix, kwh in (("E1", 0.5), ("E2", 0.25)))
     found, warnings = own_rows(tmp_path, lines("", first, "900", "", second, "900"))

@@ -199,3 +199,16 @@ def test_a_leap_years_load_is_billed_on_its_own_weekdays(tmp_path):
         scenario, sites={"here": GREENSBORO}, loads={"meter": from_file(path)}, tariffs={"peak": PEAK_PRICE}
     )
     assert tables["bill"].query("total > 0")[["month", "total"]].to_numpy().tolist() == [[3, 5]]
+
+
+@pytest.mark.parametrize(
+    ("stamp_zone", "label_zone", "label"),
+    [("UTC", "UTC", "%Z"), ("America/Chicago", "America/Chicago", "%Z"), ("Etc/GMT+6", "America/Chicago", "%z")],
+    ids=["UTC", "wall clock", "standard time beside the wall clock's offset"],
+)
+def test_a_column_may_name_the_zone(tmp_path, stamp_zone, label_zone, label):
+    kw = shape_kw(pd.date_range("2023-03-05", periods=14 * 24, freq="h"))
+    times = kw.index.tz_localize("Etc/GMT+6")
+    cells = {"time": times.tz_convert(stamp_zone).tz_localize(None), "kW": kw.to_numpy()}
+    content = pd.DataFrame(cells | {"Time Zone": times.tz_convert(label_zone).strftime(label)}).to_csv(index=False)
+    assert_same(own_rows(tmp_path, content, timezone="America/Chicago")[0]["load_kw"], kw)

@@ -145,12 +145,13 @@ def test_every_service_gives_the_weather_that_it_holds(service, tmp_path):
     assert origin["sha256"] in set(query(tmp_path, "FROM input_files")["sha256"])
 
 
-def test_a_building_is_fetched_from_its_release_and_state_for_run_case(service):
+@pytest.mark.parametrize("stock", ["resstock", "comstock"])
+def test_a_building_is_fetched_from_its_release_and_state_for_run_case(service, stock):
     ends = pd.date_range("2018-01-01 00:15", periods=35040, freq="15min")
     building = pd.DataFrame({"timestamp": ends, "out.electricity.total.energy_consumption": 0.25})
-    folder = "/2024/resstock_tmy3_release_2/timeseries_individual_buildings/by_state/upgrade=0/state=NC"
+    folder = f"/2024/{stock}_tmy3_release_2/timeseries_individual_buildings/by_state/upgrade=0/state=NC"
     service.files[f"{folder}/17-0.parquet"] = building.to_parquet()
-    load = {"source": "resstock", "release": "2024/resstock_tmy3_release_2", "state": "nc", "building": 17}
+    load = {"source": stock, "release": f"2024/{stock}_tmy3_release_2", "state": "nc", "building": 17}
     scenario = {"study": "community", "site": "a", "load": "home", "pv": {"kw": 100}}
     sections = {"sites": {"a": {"weather": nsrdb(service)}}, "loads": {"home": load | {"base_url": service.url}}}
     first, second = (run_one(scenario, **sections)["community"] for _ in range(2))

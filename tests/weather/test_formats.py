@@ -8,7 +8,9 @@ import pvlib
 import pytest
 
 from sunsize import UserError
+from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.weather import large
+from sunsize.inputs.weather.formats import records_in
 from sunsize.inputs.weather.read import read_weather
 from sunsize.models.pv_sky import sun_position
 from tests.helpers import GREENSBORO_FILE, YEAR
@@ -154,6 +156,18 @@ TABLES = {
     "gzipped, newest first": (lambda year: gzip.compress(year[::-1].to_csv().encode(), 1), {}),
     "Parquet": (lambda year: year.to_parquet(), {}),
     "ends": (lambda year: _later(year, 1).to_csv(), {}),
+    "ends a minute short": (lambda year: year.shift(59, freq="min").to_csv(), {}),
+    "ends, with midnight under its day": (
+        lambda year: year.set_axis(YEAR.strftime("%Y-%m-%d ") + (YEAR + HOUR).strftime("%H:%M")).to_csv(),
+        {},
+    ),
+    "ends on the wall clock": (lambda year: _on_the_wall_clock(_later(year, 1)).tz_localize(None).to_csv(), {}),
+    "UTC by column": (lambda year: _later(year, 5).assign(tz="UTC").to_csv(), {}),
+    "a quote never closed": (
+        lambda year: year.assign(note=["x"] * 8000 + ["y"] + ["x"] * 759).to_csv().replace("y", '"y'),
+        {},
+    ),
+    "place above": (lambda year: f"Latitude,36.1\nLongitude,-79.95\n{year.assign(month=YEAR.month).to_csv()}", {}),
     "middles": (lambda year: _later(year, 0.5).to_csv(), {}),
     "UTC by heading": (lambda year: _later(year, 5).rename_axis("Time (UTC)").to_csv(), {}),
     "UTC by key": (lambda year: files.in_utc(year).to_csv(), {"timezone": "UTC"}),
@@ -172,6 +186,29 @@ def test_a_plain_table_as_people_save_it(tmp_path, monkeypatch, name, least_byte
     monkeypatch.setattr(large, "LEAST_BYTES", least_bytes)
     write, keys = TABLES[name]
     assert_is_greensboro(read(tmp_path, write(greensboro()), **PLACE, **keys))
+
+
+@pytest.mark.parametrize(
+    ("heading", "column", "written", "expected"),
+    [
+        ("GHI (W h m-2)", "ghi_w_m2", 100, 400),
+        ("GHI (kW-hr/m^2)", "ghi_w_m2", 0.1, 400),
+        ("Global radiation [kJ/m²]", "ghi_w_m2", 360, 400),
+        ("Sol Rad (J/cm2)", "ghi_w_m2", 36, 400),
+        ("GlobalHorizontal (mW/cm²)", "ghi_w_m2", 40, 400),
+        ("Solar Rad. (Ly)", "ghi_w_m2", 10, 464.9),
+        ("GHI (Btu/h-ft2)", "ghi_w_m2", 100, 315.46),
+        ("AirTempF", "temp_air_c", 50, 10),
+        ("Temperature ℉", "temp_air_c", 50, 10),
+        ("WindSpeedMPH", "wind_speed_m_s", 10, 4.4704),
+        ("windspeedkmh", "wind_speed_m_s", 36, 10),
+    ],
+)
+def test_a_heading_names_the_unit_of_quarter_hours(tmp_path, heading, column, written, expected):
+    table = pd.DataFrame({heading: written}, pd.date_range("2023-06-01", periods=8, freq="15min", name="time"))
+    (table if column == "ghi_w_m2" else table.assign(ghi=0)).to_csv(tmp_path / "logger.csv")
+    (record,) = records_in(tmp_path / "logger.csv", WeatherReading(), "")
+    np.testing.assert_allclose(record.table[column], expected, rtol=1e-4)
 
 
 def test_hours_in_utc_are_shared_out_in_a_half_hour_zone(tmp_path):

@@ -54,6 +54,26 @@ def _in_utc(times: pd.DatetimeIndex, zone: str, first_showing: np.ndarray) -> pd
     return times.tz_localize(zone, ambiguous=first_showing, nonexistent="NaT").tz_convert(None)
 
 
+def lags_to_try(lag: pd.Timedelta) -> list[pd.Timedelta]:
+    """Stamps lie `lag` after the starts of their intervals.
+
+    The interval that ends as the clocks change is stamped by the old time in some files, and by the new in others.
+    """
+    return list(dict.fromkeys([lag, pd.Timedelta(0)]))
+
+
+def lag_that_fits(
+    times: pd.DatetimeIndex, lag: pd.Timedelta, zone: str, idle: np.ndarray | bool = False
+) -> pd.Timedelta:
+    """The one with the fewest readings at times that the clocks skipped, or twice at times that they showed once."""
+
+    def faults(lag: pd.Timedelta) -> int:
+        skipped, repeated = skipped_and_repeated(times - lag, zone)
+        return int((skipped & np.logical_not(idle)).sum() + (times.duplicated() & ~repeated).sum())
+
+    return min(lags_to_try(lag), key=faults) if lag else lag
+
+
 def zone_shown_by(times: pd.DatetimeIndex, idle: np.ndarray | None = None) -> str | None:
     """A zone whose change of clocks the stamps show: just the skipped hour is absent, or just the repeated one twice.
 

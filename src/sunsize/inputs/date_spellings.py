@@ -11,7 +11,7 @@ DateOrder = Literal["dmy", "mdy"]
 
 # How the months begin in English, German, Dutch, French, Spanish, Italian and Portuguese.
 _MONTHS = [
-    re.compile(rf"\b(?:{starts})")
+    re.compile(rf"(?<![^\W\d_])(?:{starts})")
     for starts in (
         "jan|jän|ene|gen",
         "feb|f[eé]v",
@@ -67,6 +67,15 @@ def order_shown_by(spellings: list[str]) -> DateOrder | None:
     if None in day_first + month_first or day_first == month_first:
         return "mdy" if month_first.count(None) < day_first.count(None) else "dmy"
     return "dmy" if all("." in spelling for spelling in spellings) else None  # nobody writes the month first with dots
+
+
+def with_centuries(spellings: list[str]) -> list[str]:
+    """23-01-09 has its year first if the days then follow one another, and otherwise lie years apart."""
+    if len(spellings) < 3 or not all(re.fullmatch(r"\d\d[-/]\d\d[-/]\d\d", spelling) for spelling in spellings):
+        return spellings
+    full = [f"20{spelling}" for spelling in spellings]
+    days = list(filter(None, (date_in(spelling, "dmy")[0] for spelling in full)))
+    return full if len(days) == len(full) and (max(days) - min(days)).days < 2 * len(days) else spellings
 
 
 def clock_in(spelling: str) -> tuple[float, float]:

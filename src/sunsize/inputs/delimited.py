@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from sunsize.errors import UserError, suggest
@@ -161,13 +162,13 @@ def _text_cells(source: Source, skipped_lines: int, least_width: int) -> pd.Data
     width = max([least_width, *(len(cells) for cells in csv.reader(sample, delimiter=separator))])
     check_table_size(source.name, content.count(b"\n" if b"\n" in content[:100_000] else b"\r"), width)
     try:
-        cells = _even_cells(pa.py_buffer(content)[start:], separator, width)
+        cells = _even_cells(pa.py_buffer(content)[start:], separator, width, has_quotes=b'"' in content)
     except pa.ArrowInvalid:
         cells = _ragged_cells(source.name, content[start:].decode(), separator, least_width)
     return cells.set_axis(pd.RangeIndex(skipped_lines + 1, skipped_lines + 1 + len(cells)))
 
 
-def _even_cells(content: pa.Buffer, separator: str, width: int) -> pd.DataFrame:
+def _even_cells(content: pa.Buffer, separator: str, width: int, has_quotes: bool) -> pd.DataFrame:
     names = [str(position) for position in range(width)]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(content),
@@ -177,10 +178,19 @@ def _even_cells(content: pa.Buffer, separator: str, width: int) -> pd.DataFrame:
             column_types=dict.fromkeys(names, pa.large_string()), null_values=[""], strings_can_be_null=True
         ),
     )
+    if has_quotes and any(
+        pc.any(pc.match_substring_regex(column, _row_in_a_cell(separator, width))).as_py() for column in table
+    ):
+        raise pa.ArrowInvalid("a quote that is never closed swallowed rows")
     cells = table.to_pandas()
     if len(cells) and cells.iloc[0].str.startswith(' "').any():
         raise pa.ArrowInvalid("pyarrow does not see a quote after a space")
     return cells
+
+
+def _row_in_a_cell(separator: str, width: int) -> str:
+    """A note may run over several lines, but hardly has a row's separators in one."""
+    return rf"[\r\n](?:[^\r\n{separator}]*[{separator}]){{{min(width - 1, _NARROW)}}}"
 
 
 def _ragged_cells(name: str, text: str, separator: str, least_width: int) -> pd.DataFrame:

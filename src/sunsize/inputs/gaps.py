@@ -1,6 +1,7 @@
 """Finding and filling the intervals that have no value."""
 
 from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -38,13 +39,13 @@ def fill_gaps(
             f"are filled. Mend the file, or set `max_gap_hours: {np.ceil(hours):.0f}` {owner}".rstrip()
             + "."
         )
-    filled = table.copy(deep=False)
-    for column in table.columns[table.isna().any()]:
+    filled, long_gaps = table.copy(deep=False), [gap for gap in gaps if not _is_short(gap, step)]
+    for column in dict.fromkeys(chain.from_iterable(gaps.values())):
         known = table[column]
         if known.isna().all():
             raise UserError(f"{name} has no value of {column}. Save or download it again.")
         values, times = known.to_numpy(float, copy=True), table.index.to_numpy()
-        long = [np.arange(*gap) for gap in gaps if column in gaps[gap] and not _is_short(gap, step)]
+        long = [np.arange(*gap) for gap in long_gaps if column in gaps[gap]]
         rows = np.concatenate([np.arange(0), *long])
         for period in dict.fromkeys([period_days, 1]):
             rows = rows[np.isnan(values[rows])]

@@ -7,6 +7,7 @@ from sunsize.inputs.source import Source
 
 # The start of a cell that holds a date. Also for pyarrow's regular expressions, so without look-arounds.
 DATE_START = (
+    r"(?:\d\d?:\d\d(?::\d\d)?(?: ?[aApP][mM])?,? )?"
     r"(?:\pL{2,10}\.?,? )?(?:\d{4}[-/.年]\d\d?[-/.月]\d|\d\d?[-/.] ?\d\d?[-/.] ?\d\d|\d\d?/\d\d? +\d\d?:"
     r"|\d\d?(?:st|nd|rd|th|\.)?[- /]?\pL{3,10}\.?[- /,]*\d\d|\pL{3,10}\.?[- ]\d\d?(?:st|nd|rd|th)?,?[- ]\d\d"
     r"|(?:19|20)\d\d[01]\d[0-3]\d[tT :_]\d)"
@@ -45,6 +46,10 @@ def heading_line_of(source: Source) -> int:
     elif len(above) == 2 and _is_damaged_row(above[1][1], above[0][1], rows[first][1]):
         above.pop()
     return above[-1][0] if above and not any(map(is_date, above[-1][1])) else 0
+
+
+def preamble_of(source: Source, heading_line: int) -> list[str]:
+    return [] if source.is_columnar else source.first_lines[: max(heading_line - 1, 0)]
 
 
 def _is_damaged_row(cells: list[str], previous: list[str], following: list[str]) -> bool:

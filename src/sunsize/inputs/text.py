@@ -6,7 +6,7 @@ from pathlib import Path
 from sunsize.errors import UserError
 from sunsize.inputs.sizes import MOST_BYTES, check_size
 
-_MOST_STRAY_BYTES = 5  # in a UTF-8 file that was edited elsewhere
+_ESCAPED_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,7 +38,7 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8", errors="replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = content.decode(errors="replace")
-        if text.replace("\ufffd", "").isascii() or text.count("\ufffd") > _MOST_STRAY_BYTES:
-            text = content.decode("cp1252", errors="replace")
+        # A UTF-8 file that was edited elsewhere holds both, so only the bytes that are not UTF-8 are taken as Western.
+        text = content.decode(errors="surrogateescape")
+        text = text.translate(_ESCAPED_BYTES) if len(text) < len(content) else content.decode("cp1252", "replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,6 +10,7 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.models.calendar import DAY, HOUR
 
 _MOST_KW = 1e8
+_LEAST_USUAL_KW = 0.02  # a fridge
 _SPIKE_RATIO = 10  # to the 99.9th percentile
 _NOISE = 1e-4
 _WEEKEND_RATIO = 0.85
@@ -26,6 +27,11 @@ def checked(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             "`unit` or `column`, or mend that row,",
         )
     table = _exports_apart(table, reading)
+    if 0 < table["load_kw"].mean() < _LEAST_USUAL_KW and not (reading.is_shares or reading.keys.annual_kwh):
+        reading.warn(
+            f"The mean load is only {table['load_kw'].mean() * 1000:.2g} W. If that is too little, set `unit` or "
+            "`decimal_mark`."
+        )
     if reading.typical:
         _note_weekdays(table["load_kw"], reading)
     _note_spikes_and_idle_days(table["load_kw"], reading)

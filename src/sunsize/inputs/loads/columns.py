@@ -9,9 +9,9 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.inputs.delimited import Rows, plain_heading
-from sunsize.inputs.layout import TIME_WORD, heading_line_of
+from sunsize.inputs.layout import TIME_WORD, heading_line_of, preamble_of
 from sunsize.inputs.loads.reading import Reading, listing
-from sunsize.inputs.loads.units import unit_named_in
+from sunsize.inputs.loads.units import is_energy, unit_named_in
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source
 
@@ -44,12 +44,26 @@ IDENTITY = _words(
 )
 _ABOUT_A_READING = _words("year|month|minute|min|hr|he|weekday|week|dst", "quality|status|flag|duration|length|estimat")
 _UNIT_HEADING = re.compile(r"units?|uom|unit.of.measure(ment)?|(usage|consumption|energy).units?|einheit|eenheid|unité")
+_A_RATING = re.compile(r"(?:contract|capacity|peak|max|size|rating|connect|limit).*[km]w(?![-\w])|\d ?[km]w(?![-\w])")
+_WATTS = re.compile(r'(?:[,;\t|:] ?| in )"?(?:W|[Ww]atts?)"?(?:[,;\t|]|\.?\s*$)')
+_PLAINLY_LOAD = re.compile(r"^(?!.*(?:gas|cost|price|charges|[$€£%]|/ ?kw|per kw|self|export))(?=.*(?:load|demand))")
+_NUMBER_AND_UNIT = r"^([-+]?[0-9][0-9.,]*) ?([kKM]?[wW][hH]?)$"
+_PROPORTIONAL = 0.99  # correlation
 
 
 def rows_of(source: Source, reading: Reading, heading_line: int | None = None) -> Rows:
     line = heading_line_of(source) if heading_line is None else heading_line
     unnamed = None if line else [""] * max(1, *map(len, source.first_rows))
-    return with_decimal_mark(Rows.of(source, line, unnamed), reading)
+    return with_decimal_mark(_with_units_apart(Rows.of(source, line, unnamed)), reading)
+
+
+def _with_units_apart(rows: Rows) -> Rows:
+    """Cells such as "0.25 kWh", if a column has the same unit throughout."""
+    for heading, first in rows.cells.iloc[0].items() if len(rows.cells) else ():
+        if found := re.match(_NUMBER_AND_UNIT, str(first).strip()):
+            numbers = rows.text(heading).str.replace(rf"([0-9]) ?{found[2]}$", r"\1", regex=True)
+            rows = replace(rows, cells=rows.cells.assign(**{heading: numbers}), units=rows.units | {heading: found[2]})
+    return rows
 
 
 def with_decimal_mark(rows: Rows, reading: Reading) -> Rows:
@@ -140,6 +154,9 @@ def _load_column(rows: Rows, roles: dict[str, Role | None], reading: Reading) ->
     possible = [h for h in possible if not is_aside(h)] or possible
     possible = [h for h in possible if is_labelled(h)] or possible
     possible = [h for h in possible if not _NET.search(h)] or possible
+    possible = possible or [h for h in roles if unit_of(rows, h) and _PLAINLY_LOAD.search(h)]  # "load with EV charge"
+    if len(possible) == 2:
+        possible = _energy_of_twins(rows, possible)
     if len(possible) == 1:
         return possible[0]
     if not roles:
@@ -153,6 +170,16 @@ def _load_column(rows: Rows, roles: dict[str, Role | None], reading: Reading) ->
     problem = f"has several columns that could be the load: {listing(possible)}"
     unit = " and `unit` to kW or kWh," if needs_unit else ""
     raise reading.unclear(problem, f"`column` to one of them, or to a list to add up,{unit}")
+
+
+def _energy_of_twins(rows: Rows, headings: list[str]) -> list[str]:
+    """Many exports give the same readings as energy and as demand."""
+    units = [unit_of(rows, heading) for heading in headings]
+    energy = [heading for heading, unit in zip(headings, units, strict=True) if unit and is_energy(unit)]
+    if None in units or len(energy) != 1:
+        return headings
+    both = pd.concat([rows.numbers(heading, gaps=True) for heading in headings], axis=1)
+    return energy if both.corr().iloc[0, 1] > _PROPORTIONAL else headings
 
 
 def unit_of(rows: Rows, heading: str) -> str | None:
@@ -177,10 +204,10 @@ def unit_in_rows(rows: Rows, reading: Reading) -> str | None:
 
 
 def unit_in_preamble(source: Source, heading_line: int, reading: Reading) -> str | None:
-    """Only kW and kWh: a lone W may be part of an address."""
-    preamble = [] if source.is_columnar else source.first_lines[: max(heading_line - 1, 0)]
-    unit = unit_named_in(" ".join(preamble).replace(" W ", " "))
-    if reading.keys.unit or unit not in ("kW", "kWh"):
+    """A lone W may be part of an address, so it counts only as a cell of its own."""
+    lines = [line for line in preamble_of(source, heading_line) if not _A_RATING.search(line.lower())]
+    unit = unit_named_in(" ".join(lines).replace(" W ", " "))
+    if reading.keys.unit or not unit or (unit == "W" and not any(_WATTS.search(line) for line in lines)):
         return None
     reading.warn(f"The unit, {unit}, was taken from the lines above the table. If it is wrong, set `unit`.")
     return unit

@@ -7,6 +7,8 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.inputs.clocks import (
+    lag_that_fits,
+    lags_to_try,
     region_of,
     skipped_and_repeated,
     standard_offset_hours,
@@ -42,13 +44,11 @@ def from_local(values: pd.DataFrame, reading: Reading, lag: pd.Timedelta, zone: 
     Stamps lie `lag` after the starts of their intervals. `zone` is the wall clock that the format prescribes.
     """
     times, idle = values.index, (values.fillna(0) == 0).all(axis=1).to_numpy()
-    # The interval that ends as the clocks change is stamped by the old time in some files, and by the new in others.
-    lags = list(dict.fromkeys([lag, pd.Timedelta(0)]))
     if reading.wall_clock is None:  # once, as a second circuit may cover too little to show it
-        reading.wall_clock = _wall_clock([times - lag for lag in lags], idle, reading, zone)
+        reading.wall_clock = _wall_clock([times - lag for lag in lags_to_try(lag)], idle, reading, zone)
     if not (zone := reading.wall_clock):
         return values
-    lag = min(lags, key=lambda lag: sum(_faults(times - lag, idle, zone)))
+    lag = lag_that_fits(times, lag, zone, idle)
     standard = _in_standard_time(values.set_axis(times - lag), idle, zone, reading)
     return standard.set_axis(standard.index + lag)
 
@@ -81,12 +81,6 @@ def _wall_clock(choices: list[pd.DatetimeIndex], idle: np.ndarray, reading: Read
 def _never_change(times: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> bool:
     skipped, repeated = skipped_and_repeated(times, zone)
     return bool((skipped & ~idle).any()) and not times[repeated].has_duplicates
-
-
-def _faults(starts: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> tuple[int, int]:
-    """Readings at times that the clocks skipped, and rows that share a time which the clocks showed once."""
-    skipped, repeated = skipped_and_repeated(starts, zone)
-    return int((skipped & ~idle).sum()), int((starts.duplicated() & ~repeated).sum())
 
 
 def _in_standard_time(values: pd.DataFrame, idle: np.ndarray, zone: str, reading: Reading) -> pd.DataFrame:

@@ -9,7 +9,8 @@ import pandas as pd
 from sunsize.inputs.date_spellings import DateOrder, order_shown_by
 from sunsize.inputs.dates import END_WORD, NoStamps, Stamps, read_stamps, time_headings
 from sunsize.inputs.delimited import Rows
-from sunsize.inputs.layout import heading_line_of
+from sunsize.inputs.interval_ends import preamble_says_end
+from sunsize.inputs.layout import heading_line_of, preamble_of
 from sunsize.inputs.loads.channels import joined
 from sunsize.inputs.loads.columns import (
     role_of,
@@ -46,6 +47,10 @@ def read_table(source: Source, reading: Reading) -> pd.DataFrame:
     rows = _without_notes(rows, stamp_headings[0], first_column)
     stamps = read_stamps(rows, stamp_headings, _date_order(rows, stamp_headings[0], reading), reading.owner)
     stamp = "end" if END_WORD.search(stamp_headings[-1]) else "start" if "start" in stamp_headings[-1] else None
+    if not (stamp or reading.keys.stamp) and preamble_says_end(preamble_of(source, heading_line)):
+        stamp = "end"
+        reading.warn("The lines above the table say that stamps end their intervals. If not, set `stamp: start`.")
+    _note_doubtful_points(rows, first_column, reading)
     others = [h for h in rows.headings if h not in chain(stamp_headings, *columns.values())]
     channels = []
     for kind, chosen in series_in(rows, stamps.times, others, reading):
@@ -75,6 +80,17 @@ def _without_notes(rows: Rows, date_heading: str, value_heading: str) -> Rows:
         sections = sections.reindex(dates.index[is_note], fill_value="load").reindex(dates.index).ffill().fillna("load")
         rows = replace(rows, cells=rows.cells.assign(**{_SECTION: sections}))
     return rows.where(~is_note)
+
+
+def _note_doubtful_points(rows: Rows, heading: str, reading: Reading) -> None:
+    """Where semicolons part the cells, 1.234 is often over a thousand."""
+    if rows.separator != ";" or reading.keys.decimal_mark:
+        return
+    cells = rows.text(heading).dropna()
+    marked = cells[cells.str.contains(r"[0-9][.,]")]
+    could_be_thousands = len(marked) and marked.str.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}").all()
+    if could_be_thousands and rows.numbers(heading, gaps=True)[marked.index].abs().max() < 1000:
+        reading.warn("Points were read as decimal marks. If they part thousands, set `decimal_mark: comma`.")
 
 
 def _date_order(rows: Rows, heading: str, reading: Reading) -> DateOrder | None:

@@ -1,23 +1,22 @@
 """Rows of stamps and values into intervals of power."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.inputs.dates import Stamps
+from sunsize.inputs.interval_ends import closes_days, short_of_the_end, with_closing_midnights
 from sunsize.inputs.loads.channels import Channel, interval_seconds
 from sunsize.inputs.loads.meter_clock import from_local, from_utc
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw, is_energy, settled_unit, without_codes
 from sunsize.inputs.stamps import times_of, usual_step
-from sunsize.models.calendar import DAY, HOUR, is_leap_day
+from sunsize.models.calendar import is_leap_day
 from sunsize.models.series import TYPICAL_YEAR
 
 LEAP_YEAR_FROM_SUNDAY = 2012
 _SHARE_BEFORE_STAMP = {"start": 0, "middle": 0.5, "end": 1}
-_MINUTE, _SECOND = pd.Timedelta(minutes=1), pd.Timedelta(seconds=1)
+_MINUTE = pd.Timedelta(minutes=1)
 
 
 def timed(
@@ -33,11 +32,11 @@ def timed(
     step = step or usual_step(stamps.times)
     if not step:
         raise UserError(f"{reading.name} has no two rows at different times. Give a whole year.")
-    stamps = _with_closing_midnights(stamps, step)
+    stamps = with_closing_midnights(stamps, step)
     unit = settled_unit(unit, step, reading)
     values = without_codes(values, reading)
     is_register = is_energy(unit) and _only_rises(values.iloc[:, 0].set_axis(stamps.times))
-    rounding = _short_of_the_end(stamps.times, step)
+    rounding = short_of_the_end(stamps.times, step)
     told = "end" if is_register else reading.keys.stamp or stamp or ("end" if rounding or stamps.reach_24 else None)
     stamp = told or reading.facts.get("stamp") or _stamp_shown_by(stamps, step, reading)
     reading.facts["stamp"], share = stamp, _SHARE_BEFORE_STAMP[stamp]
@@ -84,18 +83,6 @@ def between_readings(register: Channel, reading: Reading) -> Channel:
     return Channel(totals.diff().where(lambda kwh: kwh >= 0).iloc[1:][follows], seconds[1:][follows])
 
 
-def _with_closing_midnights(stamps: Stamps, step: pd.Timedelta) -> Stamps:
-    """Some files end each day with 00:00 under that day's date, which means 24:00."""
-    times = stamps.times
-    is_midnight, is_beside_its_days_end = times == times.normalize(), np.zeros(len(times), bool)
-    distances = np.diff(times.to_numpy())
-    is_beside_its_days_end[1:] = distances == step - DAY
-    is_beside_its_days_end[:-1] |= distances == DAY - step  # newest first
-    if step > HOUR or 2 * (is_midnight & is_beside_its_days_end).sum() <= is_midnight.sum():
-        return stamps
-    return replace(stamps, times=times.where(~is_midnight, times + DAY), reach_24=True)
-
-
 def _only_rises(values: pd.Series) -> bool:
     known = values[~values.index.duplicated(keep=False)].dropna().sort_index().to_numpy()
     changes = np.diff(known)
@@ -103,18 +90,11 @@ def _only_rises(values: pd.Series) -> bool:
     return len(changes) >= 48 and (changes < 0).sum() <= len(changes) // 4000 and (changes > 0).mean() > 0.25
 
 
-def _short_of_the_end(times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Timedelta:
-    """Some files end a quarter of an hour at 00:14 or 00:14:59."""
-    sample = times[:50]
-    fits = (gap for gap in (_MINUTE, _SECOND) if step >= 5 * gap and ((sample + gap).floor(step) == sample + gap).all())
-    return next(fits, pd.Timedelta(0))
-
-
 def _stamp_shown_by(stamps: Stamps, step: pd.Timedelta, reading: Reading) -> str:
-    first, last = stamps.times.min(), stamps.times.max()
+    first = stamps.times.min()
     if stamps.offset_hours is not None and stamps.utc.min() == stamps.utc.min().normalize():
         return "start"  # UTC's days, written in local time
-    if step < DAY and first - first.normalize() == step and last == last.normalize():
+    if closes_days(stamps.times, step):
         reading.warn(
             f"The rows run from {first:%H:%M} to midnight, so each stamp was taken as the end of its interval. If it "
             "is the start, set `stamp: start`."

@@ -9,11 +9,12 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.models.calendar import HOUR
 
 _UNIT = re.compile(
-    r"(?P<prefix>k|(?<![a-z])(?:k[-_ ]|kilo[-_ ]?|m[-_ ]?|mega[-_ ]?|))"
+    r"(?P<prefix>k|(?:(?<![a-z])|(?<=energy)|(?<=power)|(?<=load)|(?<=usage)|(?<=demand)|(?<=consumption))"  # EnergyWh
+    r"(?:k[-_ ]|kilo[-_ ]?|m[-_ ]?|mega[-_ ]?|))"
     r"(?:(?P<power>wh ?/ ?h)|(?P<energy>w[ ·._-]?hr?s?|watt[-_ ]?(?:hours?|stunden?|heures?))|watts?|w(?! ?/))(?![a-z])"
 )
 _PREFIXES = {"k": "k", "m": "M", "": ""}
-_KILO = {"k": 1, "M": 1000, "W": 0.001}
+_KILO = {"k": 1, "M": 1000, "W": 0.001, "J": 1 / 3.6e6}
 _CODES = [sign * (10**digits - short) for sign in (-1, 1) for digits in range(3, 10) for short in (1, 0.1, 0.01)]
 
 
@@ -22,11 +23,12 @@ def unit_named_in(text: str) -> str | None:
     named = {
         f"{_PREFIXES[found['prefix'][:1]]}W{'h' if found['energy'] else ''}" for found in _UNIT.finditer(text.lower())
     }
+    named |= {"J"} if re.search(r"[(\[]j[)\]]", text.lower()) else set()  # EnergyPlus's
     return named.pop() if len(named) == 1 else None
 
 
 def is_energy(unit: str) -> bool:
-    return unit.endswith("h")
+    return unit.endswith(("h", "J"))
 
 
 def settled_unit(named: str | None, step: pd.Timedelta, reading: Reading) -> str:

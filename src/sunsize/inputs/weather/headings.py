@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -10,32 +12,56 @@ from sunsize.inputs.weather.columns import ALBEDO, DHI, DNI, GHI, TEMPERATURE, W
 # Matched against the heading's words, joined by single spaces. The first pattern that any heading meets decides.
 _PATTERNS = {
     GHI: [
-        r"(?:.* )?ghi\b",
-        r"(?:.* )?global(?:strahlung|\b)(?!.*\b(?:illum|uv|par\b))",
+        r"(?:.* )?ghi(?:wm2)?\b",
+        r"(?:.* )?global(?:strahlung|hor|rad|irr|\b)(?!.*(?:illum|tilt|\buv|\bpar\b))",
         r"(?:gh|g h|globhor|glo hor|dw solar|swd|swdown|allsky sfc sw dwn|shortwave radiation)\b",
         r"(?:.* )?(?:irradiance|irradiation|insolation|solar ?radiation|solar exposure)\b",
+        r"(?:sol(?:ar)? ?rad|radiation)\b",
     ],
-    DNI: [r"(?:.* )?dni\b", r"(?:dn|bni|gb n|beam|direct n|direct normal|beam normal)\b(?!.*\b(?:hor|illum))"],
-    DHI: [r"(?:.* )?dhi\b", r"(?:df|dif|gd h|diffhor|diffuse|allsky sfc sw diff)\b(?!.*\billum)"],
+    DNI: [
+        r"(?:.* )?dni(?:wm2)?\b",
+        r"(?:dn|bni|gb n|beam|direct n|direct ?normal\w*|beam normal)\b(?!.*\b(?:hor|illum))",
+    ],
+    DHI: [r"(?:.* )?dhi(?:wm2)?\b", r"(?:df|dif|gd h|diffhor|diffuse\w*|allsky sfc sw diff)\b(?!.*\billum)"],
     TEMPERATURE: [
         r"(?:temp air|air ?temp|tdry|dry ?bulb|t2m|t ?amb|t ?air|(?:ambient|outdoor|outside) temp|lufttemp)",
         r"(?:.* )?air temp",
-        r"temp(?:erature|eratur|eratura)?(?: (?:2 ?m|avg|mean|deg|degrees|[cfk]|deg[cf]|celsius|fahrenheit))*$",
+        r"temp(?:erature|eratur|eratura)?[cf]?"
+        r"(?: (?:2 ?m|avg|mean|out|outside|outdoor|deg|degrees|o?[cfk]|deg[cf]|celsius|fahrenheit))*$",
     ],
-    WIND: [r"(?:.* )?wind ?(?:speed|spd|velocity|geschw)", r"(?:wspd|ws|ws ?\d+ ?m|windvel)\b", r"wind(?: m s)?$"],
+    WIND: [
+        r"(?:.* )?wind ?(?:speed|spd|velocity|geschw)",
+        r"(?:wspd|ws|ws ?\d+ ?m|windvel)\b",
+        r"wind(?: m s| mph| km ?h| knots)?$",
+    ],
     ALBEDO: [r"(?:surface )?alb(?:edo)?$"],
 }
 _NOT_THE_VALUE = re.compile(
     r"\b(?:clear ?sky|clear|cs|flags?|qc|quality|source|uncert\w*|std|min|max|minimum|maximum|peak|gust|units?"
     r"|poa|gti|tilted|plane|inclined|extra\w*|toa)\b"
 )
-_PART_OF_GHI = re.compile(r"\b(?:direct|diffuse|beam|normal|dni|dhi|longwave|reflected)\b")
-_ENERGY_UNITS = {"kwh_m2": "kwh", "wh_m2": "wh", "mj_m2": "mj", "kw_m2": "kw", "w_m2": "w"}
-_M_S = {r"\bkm ?h|\bkph": 1 / 3.6, r"\bmph": 0.44704, r"\b(?:knots?|kts?|kn)\b": 1852 / 3600}
+_PART_OF_GHI = re.compile(r"direct|diffuse|\b(?:beam|normal|dni|dhi|longwave|reflected|net|uv)\b")
+_LIGHT_UNIT = re.compile(
+    r"\b(?P<prefix>k|kilo ?|m|mega ?|)(?:(?P<hours>w ?hr?s?|watt ?hours?)|(?P<joules>j|joules?)|w|watts?)(?:c?m2)?\b"
+)
+_M_S = {
+    r"km ?hr?\b|kmph\b|kph\b": 1 / 3.6,
+    r"mph\b|\bmi(?:les)? (?:per )?h": 0.44704,
+    r"knots?\b|\b(?:kts?|kn)\b": 1852 / 3600,
+}
+_WH_M2_IN_LANGLEY, _WH_IN_BTU, _M2_IN_FT2 = 41840 / 3600, 0.293071, 0.09290304
+
+
+class IrradianceUnit(NamedTuple):
+    factor: float  # to W/m², or for an energy to Wh/m²
+    is_energy: bool
+
+
+W_M2 = IrradianceUnit(1, is_energy=False)
 
 
 def _words(heading: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", heading.lower()))
+    return " ".join(re.findall(r"[^\W_]+", normalize("NFKC", heading).lower()))
 
 
 def headings_for(column: str, headings: Sequence[str]) -> list[str]:
@@ -48,21 +74,28 @@ def headings_for(column: str, headings: Sequence[str]) -> list[str]:
     return next(filter(None, found), [])
 
 
-def irradiance_unit_in(heading: str) -> str | None:
-    words = _words(heading.replace("²", "2"))
-    return next((unit for unit, name in _ENERGY_UNITS.items() if re.search(rf"\b{name}(?:m2)?\b", words)), None)
+def irradiance_unit_in(heading: str) -> IrradianceUnit | None:
+    words = _words(heading)
+    is_per_hour = bool(re.search(r"\b(?:h|hr|hour)\b", words))
+    if re.search(r"\b(?:ly|langleys?)\b", words):
+        per_minute = bool(re.search(r"\bmin\b", words))
+        return IrradianceUnit(_WH_M2_IN_LANGLEY * (60 if per_minute else 1), not (per_minute or is_per_hour))
+    if re.search(r"\bbtu\b", words):
+        return IrradianceUnit(_WH_IN_BTU / _M2_IN_FT2, not is_per_hour)
+    if not (found := _LIGHT_UNIT.search(words)):
+        return None
+    is_per_cm2, is_energy = bool(re.search(r"cm ?2\b", words)), bool(found["hours"] or found["joules"])
+    factor = {"": 1, "k": 1e3, "m": 1e-3 if is_per_cm2 else 1e6}[found["prefix"][:1]]  # mW/cm², but MJ/m²
+    return IrradianceUnit(factor * (1e4 if is_per_cm2 else 1) / (3600 if found["joules"] else 1), is_energy)
 
 
-def in_w_m2(values: pd.Series, unit: str, step_hours: float) -> pd.Series:
-    if unit in ("w_m2", "kw_m2"):
-        factor = 1000.0 if unit == "kw_m2" else 1.0
-    else:
-        factor = {"wh_m2": 1, "kwh_m2": 1000, "mj_m2": 1e6 / 3600}[unit] / step_hours
+def in_w_m2(values: pd.Series, unit: IrradianceUnit, step_hours: float) -> pd.Series:
+    factor = unit.factor / step_hours if unit.is_energy else unit.factor
     return values if factor == 1 else values * factor
 
 
 def in_celsius(values: pd.Series, heading: str) -> pd.Series:
-    if re.search(r"\b(?:f|degf|fahrenheit)\b", _words(heading)):
+    if re.search(r"(?:\bo?|deg|temp|temperature)f\b|fahrenheit", _words(heading)):
         return (values - 32) / 1.8
     return values - 273.15 if re.search(r"\b(?:k|kelvin)\b", _words(heading)) else values
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from sunsize.errors import UserError
-from sunsize.inputs.dates import time_headings
+from sunsize.inputs.dates import time_headings, zone_heading
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.numbers import NO_VALUE
 from sunsize.inputs.sizes import check_table_size
@@ -41,9 +41,11 @@ def _typed_rows(source: Source, heading_line: int, in_use: Callable[[Rows], Iter
     sample = Rows.of(Source(source.name, content[: starts[-1]]), heading_line)
     times = time_headings(sample)
     types = dict.fromkeys(times, pa.float64() if len(times) >= _TIME_PARTS else pa.large_string())
+    types |= dict.fromkeys(filter(None, [zone_heading(sample)]), pa.large_string())
     types |= dict.fromkeys(in_use(sample), pa.float64())
     first_line = int(sample.cells.index[0])
-    check_table_size(source.name, content.count(b"\n"), len(sample.headings))
+    lines = content.count(b"\n")
+    check_table_size(source.name, lines, len(sample.headings))
     table = pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(content)[starts[first_line - 1] :]),
         pyarrow.csv.ReadOptions(column_names=sample.headings, use_threads=False),
@@ -54,5 +56,7 @@ def _typed_rows(source: Source, heading_line: int, in_use: Callable[[Rows], Iter
             null_values=[*NO_VALUE, *map(str.upper, NO_VALUE)],
         ),
     )
+    if table.num_rows < lines - first_line and b'"' in content:
+        raise pa.ArrowInvalid("a quote that is never closed may have swallowed rows")
     cells = table.to_pandas(split_blocks=True, self_destruct=True, use_threads=False)
     return replace(sample, cells=cells.set_axis(pd.RangeIndex(first_line, first_line + len(cells))))

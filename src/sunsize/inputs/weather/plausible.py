@@ -45,7 +45,8 @@ def within_limits(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[st
 def without_sensor_offsets(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     light = {column: table[column].to_numpy() for column in IRRADIANCE if column in table}
     below = {column: values[values < 0] for column, values in light.items()}
-    table = table.assign(**{column: np.maximum(values, 0) + 0.0 for column, values in light.items()})  # + 0 mends -0.0
+    mended = {column: np.maximum(values, 0) + 0.0 for column, values in light.items()}  # + 0 mends -0.0
+    table = pd.DataFrame({column: table[column].to_numpy() for column in table} | mended, table.index, copy=False)
     if not (count := sum(map(len, below.values()))):
         return table, []
     added = abs(np.sum(below.get(GHI, 0))) * step_hours(table.index) / 1000

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.delimited import Rows
+from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of, usual_step
 from sunsize.inputs.weather.large import from_rows
@@ -28,9 +29,15 @@ _PLACE = {
 def _head(source: Source) -> list[int]:
     """The lines of the place's names, of its values, and of the headings."""
     rows = [(line, {cell.lower() for cell in cells}) for line, cells in enumerate(source.first_rows[:20], 1) if cells]
-    names = next((i for i, (_, cells) in enumerate(rows) if cells & set(_PLACE["latitude"].split("|"))), len(rows))
+    latitudes = set(_PLACE["latitude"].split("|"))
+    # A plain table's preamble may have a line such as "Latitude,36.1".
+    names = next((i for i, (_, cells) in enumerate(rows) if cells & latitudes and not _is_fact(cells)), len(rows))
     headings = [line for line, cells in rows[names + 2 :] if "month" in cells]
     return [rows[names][0], rows[names + 1][0], headings[0]] if headings else []
+
+
+def _is_fact(cells: set[str]) -> bool:
+    return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
 def is_sam(source: Source) -> bool:

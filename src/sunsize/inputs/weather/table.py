@@ -8,15 +8,16 @@ import pandas as pd
 
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
-from sunsize.inputs.clocks import wall_to_standard, zone_shown_by
+from sunsize.inputs.clocks import lag_that_fits, lags_to_try, wall_to_standard, zone_shown_by
 from sunsize.inputs.dates import END_WORD, Stamps, read_stamps, time_headings
-from sunsize.inputs.delimited import Rows
-from sunsize.inputs.layout import heading_line_of
+from sunsize.inputs.delimited import Rows, plain_heading
+from sunsize.inputs.interval_ends import closes_days, preamble_says_end, short_of_the_end, with_closing_midnights
+from sunsize.inputs.layout import heading_line_of, preamble_of
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import usual_step
 from sunsize.inputs.weather.codes import without_codes
 from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, DHI, DNI, GHI, IRRADIANCE, TEMPERATURE, WIND
-from sunsize.inputs.weather.headings import headings_for, in_celsius, in_m_s, in_w_m2, irradiance_unit_in
+from sunsize.inputs.weather.headings import W_M2, headings_for, in_celsius, in_m_s, in_w_m2, irradiance_unit_in
 from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, Station, has_mixed_years, table_of
 from sunsize.models.calendar import DAY, HOUR
@@ -31,18 +32,23 @@ def is_table(source: Source) -> bool:
 
 
 def read_table(source: Source, keys: WeatherReading, owner: str) -> Record:
-    read = partial(_record, keys=keys, owner=owner)
-    return from_rows(source, heading_line_of(source), lambda rows: headings_in(rows, keys, owner).values(), read)
+    line = heading_line_of(source)
+    read = partial(_record, keys=keys, owner=owner, says_end=preamble_says_end(preamble_of(source, line)))
+    return from_rows(source, line, lambda rows: headings_in(rows, keys, owner).values(), read)
 
 
-def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
+def _record(rows: Rows, keys: WeatherReading, owner: str, says_end: bool) -> Record:
     name, headings = str(rows.name), time_headings(rows)
     stamps = read_stamps(rows, headings, keys.date_order, owner)
     step = usual_step(stamps.times)
     if not step:
         raise UserError(f"{name} has no two rows at different times, and may be cut off. Give a whole year.")
-    stamp = keys.stamp or _stamp_shown_by(stamps, headings, step)
+    stamps, rounding = with_closing_midnights(stamps, step), short_of_the_end(stamps.times, step)
+    stamp = keys.stamp or ("end" if (rounding or says_end) and step < DAY else _stamp_shown_by(stamps, headings, step))
+    if stamp == "end" and rounding:
+        stamps = replace(stamps, times=stamps.times + rounding)
     to_middle = step * {"start": 0.5, "middle": 0 if step < DAY else 0.5, "end": -0.5}[stamp]
+    lag = step / 2 - to_middle
     times, station, warnings = stamps.times + to_middle, Station(), []
     if step >= DAY:
         times = stamps.times.normalize() + to_middle
@@ -54,9 +60,9 @@ def _record(rows: Rows, keys: WeatherReading, owner: str) -> Record:
     elif keys.daylight_saving:
         if keys.timezone is None:
             raise UserError(f"{name}: `daylight_saving` needs a zone. Set `timezone` {owner}".rstrip() + ".")
-        times = wall_to_standard(times, keys.timezone)
-    elif keys.daylight_saving is None and (shown := _zone_shown_by(times - step / 2, step)):
-        times = wall_to_standard(times, shown)
+        times = _in_standard_time(stamps.times, lag, keys.timezone) + to_middle
+    elif keys.daylight_saving is None and (shown := _zone_shown_by(stamps.times, lag, step)):
+        times = _in_standard_time(stamps.times, lag, shown) + to_middle
         warnings = ["The stamps follow daylight saving, and were moved to standard time."]
     table = table_of(name, values_in(rows, step, keys, owner).items(), times.as_unit("us"))
     return Record(name, "table", table, station, not stamps.has_year or has_mixed_years(table.index), tuple(warnings))
@@ -83,14 +89,14 @@ def values_in(rows: Rows, step: pd.Timedelta, keys: WeatherReading, owner: str) 
     for column, heading in found.items():
         label = f"{heading} {rows.units.get(heading, '')}"
         if column in IRRADIANCE:
-            unit = keys.unit or irradiance_unit_in(label)
+            unit = irradiance_unit_in(keys.unit or label)
             if unit is None and step >= DAY:
                 raise UserError(
                     f"{rows.name} has daily values, and `{heading}` does not name their unit. Set `unit` to kwh_m2, "
                     f"mj_m2, wh_m2 or w_m2 {owner}".rstrip()
                     + "."
                 )
-            values[column] = in_w_m2(values[column], unit or "w_m2", step / HOUR)
+            values[column] = in_w_m2(values[column], unit or W_M2, step / HOUR)
         elif column in (TEMPERATURE, WIND):
             values[column] = (in_celsius if column == TEMPERATURE else in_m_s)(values[column], label)
     return values
@@ -98,7 +104,7 @@ def values_in(rows: Rows, step: pd.Timedelta, keys: WeatherReading, owner: str) 
 
 def _heading(column: str, rows: Rows, keys: WeatherReading, owner: str) -> str | None:
     if column in _KEY_OF and (given := getattr(keys.columns, _KEY_OF[column])):
-        return " ".join(given.lower().split())
+        return plain_heading(given)
     headings = headings_for(column, rows.headings)
     if len(headings) > 1 and column in _KEY_OF:
         raise UserError(
@@ -112,13 +118,18 @@ def _heading(column: str, rows: Rows, keys: WeatherReading, owner: str) -> str |
 def _stamp_shown_by(stamps: Stamps, headings: list[str], step: pd.Timedelta) -> str:
     if step >= DAY:
         return "start"
-    first, last = stamps.times.min(), stamps.times.max()
-    closes_days = first - first.normalize() == step and last == last.normalize()
-    if stamps.reach_24 or closes_days or END_WORD.search(" ".join(headings)):
+    first = stamps.times.min()
+    if stamps.reach_24 or closes_days(stamps.times, step) or END_WORD.search(" ".join(headings)):
         return "end"
     return "middle" if first - first.floor(step) == step / 2 and "start" not in " ".join(headings) else "start"
 
 
-def _zone_shown_by(starts: pd.DatetimeIndex, step: pd.Timedelta) -> str | None:
-    is_regular = (np.diff(starts.to_numpy()) == step.to_timedelta64()).all()
-    return None if is_regular or step > HOUR else zone_shown_by(starts)
+def _zone_shown_by(stamps: pd.DatetimeIndex, lag: pd.Timedelta, step: pd.Timedelta) -> str | None:
+    if step > HOUR or (np.diff(stamps.to_numpy()) == step.to_timedelta64()).all():
+        return None
+    return next(filter(None, (zone_shown_by(stamps - lag) for lag in lags_to_try(lag))), None)
+
+
+def _in_standard_time(stamps: pd.DatetimeIndex, lag: pd.Timedelta, zone: str) -> pd.DatetimeIndex:
+    lag = lag_that_fits(stamps, lag, zone)
+    return wall_to_standard(stamps - lag, zone) + lag
