@@ -1,11 +1,18 @@
 """The error that a user can mend, and wording that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_MOST_NAMED = 12
 
 
 class UserError(ValueError):
     """A mistake in a config or an input file. The message names the place and the fix, and needs no traceback."""
+
+
+def listing(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(name[:60] for name in names[:_MOST_NAMED]) + more
 
 
 def suggest(wrong: str, choices: Iterable[str]) -> str:

@@ -2,15 +2,17 @@
 
 import hashlib
 import json
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 from sunsize.errors import suggest
 
 SHARE = "share"
 MONEY = "money"
+# YAML reads a name such as a meter's as a number.
+Label = Annotated[str, BeforeValidator(lambda given: str(given) if isinstance(given, int) else given)]
 
 
 def key(description: str, unit: str = "", *, default: Any = ..., **bounds: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from sunsize.config.base import Settings, key
+from sunsize.config.base import Label, Settings, key
 from sunsize.config.downloads import FromBuildingStock, FromUrl
 from sunsize.config.home import HomeModel
 from sunsize.config.references import InputFile
@@ -13,15 +13,10 @@ from sunsize.config.zones import TimeZone
 UNITS = ("kW", "kWh", "W", "Wh", "MW", "MWh")
 
 
-def _as_text(given: Any) -> Any:
-    return str(given) if isinstance(given, int) else given
-
-
 def _spelled_unit(given: Any) -> Any:
     return next((unit for unit in UNITS if unit.lower() == str(given).lower()), given)
 
 
-Label = Annotated[str, BeforeValidator(_as_text)]  # YAML reads a meter's number as a number
 Unit = Annotated[Literal["kW", "kWh", "W", "Wh", "MW", "MWh"], BeforeValidator(_spelled_unit)]
 
 

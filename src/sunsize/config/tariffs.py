@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.downloads import BaseUrl, Download, Downloaded, kept_path
 from sunsize.config.references import InputFile
 from sunsize.config.tariff_times import MONTHS, REST, checked_holiday, parse_dates, parse_days, parse_hours
@@ -31,10 +31,6 @@ def listed(given: str | list[str] | None) -> list[str]:
     return [] if given is None else [given] if isinstance(given, str) else given
 
 
-def _as_text(given: Any) -> Any:
-    return str(given) if isinstance(given, int) else given
-
-
 def _urdb_label(label: str) -> str:
     if not re.fullmatch(r"[\w-]+", label):
         raise ValueError(f'is "{label}", but must be the label alone, such as 5cacc9d15457a31d537780e2.')
@@ -51,7 +47,6 @@ Dates = Annotated[str | list[str], BeforeValidator(_months_named), _one_or_more(
 Days = Annotated[str | list[str], _one_or_more(parse_days)]
 Hours = Annotated[str | list[str], _one_or_more(lambda text: text == REST or parse_hours(text))]
 Holidays = Annotated[str | list[str], _one_or_more(checked_holiday)]
-Label = Annotated[str, BeforeValidator(_as_text)]
 
 
 class PriceTier(Settings):

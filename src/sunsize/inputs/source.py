@@ -56,6 +56,9 @@ class Source:
     def first_rows(self) -> list[list[str]]:
         return [cells_of(line, self.separator) for line in self.first_lines]
 
+    def first_line_where(self, holds: Callable[[list[str]], object], within: int = 20) -> int | None:
+        return next((line for line, cells in enumerate(self.first_rows[:within], start=1) if holds(cells)), None)
+
 
 def cells_of(line: str, separator: str = ",") -> list[str]:
     """The stripped cells of a line, without empty ones at its end."""

@@ -91,7 +91,4 @@ def _fuel_and_use(heading: str) -> str:
 
 
 def _heading_line(source: Source) -> int | None:
-    for line, cells in enumerate(source.first_rows[:20], start=1):
-        if any(_fuel_and_use(cell[:100]) == _TOTAL for cell in cells):
-            return line
-    return None
+    return source.first_line_where(lambda cells: any(_fuel_and_use(cell[:100]) == _TOTAL for cell in cells))

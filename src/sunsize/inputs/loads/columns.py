@@ -7,10 +7,10 @@ from typing import Literal
 
 import pandas as pd
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.inputs.delimited import Rows, plain_heading
 from sunsize.inputs.layout import TIME_WORD, heading_line_of, preamble_of
-from sunsize.inputs.loads.reading import Reading, listing
+from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import is_energy, unit_named_in
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source

@@ -70,9 +70,8 @@ def _values(rows: Rows, headings: list[str]) -> pd.Series:
 
 
 def _heading_line(source: Source) -> int | None:
-    rows = enumerate(source.first_rows[:50], start=1)
-    return next(
-        (line for line, cells in rows if len(cells) > 24 and not any(map(is_date, cells[:3])) and _slots(cells)), None
+    return source.first_line_where(
+        lambda cells: len(cells) > 24 and not any(map(is_date, cells[:3])) and _slots(cells), within=50
     )
 
 

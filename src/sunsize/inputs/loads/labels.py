@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.loads.columns import IDENTITY, holds_numbers, note_generation, role_of
-from sunsize.inputs.loads.reading import Reading, listing
+from sunsize.inputs.loads.reading import Reading
 
 _MANY = 0.1  # of the rows; daylight saving repeats far fewer
 _OVERLAP_OF_METERS = 4  # rows that an old meter and its replacement may share

@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.inputs.date_spellings import date_in
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.meter_clock import from_utc
-from sunsize.inputs.loads.reading import Reading, listing
+from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw, unit_named_in
 from sunsize.inputs.numbers import NO_VALUE, is_number, number_in
 from sunsize.inputs.sizes import check_table_size

@@ -52,5 +52,4 @@ def _name(heading: str) -> str:
 
 
 def _heading_line(source: Source) -> int | None:
-    rows = enumerate(source.first_rows[:20], start=1)
-    return next((line for line, cells in rows if any(_name(cell[:100]) == _TOTAL for cell in cells)), None)
+    return source.first_line_where(lambda cells: any(_name(cell[:100]) == _TOTAL for cell in cells))

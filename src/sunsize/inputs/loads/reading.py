@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sunsize.config.loads import LoadKeys
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.models.calendar import HOUR
 
 _SHOWN_DIGITS = 4
-_MOST_NAMED = 12
 
 
 @dataclass
@@ -60,11 +59,6 @@ class Reading:
             return matching[0]
         problem = f"has no single meter {self.keys.meter}. It holds" if wanted else f"holds {len(meters)} meters:"
         raise self.unclear(f"{problem} {listing(_endings(meters))}", "`meter` to one of them")
-
-
-def listing(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(name[:60] for name in names[:_MOST_NAMED]) + more
 
 
 def _endings(meters: Sequence[str]) -> list[str]:

@@ -7,6 +7,7 @@ from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
 from sunsize.inputs.clocks import standard_offset_hours
 from sunsize.inputs.weather.record import Record, Station
+from sunsize.models.load_clock import utc_name
 
 _SAME_PLACE_DEG = 0.1
 _MOST_HOURS_FROM_SOLAR_TIME = 3.2  # western China
@@ -69,7 +70,7 @@ def _local_zone(
     fallback = own_zone if own_zone is not None else round((longitude or 0) / 15)
     if timezone is None:
         guess = (
-            f"The file names no local time zone, so {utc(fallback)} was taken from the longitude. If the site's "
+            f"The file names no local time zone, so {utc_name(fallback)} was taken from the longitude. If the site's "
             "standard time is another, set the site's `timezone`."
         )
         return fallback, [guess] if own_zone is None else []
@@ -77,12 +78,10 @@ def _local_zone(
     if site_zone == own_zone or (own_zone is None and _suits(site_zone, longitude)):
         return site_zone, []
     if own_zone is not None and abs(site_zone - own_zone) <= 1:
-        return site_zone, [f"The weather was moved from {utc(own_zone)} to {utc(site_zone)}, as in {timezone}."]
+        return site_zone, [
+            f"The weather was moved from {utc_name(own_zone)} to {utc_name(site_zone)}, as in {timezone}."
+        ]
     return fallback, [
-        f"Standard time in {timezone} is {utc(site_zone)}, but the weather is from {utc(fallback)}. Tariff periods "
-        f"will be {abs(site_zone - fallback):g} hours from the local day. Check the site's `timezone`."
+        f"Standard time in {timezone} is {utc_name(site_zone)}, but the weather is from {utc_name(fallback)}. "
+        f"Tariff periods will be {abs(site_zone - fallback):g} hours from the local day. Check the site's `timezone`."
     ]
-
-
-def utc(zone: float) -> str:
-    return f"UTC{zone:+g}" if zone else "UTC"

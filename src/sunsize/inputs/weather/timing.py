@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sunsize.inputs.weather.columns import DHI, DNI, GHI
-from sunsize.inputs.weather.place import utc
 from sunsize.inputs.weather.sun import Sun
 from sunsize.models.calendar import HOUR, step_of
+from sunsize.models.load_clock import utc_name
 from sunsize.models.series import Location
 
 DOUBTFUL_MINUTES, WRONG_MINUTES = 20, 42
@@ -35,7 +35,7 @@ def check_against_sun(table: pd.DataFrame, location: Location) -> list[Finding]:
     ghi, height = rows[GHI].to_numpy(), np.maximum(sun.height(), 0)
     known = ~np.isnan(ghi)
     ghi, possible = np.where(known, ghi, 0), np.where(known, sun.beyond_air_w_m2 * height, 0)
-    place = f"{location.latitude:g}°, {location.longitude:g}° in {utc(location.utc_offset_hours)}"
+    place = f"{location.latitude:g}°, {location.longitude:g}° in {utc_name(location.utc_offset_hours)}"
     findings = []
     if ghi.any():
         most = sun.beyond_air_w_m2 * np.maximum(sun.greatest_height(step_hours / 2), 0) + _TWILIGHT_W_M2

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.errors import UserError, suggest
+from sunsize.errors import UserError, listing, suggest
 from sunsize.studies.feeder.ieee519 import voltage_limits
 from sunsize.studies.feeder.model_script import Script
 from sunsize.studies.feeder.segments import bus_key
 
 DEAD_PU = 0.1  # less than this is no supply
-_MOST_NAMES = 12
 
 
 class Link(NamedTuple):
@@ -99,7 +98,7 @@ def find_bus(name: str | int, known: Sequence[str], key: str, network_name: str)
     keys = [bus_key(bus) for bus in known]
     if bus_key(name) not in keys:
         hint = suggest(str(name), known)
-        hint = hint if hint.startswith("Did") else f"Its buses are {listed(known)}."
+        hint = hint if hint.startswith("Did") else f"Its buses are {listing(known)}."
         raise UserError(f'`{key}` names bus "{name}", but {network_name} has no such bus with a supply. {hint}')
     return keys.index(bus_key(name))
 
@@ -119,8 +118,3 @@ def routes_from(source: str, links: Iterable[Link]) -> dict[str, Route]:
             for neighbour, length_m in neighbours[bus]:
                 heapq.heappush(waiting, (round(distance_m + length_m, 6), neighbour, bus))
     return routes
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more

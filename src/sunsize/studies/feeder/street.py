@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.studies.feeder.engine import Engine
 from sunsize.studies.feeder.model_script import Command, Script
-from sunsize.studies.feeder.network import Link, Network, find_bus, listed, routes_from
+from sunsize.studies.feeder.network import Link, Network, find_bus, routes_from
 from sunsize.studies.feeder.segments import BUILT_IN, Segment, read_segments
 from sunsize.studies.feeder.settings import NetworkSettings
 from sunsize.studies.feeder.survey import survey
@@ -27,7 +27,7 @@ def street_network(engine: Engine, settings: NetworkSettings) -> Network:
     routes = routes_from(root, links)
     if isolated := [segment for segment in segments if segment.from_bus not in routes]:
         rest = [segment.name for segment in isolated[1:]]
-        others = f" So {'are' if rest[1:] else 'is'} {listed(rest)}." if rest else ""
+        others = f" So {'are' if rest[1:] else 'is'} {listing(rest)}." if rest else ""
         raise UserError(
             f"{isolated[0].place}: {isolated[0].name} is isolated: no segments lead to it from the transformer at "
             f"bus {root}.{others} Check the names of the buses, or add the missing segment."
@@ -62,7 +62,7 @@ def _root(settings: NetworkSettings, links: Sequence[Link], name: str) -> str:
     reached = routes_from(starts[0], links) if starts else {}  # any other part is isolated
     starts = [bus for bus in starts if bus in reached]
     if len(starts) != 1:
-        found = f"buses {listed(starts)} are each never a `to_bus`" if starts else "every bus is a `to_bus`"
+        found = f"buses {listing(starts)} are each never a `to_bus`" if starts else "every bus is a `to_bus`"
         raise UserError(
             f"{name} does not show where the transformer stands: {found}. Name its bus in `network.pcc_bus`."
         )

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from opendssdirect import DSSException
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, listing
 from sunsize.studies.feeder.engine import Engine, phasors, reason
 from sunsize.studies.feeder.ieee519 import HIGHEST_KV, HIGHEST_ORDER
 from sunsize.studies.feeder.model_script import Command, Script
-from sunsize.studies.feeder.network import DEAD_PU, Bus, Feed, Link, Network, Route, find_bus, listed, routes_from
+from sunsize.studies.feeder.network import DEAD_PU, Bus, Feed, Link, Network, Route, find_bus, routes_from
 
 _METRES = (1000, 1609.344, 304.8, 1000, 1, 0.3048, 0.0254, 0.01, 0.001)  # by OpenDSS's number for a unit; 0 is none
 _CUSTOMERS = ("load", "generator", "pvsystem", "storage", "indmach012")
@@ -106,7 +106,7 @@ def _without_idle_parts(
     isolated = [branch.element for branch in branches if branch.buses[0] not in routes]
     if loads := [f"{load} at bus {bus}" for load, bus in load_buses.items() if bus not in routes]:
         raise UserError(
-            f"{name}: no line leads from the source to {listed([*isolated, *loads])}. Connect or disable what is "
+            f"{name}: no line leads from the source to {listing([*isolated, *loads])}. Connect or disable what is "
             "isolated, and check the names of the buses."
         )
     empty = [dss.CktElement.Name() for _ in dss.Loads if not (dss.Loads.kW() or dss.Loads.kvar())]
@@ -114,7 +114,7 @@ def _without_idle_parts(
     for command in commands:
         dss.Text.Command(command.text)
     dss.Text.Command("makebuslist")
-    warnings = [f"{name}: isolated, and so left out: {listed(isolated)}."] if isolated else []
+    warnings = [f"{name}: isolated, and so left out: {listing(isolated)}."] if isolated else []
     return Script([*script.commands, *commands], script.data_files, script.files), warnings
 
 
@@ -157,7 +157,7 @@ def _live_buses(dss: Any, name: str, routes: dict[str, Route], loaded: set[str],
         )
     if dead:
         warnings.append(
-            f"{name}: these buses have no voltage, as behind an open switch, and are left out: {listed(dead)}."
+            f"{name}: these buses have no voltage, as behind an open switch, and are left out: {listing(dead)}."
         )
     return buses
 
