@@ -70,7 +70,8 @@ scenarios:
         - {<<: *battery, cost_per_kwh: 500, cost_per_kw: 500}
       clouds.confidence: [null, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]   # null is the paper's "no drop"
   hotel_sales: &hotel_sales {<<: *hotel, export_limit_kw: 218}   # half of the building's peak
-  hotel_generators: {<<: *hotel_sales, generators: all}
+  # With dear batteries the 250 kW turbine comes close, and proving the paper's 1% gap takes minutes a case.
+  hotel_generators: {<<: *hotel_sales, generators: all, solver: {gap: 0.02}}
 
   office: &office {<<: *hotel, load: office, tariff: a10}
   office_sales: &office_sales {<<: *office, export_limit_kw: 95}

@@ -146,6 +146,29 @@ def test_the_search_bounds_what_highs_finds_on_the_plain_model():
     assert peer.bound <= ours.objective + 1e-3
 
 
+def test_the_rules_that_tighten_the_relaxation_cut_off_no_answer_in_whole_units():
+    load_kw, pv_per_kw = site()
+    chp = {"kw": 110, "efficiency": 0.3, "heat_per_kwh": 1, "min_load": 0.75}
+    keys = {"pv": {"kw": 40}, "battery": {"kwh": 40, "kw": 15}, "generators": {"chp": chp}, "export_limit_kw": 30}
+    settings = settings_of(end_uses={"hot_water": "heat"}, **keys)
+    inputs = MadeUp({"load": load_kw, "heat": 30}, TERMS, pv_per_kw)
+    formulation = Formulation(Case(settings, inputs).optimiser.problem, items_of(settings), Goal())
+    model, running = formulation.model, formulation.generators["generators.chp"].running
+    blocks = [model.heat_from_whole_units, model.power_from_whole_units, model.minimum_has_outlet]
+    blocks.append(model.peaks_need_whole_units)
+    rules = [list(block.component_data_objects(pyo.Constraint)) for block in blocks]
+    for block in blocks:
+        block.deactivate()
+    solver = Solver(model)
+    solver.solve()
+    assert all(min(rule.slack() for rule in of_block) < -1 for of_block in rules)  # each cuts the relaxed answer
+    for share_on in (0.3, 0.9):
+        for t, is_on in enumerate(np.random.default_rng(0).random(len(running)) < share_on):
+            running[t].fix(int(is_on))
+        assert solver.solve().found
+        assert min(rule.slack() for of_block in rules for rule in of_block) > -1e-6
+
+
 @pytest.mark.parametrize("gas_price", [0.015, 0.028, 0.1])
 def test_allowing_generators_never_costs_more_even_with_a_loose_gap(gas_price):
     load_kw, pv_per_kw = site()

@@ -78,7 +78,7 @@ def approximations(schedule: Schedule) -> list[str]:
             parts["kWh that roll over into a dearer season"] = kwh_kept_at_handover(schedule).sum(axis=2).min() < 1
     return [
         f'Tariff "{tariff.name}" has {part}, which the optimisation only approximates. The costs shown are billed '
-        "exactly, but a slightly cheaper answer may exist."
+        "exactly, but a cheaper answer may exist."
         for part, applies in parts.items()
         if applies
     ]

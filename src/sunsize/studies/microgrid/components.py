@@ -3,6 +3,7 @@
 A block's `cost` and `co2_kg` are for a year.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -148,4 +149,27 @@ def outlet_block(load_kw: Sequence[float], minimums: Sequence[tuple[float, Any]]
         beyond_kw = sum((kw - load_kw[t]) * running[t] for kw, running in minimums if kw > load_kw[t])
         return beyond_kw - sum(flow[t] for flow in outlets) <= 0
 
+    return block
+
+
+def peak_block(
+    problem: Problem, grid: Any, installed_kw: float, units: Sequence[tuple[float, Any]], others: Sequence[Any]
+) -> Any:
+    """A peak is at least the load of its busiest dark step, less all the units. So holding a lighter step to that peak
+    takes a whole unit, where a relaxed answer would run only the part that it needs (a mixing inequality).
+    """
+    load_kw, largest_kw = problem.electric_kw.tolist(), max(kw for kw, _ in units)
+    steps_of_peak = defaultdict(list)
+    for peak, t in grid.within_peak:
+        steps_of_peak[peak].append(t)
+    block = pyo.Block(concrete=True)
+    block.rules = pyo.ConstraintList()
+    for peak, steps in steps_of_peak.items():
+        busiest = max(steps, key=lambda t: (problem.kw["pv"][t] < 0.01, load_kw[t]))
+        for t in steps:
+            above_kw = load_kw[t] - (load_kw[busiest] - installed_kw)
+            if t != busiest and 1e-3 < above_kw < largest_kw:
+                useful_kw = sum(min(kw, above_kw) * running[t] for kw, running in units)
+                helped_kw = sum(flow[t] + flow[busiest] for flow in others)
+                block.rules.add(grid.peak_kw[peak] + useful_kw + helped_kw >= load_kw[t])
     return block

@@ -11,7 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 from sunsize.models.optimisation.battery import battery_block
 from sunsize.models.optimisation.grid import grid_block
 from sunsize.models.optimisation.pv import pv_block
-from sunsize.models.optimisation.size import most_of
+from sunsize.models.optimisation.size import is_given, most_of
 from sunsize.models.optimisation.solver import weighted_sum
 from sunsize.studies.microgrid import components
 from sunsize.studies.microgrid.equipment import Items
@@ -195,6 +195,9 @@ class Formulation:
             others = [grid.import_kw, *([model.pv.used_kw] if "pv" in self.items else []), *self._supplied]
             model.power_from_whole_units = components.whole_units_block(load_kw, ratings, others)
             model.minimum_has_outlet = components.outlet_block(load_kw, minimums, self._drawn)
+            installed_kw = sum(self.investment.kw(name) for name in types)
+            if is_given(installed_kw) and hasattr(grid, "within_peak"):
+                model.peaks_need_whole_units = components.peak_block(problem, grid, installed_kw, ratings, others[1:])
         firm_per_kw = (problem.kw["pv"] - problem.drop_kw_per_kw).tolist()
 
         @model.Constraint(self._drop_steps)

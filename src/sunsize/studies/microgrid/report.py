@@ -27,6 +27,14 @@ _COLUMNS = {
     "replayed_baseline_cost": "As usual, replayed",
     "replayed_cost": "Design, replayed",
 }
+_GROUP_OF_LINE = {
+    "Energy charge": "Energy",
+    "Export credit": "Energy",
+    "Demand charge": "Demand",
+    "Gas": "Fuel",
+    "Fuel": "Fuel",
+    "Capital": "Capital",
+}
 _SUPPLIES = {
     "import_kw": "Grid",
     "pv_kw": "PV",
@@ -96,11 +104,11 @@ def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
 
 
 def _cost_by_line(costs: pd.DataFrame) -> Chart:
-    series = [
-        Series(row["line"], list(_COLUMNS.values()), row[list(_COLUMNS)].astype(float), "bars")
-        for _, row in costs.iterrows()
-    ]
-    return Chart("Cost against business as usual", "", "Cost a year", series, stacked=True)
+    groups = costs.groupby(costs["line"].map(_GROUP_OF_LINE).fillna("Other"), sort=False)[list(_COLUMNS)].sum()
+    labels = ["Usual", "Design", "Usual*", "Design*"]
+    series = [Series(str(name), labels, row, "bars") for name, row in groups.iterrows()]
+    note = "* In the replay. Energy is net of exports."
+    return Chart("Cost against business as usual", "", "Cost a year", series, note, stacked=True)
 
 
 def _peak_day(results: ScenarioResults) -> Iterator[Figure]:
@@ -113,10 +121,10 @@ def _peak_day(results: ScenarioResults) -> Iterator[Figure]:
     name = f"{_MONTHS[first['month'] - 1]}'s peak day" if pd.isna(first["time"]) else f"{first['time']:%d %B}"
     hours, day = range(25), pd.concat([day, day.tail(1)])  # a step runs to the end of its hour
     series = [Series(label, hours, day[column], "area") for column, label in _SUPPLIES.items() if day[column].any()]
-    series.append(Series("Load", hours, day["load_kw"], "steps"))
+    lines = {"Load": day["load_kw"]}
     if day["drop_kw"].any():
-        series.append(Series("Cloud drop", hours, day["drop_kw"], "steps"))
-        series.append(Series("Reserve", hours, day["reserve_kw"].where(day["drop_kw"] > 0, 0), "steps"))
+        lines = {"Reserve": day["reserve_kw"].where(day["drop_kw"] > 0, 0), **lines, "Cloud drop": day["drop_kw"]}
+    series += [Series(label, hours, kw, "steps") for label, kw in lines.items()]
     note = "Supply above the load is stored or sold." + " A drop beyond the reserve adds to billed demand." * bool(
         day["drop_kw"].any()
     )

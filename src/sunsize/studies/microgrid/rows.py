@@ -117,7 +117,12 @@ def dispatch(plan: Operation) -> pd.DataFrame:
 
 
 def replay(operation: Operation) -> pd.DataFrame:
-    return pd.DataFrame(_times(operation.problem) | _flows(operation))
+    """Every minute of a year for each case would swamp the results, so steps are joined into quarter hours."""
+    steps = pd.DataFrame(_times(operation.problem) | _flows(operation))
+    if operation.problem.steps.hours >= 0.25:
+        return steps
+    joined = {name: "last" if name.endswith("_kwh") else "mean" for name in steps.columns.drop("time")}
+    return steps.groupby(steps["time"].dt.floor("15min")).agg(joined).reset_index()
 
 
 def _times(problem: Problem) -> dict[str, Any]:

@@ -184,7 +184,8 @@ class Microgrid(Scenario):
 
     def rough_megabytes(self) -> int:
         types = len(self.generator_types)
-        return 700 + (300 + 150 * types if self.resolution == "hourly" else 40 * types) + 800 * (self.replay != "rules")
+        model = 300 + 150 * types if self.resolution == "hourly" else 40 * types
+        return 700 + model + 800 * (self.replay == "foresight") + 700 * (self.time_series is not False)
 
 
 def _with_catalogue(name: str, keys: Any) -> Any:

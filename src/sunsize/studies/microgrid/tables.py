@@ -172,7 +172,14 @@ DISPATCH = study_table(
     key=("step",),
     kind="time_series",
 )
-REPLAY = study_table("microgrid_replay", "The replay, step by step.", TIME, *_FLOWS, key=("time",), kind="time_series")
+REPLAY = study_table(
+    "microgrid_replay",
+    "The replay, step by step. Steps under 15 minutes are joined into quarter hours.",
+    TIME,
+    *_FLOWS,
+    key=("time",),
+    kind="time_series",
+)
 OUTAGE = study_table(
     "microgrid_outage",
     "How long the design carries `outage.load_share` of the load, if the grid fails at the start of each hour.",
