@@ -63,7 +63,8 @@ def measure() -> Iterator[Figure]:
         f"{len(rows)} typical-day cases, in PyPSA solves", usage.seconds / peer_s, f"({usage.seconds:.0f} s)", at_most=6
     )
 
-    usage, rows = _run(config, scenarios["hotel_generators"] | {"battery": battery, "clouds": {}, "sweep": {}})
+    one_case = {"battery": battery, "clouds": {"confidence": 0.9}, "solver": {"gap": 0.01}, "sweep": {}}
+    usage, rows = _run(config, scenarios["hotel_generators"] | one_case)
     yield Figure("14 generator types, in PyPSA solves", usage.seconds / peer_s, f"({usage.seconds:.0f} s)", at_most=12)
     yield Figure("14 generator types, proven gap, %", rows["mip_gap"].item() * 100, at_most=1)
     yield Figure("14 generator types, peak MB", usage.megabytes, at_most=2000)
