@@ -1,13 +1,14 @@
 """The study as a user meets it: config, files and report."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
 from tests.browser import LAPTOP, PHONE, layout_problems, opened
-from tests.helpers import GREENSBORO, from_file, query, reference_file, run_in_folder, run_one
-from tests.microgrid.made_up import design_of, outcome_of, settings_of
+from tests.helpers import GREENSBORO, YEAR, from_file, query, reference_file, run_in_folder, run_one
+from tests.microgrid.made_up import MIDDAY, QUARTERS, design_of, outcome_of, settings_of
 
 SECTIONS = {
     "sites": {"site": GREENSBORO},
@@ -45,6 +46,21 @@ def test_a_catalogue_generator_takes_only_what_differs_and_survives_json():
     turbine = settings.generator_types["mt_250_chp"]
     assert (turbine.set_kw, turbine.efficiency, turbine.min_load) == (180, 0.261, 0.75)
     assert len(settings_of(generators="all").generator_types) == 14
+
+
+@pytest.mark.parametrize(
+    ("load_kw", "keys", "words"),
+    [
+        (pd.DataFrame({"load_kw": 100 * (1 - MIDDAY), "export_kw": 50 * MIDDAY}, YEAR), {}, "exports are left out"),
+        (100, {"pv": {"kw": 1}, "pv_per_kw": MIDDAY.repeat(4)}, "over 15 minutes, but the load has steps of 60"),
+        (np.where(np.arange(len(QUARTERS)) % 960, 100, 300), {}, "Go by the replayed costs"),
+        (100, {"pv": PV, "objective": "co2", "co2": {"grid_kg_per_kwh": 0.5}}, "Nothing limits what the cleanest"),
+    ],
+)
+def test_a_doubtful_answer_comes_with_a_warning(load_kw, keys, words):
+    terms = {"price": 0.1, "demand": [{"price": 20}], "demand_minutes": 15}
+    assert any(words in warning for warning in outcome_of(load_kw, terms, **keys).warnings)
+    assert not outcome_of(np.full(len(QUARTERS), 100), terms).warnings
 
 
 def test_a_tariff_that_buys_all_generation_is_refused():

@@ -10,6 +10,7 @@ from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
 
 _NOTABLE_SHORTFALL = 0.25  # of the promised savings
+_NOTABLE_BILL_ERROR = 0.03
 
 
 def why_no_answer(optimiser: Optimiser, outage: Outage | None) -> str:
@@ -79,6 +80,21 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
         group = settings.technologies.get(name) or problem.generators([name])[name]
         if group.life_years is None and optimum.operation.design.has(name):
             yield f"`{name}` has no `life_years`, so its capital is spread over {settings.finance.years} years."
+    if baseline_replay.annual_cost - baseline.accounts.annual_cost > _NOTABLE_BILL_ERROR * abs(
+        baseline_replay.annual_cost
+    ):
+        yield (
+            f"Business as usual costs {baseline_replay.annual_cost:,.0f} on the recorded load, but "
+            f"{baseline.accounts.annual_cost:,.0f} in the model, whose steps smooth away peaks. Go by the replayed "
+            f"costs{', or set `resolution: hourly`' * problem.is_typical_days}."
+        )
+    is_limited = settings.finance.max_payback_years or settings.roof_area_m2 is not None
+    is_limited = is_limited or all(item.sizes["kw"].most is not None for item in items_of(settings).values())
+    if settings.objective != "cost" and not is_limited:
+        yield (
+            "Nothing limits what the cleanest design may spend, so it can be absurdly large. Set "
+            "`finance.max_payback_years`, `roof_area_m2`, or a `max_kw` and `max_kwh`."
+        )
     promised = baseline.accounts.annual_cost - optimum.accounts.annual_cost
     replayed = baseline_replay.annual_cost - replay.annual_cost
     if promised > 1e-6 and promised - replayed > _NOTABLE_SHORTFALL * promised:

@@ -55,7 +55,7 @@ def describe(results: ScenarioResults) -> Section:
     views = (_peak_day, _monthly_peaks, _drops, _front, _survival, _sizes_over_price_and_confidence)
     charts = [_cost_by_line(costs), *(chart for view in views for chart in view(results))]
     answer = " ".join([_what_to_build(results, design), *_what_to_know(results, design)])
-    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "annual_cost", "Cost a year"))
+    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "savings", "Savings a year"))
 
 
 def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:

@@ -71,10 +71,20 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     uses["cooling"] = uses["cooling"] + uses.pop("refrigeration")
     uses |= {name: laid_on(kw, index, f'the weather of site "{settings.site}"') for name, kw in sunshine.items()}
     table = pd.DataFrame(uses, index).reindex(columns=[*LOADS, *SUNSHINE], fill_value=0.0).astype(float)
-    if (table[list(LOADS)] < -1e-3).to_numpy().any():
+    if ("export_kw" in load.table and load.table["export_kw"].any()) or (table[list(LOADS)] < -1e-3).to_numpy().any():
         warnings.append(
-            "A load is negative at times, which is taken as zero. If the meter nets off panels, give the site's whole "
-            "consumption, and the panels under `pv`."
+            "The meter exports at times. Those exports are left out of every cost, and no battery can store them. Give "
+            "the site's whole consumption as the load, and its panels under `pv` with a fixed `kw`."
+        )
+    load_minutes = step_of(load_kw.index).total_seconds() / 60
+    if (
+        tariff.demand_charges
+        and step_of(load_kw.index) > step
+        and load_minutes > (tariff.demand_minutes or load_minutes)
+    ):
+        warnings.append(
+            f'Tariff "{tariff.name}" measures demand over {tariff.demand_minutes} minutes, but the load has steps of '
+            f"{load_minutes:g}. Real peaks, and so demand charges, will be higher."
         )
     return Year(table.clip(lower=0), tariff, weather.location, tuple(warnings))
 
