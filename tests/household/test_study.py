@@ -1,15 +1,17 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
+from sunsize.models.series import Load
 from sunsize.studies.household.money import costs_of
 from sunsize.studies.household.run import run
 from tests.browser import PHONE, layout_problems, opened
-from tests.helpers import GREENSBORO, query, run_in_folder
+from tests.helpers import GREENSBORO, made_up_weather, query, run_in_folder
 from tests.household.homes import HOUR, THREE_PRICES, household
 
 NOON = (HOUR >= 10) & (HOUR < 14)  # four hours at full output
@@ -130,6 +132,37 @@ def test_perfect_dispatch_never_buys_and_sells_in_one_step():
     battery = {"kwh": 1, "kw": 1, "round_trip_efficiency": 0.25}
     outcome = run(*household({"t": tariff}, load_kw=0, batteries={"b": battery}, finance={"years": 1}))
     assert outcome.tables["household"]["perfect_dispatch_savings"][0] == approx(0, abs=1e-6)
+
+
+HALF_HOURS = pd.date_range("2023-01-01", periods=17520, freq="30min", name="time")
+ONE_KW_FOR_A_YEAR = {"pv": {"kw": 1}, "finance": {"years": 1}}
+
+
+def test_plans_are_compared_at_one_step():
+    """The load is 2 kW in every other half hour, so it takes half of the panels' 4 kWh. By the hour it takes all."""
+    keys = {"load_kw": np.tile([2, 0], 8760), "index": HALF_HOURS, "pv_per_kw": NOON, **ONE_KW_FOR_A_YEAR}
+    split = {"energy": [{"price": 1, "hours": "2:30-3:00"}, {"price": 1, "hours": "rest"}]}
+    assert tables({"flat": {"price": 1}, "split": split}, **keys)["household"]["savings"].tolist() == approx([730] * 2)
+    hourly = run(*household({"flat": {"price": 1}}, **keys))
+    assert hourly.tables["household"]["savings"][0] == approx(1460)
+    assert any("averaged over 60 minutes" in warning for warning in hourly.warnings)
+
+
+def test_a_load_may_start_within_a_day_of_recorded_weather():
+    """As one does that starts at midnight in summer time."""
+    years = pd.date_range("2021-01-01", "2023-01-01", freq="h", inclusive="left", name="time")
+    light = 500.0 * (years.hour == 12)
+    index = pd.date_range("2021-06-30 23:00", periods=8760, freq="h", name="time")
+    settings, inputs = household({"t": FLAT}, load_kw=1, index=index, **ONE_KW_FOR_A_YEAR)
+    inputs.weather = lambda site: made_up_weather(years, ghi_w_m2=light, dhi_w_m2=light)
+    steps = run(settings, inputs).tables["household_dispatch"]
+    assert steps.query("pv_kw > 0")["time"].dt.hour.tolist() == [12] * 365
+
+
+def test_imports_that_cancel_against_the_meters_exports_are_counted():
+    settings, inputs = household({"t": FLAT}, load_kw=1, **ONE_KW_FOR_A_YEAR)
+    inputs.load = lambda name: Load(inputs.load_kw.to_frame("load_kw").assign(export_kw=0.5 * NOON), typical=True)
+    assert any("730 kWh of the meter's imports cancel" in warning for warning in run(settings, inputs).warnings)
 
 
 def test_without_max_units_the_range_widens_until_more_stops_paying():

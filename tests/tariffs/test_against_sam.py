@@ -88,3 +88,11 @@ def test_sam_gives_february_an_average_months_daily_charges():
     record = urdb([[{"rate": 0}]], fixedchargefirstmeter=2, fixedchargeunits="$/day")
     assert billed(from_record(record), 0, index=SAM_YEAR).total[1] == 2 * 28
     assert sam_bills(record, LOAD_KW, 0)[1] == pytest.approx(2 * 365 / 12)
+
+
+@pytest.mark.parametrize(("least", "unit"), [(10, "$/month"), (120, "$/year")])
+def test_a_minimum_does_not_take_back_what_the_true_up_pays(least, unit):
+    record = urdb([[{"rate": 0.2}]], mincharge=least, minchargeunits=unit)
+    ours = billed(from_record(record, export={"true_up_price": 0.05}), LOAD_KW, 10 * SUN, SAM_YEAR).yearly
+    assert ours == pytest.approx(120 - 0.05 * (10 * SUN - LOAD_KW).sum())
+    assert ours == pytest.approx(sam_bills(record, LOAD_KW, 10 * SUN, ur_nm_yearend_sell_rate=0.05).sum())

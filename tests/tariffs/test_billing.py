@@ -197,3 +197,10 @@ def test_many_readings_are_billed_as_each_would_be_alone(export):
     each = [biller.read(random.random(8760) * size, random.random(8760)) for size in (0.5, 1, 3)]
     together = biller.settle(Readings(*map(np.array, zip(*each, strict=True))))
     assert together.total == approx(np.array([biller.settle(readings).total for readings in each]))
+
+
+@pytest.mark.parametrize(("names", "total"), [((None, None), 0), (("low", "low"), 0), (("night", "day"), 10)])
+def test_rows_of_one_price_net_together_unless_their_names_differ(names, total):
+    rows = [{"name": name, "price": 0.1, "hours": hours} for name, hours in zip(names, ("0-7", "7-16"), strict=True)]
+    tariff = inline(energy=[*rows, {"price": 0.3, "hours": "rest"}], export={"rule": "net_metering"})
+    assert billed(tariff, spikes({"2023-01-05 03:00": 100}), spikes({"2023-01-05 12:00": 100})).yearly == approx(total)

@@ -290,3 +290,26 @@ def test_real_cdr_plans_bill_a_steady_kw_as_by_hand(plan_id, by_hand, named):
     tariff = read(reference_file(f"tariff/au_cdr/{plan_id}*"))
     assert billed(tariff, 1).yearly == approx(by_hand)
     assert any(named in warning for warning in tariff.warnings)
+
+
+def test_a_true_up_must_fall_at_the_end_of_a_quarterly_bill():
+    with pytest.raises(UserError, match="must be 3, 6, 9 or 12"):
+        inline(price=0.2, billing="quarterly", export={"rule": "net_metering", "true_up_month": 4})
+
+
+def test_a_yearly_minimum_leaves_a_monthly_one_standing():
+    tariff = from_record(urdb([[{"rate": 0.2}]], minmonthlycharge=10, mincharge=50, minchargeunits="$/year"))
+    assert billed(tariff, 0).yearly == approx(120)
+
+
+def test_a_season_of_demand_charges_does_not_dilute_the_supply_charge():
+    year = {"startDate": "01-01", "endDate": "12-31"}
+    energy = year | {"dailySupplyCharge": "1", "singleRate": {"rates": [{"unitPrice": "0.3"}]}}
+    charge = {"amount": "0.1", "measureUnit": "KW", "chargePeriod": "DAY", "measurementPeriod": "MONTH"}
+    demand = year | {"dailySupplyCharge": "0.00", "demandCharges": [charge]}
+    assert from_record({"electricityContract": {"tariffPeriod": [energy, demand]}}).fixed_per_day == approx(1.1)
+
+
+def test_a_price_file_without_export_prices_does_not_hide_that_exports_earn_nothing(tmp_path):
+    path = write_series(tmp_path / "prices.csv", 0.2, "price")
+    assert "Exports earn nothing" in inline(price_file=str(path), export={"rule": "net_billing"}).warnings[0]

@@ -102,9 +102,12 @@ class Biller:
         bought = _by_rate_and_month(readings.import_kwh, self._in_rate)
         energy_charge = self._priced(bought, schedule.tier_prices, limits, shared=self.tariff.shared_tiers)
         energy_charge = energy_charge + readings.series_charge @ self._in_month
+        paid_out: np.ndarray | float = 0.0
         if export.rule == "net_metering":
             net_kwh = schedule.by_bill(bought - _by_rate_and_month(readings.export_kwh, self._in_rate))
-            export_credit = self._at_end_of_bill(schedule.by_bill(energy_charge) - self._net_metered(net_kwh, limits))
+            netted, true_up = self._net_metered(net_kwh, limits)
+            export_credit = self._at_end_of_bill(schedule.by_bill(energy_charge) - netted)
+            paid_out = self._at_end_of_bill(true_up)
         else:
             export_credit = readings.series_credit @ self._in_month
             if self._export_limits is not None:
@@ -118,7 +121,7 @@ class Biller:
         fixed_charge = np.broadcast_to(schedule.fixed_charge, energy_charge.shape)
         top_up = self._top_up(energy_charge + demand_charge + fixed_charge - export_credit)
         kwh = (readings.import_kwh @ self._in_month, readings.export_kwh @ self._in_month)
-        return Bill(energy_charge, demand_charge, fixed_charge, top_up, export_credit, *kwh, peak_kw)
+        return Bill(energy_charge, demand_charge, fixed_charge, top_up, export_credit + paid_out, *kwh, peak_kw)
 
     def _membership(self, rate_of_register: np.ndarray, rates: int) -> np.ndarray:
         """By register, then by rate × 12 + month."""
@@ -159,23 +162,23 @@ class Biller:
         mean_price = _mean_price(self.schedule.by_bill(kwh), prices, limits, shared=shared)
         return (kwh * mean_price[..., self.schedule.bill_of_month]).sum(axis=-2)
 
-    def _net_metered(self, net_kwh: np.ndarray, limits: np.ndarray) -> np.ndarray:
-        """What each bill's energy costs after netting, from net kWh by rate and bill."""
+    def _net_metered(self, net_kwh: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By bill: what energy costs after netting, and what the true-up pays, which no minimum takes back."""
         export, prices = self.tariff.export, self.schedule.tier_prices
-        payout = np.zeros_like(net_kwh[..., 0, :])
+        true_up = np.zeros_like(net_kwh[..., 0, :])
         if export.roll_over == "kwh":
             net_kwh, bank_kwh = net_kwh.copy(), np.zeros_like(net_kwh[..., 0])
             for position in self.schedule.bills_to_true_up:
                 net_kwh[..., position] -= bank_kwh @ self._handover[position]
                 bank_kwh = np.maximum(-net_kwh[..., position], 0)
-            payout[..., self.schedule.bills_to_true_up[-1]] = bank_kwh.sum(axis=-1) * export.true_up_price
+            true_up[..., self.schedule.bills_to_true_up[-1]] = bank_kwh.sum(axis=-1) * export.true_up_price
         bought, surplus = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0)
         cost = (bought * _mean_price(bought, prices, limits, shared=self.tariff.shared_tiers)).sum(axis=-2)
         if export.roll_over == "money":
-            payout = self._credit_used(prices[:, 0] @ surplus, cost)
+            cost = cost - self._credit_used(prices[:, 0] @ surplus, cost)
         elif export.roll_over == "none":
-            payout = surplus.sum(axis=-2) * export.true_up_price
-        return cost - payout
+            cost = cost - surplus.sum(axis=-2) * export.true_up_price
+        return cost, true_up
 
     def _credit_used(self, earned: np.ndarray, charged: np.ndarray) -> np.ndarray:
         """By bill. Credit offsets charges, waits for later ones, and lapses at the true-up."""

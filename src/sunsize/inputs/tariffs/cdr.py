@@ -218,7 +218,9 @@ def _supply_charge(seasons: Sequence[Field], warnings: list[str]) -> float:
     for season in seasons:
         if season["bandedDailySupplyCharges"]:
             warnings.append("Not billed: `bandedDailySupplyCharges`, a supply charge in bands.")
-        if charge := season["dailySupplyCharge"] or season["dailySupplyCharges"]:
+        charge = season["dailySupplyCharge"] or season["dailySupplyCharges"]
+        # A season of demand charges alone lies on top of the others, so its zero is no part of the mean.
+        if charge and (charge.number() or season["singleRate"] or season["timeOfUseRates"]):
             charges.append(charge.number())
             days.append(int(Window(*_dates(season)).dates()[DATES != 229].sum()))
     if len(set(charges)) > 1:

@@ -39,6 +39,7 @@ def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
     taxed = 1 + settings.tax
     rates = _rates(settings.energy or [EnergyPeriod(price=settings.price or 0)], settings.seasons, taxed)
     _check_hours(rates, settings, "energy", "Give each hour one period; `hours: rest` takes all that the others leave.")
+    rates = _unnamed_joined(rates, {period.name for period in settings.energy or ()})
     money = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
     charges: dict[str, Any] = {key: getattr(settings, key) * taxed for key in money}
     cheapest = min(tier.price for rate in rates for tier in rate.tiers) / taxed
@@ -75,9 +76,13 @@ def with_terms(tariff: Tariff, terms: TariffTerms, taxed: float = 1.0) -> Tariff
         changes["months_per_bill"] = {"monthly": 1, "quarterly": 3}[terms.billing]
     if terms.export:
         changes["export"] = export = _export(tariff.export, terms.export, terms)
-        if terms.export.rule not in (None, "net_metering") and not export.rates and not tariff.series:
+        has_price = export.rates or (tariff.series and any(tariff.series.export_price))
+        if terms.export.rule not in (None, "net_metering") and not has_price:
             changes["warnings"] = (*tariff.warnings, "Exports earn nothing, as `export` has a rule but no `price`.")
-    return replace(tariff, **changes)
+    tariff = replace(tariff, **changes)
+    if tariff.export.true_up_month % tariff.months_per_bill:
+        raise UserError("`export.true_up_month` must be 3, 6, 9 or 12, as quarterly bills end in those months.")
+    return tariff
 
 
 def _export(own: Export, given: ExportTerms, terms: TariffTerms) -> Export:
@@ -103,6 +108,15 @@ def _rates(periods: Sequence[EnergyPeriod], seasons: Mapping[str, Any], taxed: f
         rate = Rate(name, _tiers(period, taxed, span), limit_unit=unit)
         windows[rate] = windows.get(rate, ()) + _windows(period, seasons, _names_holidays(periods))
     return tuple(replace(rate, windows=own) for rate, own in windows.items())
+
+
+def _unnamed_joined(rates: Sequence[Rate], names: set[str | None]) -> tuple[Rate, ...]:
+    """Rows without a name that have the same single price are one period too."""
+    joined: dict[Rate | Tier, Rate] = {}
+    for rate in rates:
+        key = rate if rate.name in names or len(rate.tiers) > 1 else rate.tiers[0]
+        joined[key] = replace(joined[key], windows=joined[key].windows + rate.windows) if key in joined else rate
+    return tuple(joined.values())
 
 
 def _demand(period: DemandPeriod, seasons: Mapping[str, Any], taxed: float, holidays_named: bool) -> DemandCharge:

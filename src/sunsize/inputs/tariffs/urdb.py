@@ -262,7 +262,8 @@ def _fixed_and_minimum(record: Field) -> dict[str, Any]:
             span = unit.text.lower().rpartition("/")[2].strip() or "month"
             if span not in ("day", "month", "year"):
                 raise unit.mistake("$/day, $/month or $/year")
-            charges[f"{kind}_per_month"] = 0  # where both spellings are there, they state the same charge
+            if (kind, span) != ("minimum", "year"):  # a yearly minimum may stand beside a monthly one
+                charges[f"{kind}_per_month"] = 0  # where both spellings are there, they state the same charge
             if (kind, span) == ("fixed", "year"):
                 charges["fixed_per_month"] = amount.number() / 12
             else:

@@ -43,13 +43,15 @@ def grid_block(
     meter = Meter(grid, schedule, step_of, np.broadcast_to(usual_import_kw, steps.count)[step_of])
 
     fixed = schedule.by_bill(schedule.fixed_charge).tolist()
-    bills = [energy + fixed[bill] for bill, energy in enumerate(energy_costs(meter))]
+    energy_of_bills, true_up = energy_costs(meter)
+    bills = [energy + fixed[bill] for bill, energy in enumerate(energy_of_bills)]
     for month, charge in demand_charges(meter, extra_demand_kw or {}):
         bills[schedule.bill_of_month[month]] += charge
     for bill in np.flatnonzero(schedule.minimum):
         bills[bill] = meter.at_least(bills[bill], schedule.minimum[bill])
     least_in_all = schedule.tariff.minimum_per_year * schedule.month_share.mean()
-    grid.cost = pyo.Expression(expr=meter.at_least(sum(bills), least_in_all) if least_in_all else sum(bills))
+    billed = meter.at_least(sum(bills), least_in_all) if least_in_all else sum(bills)
+    grid.cost = pyo.Expression(expr=billed - true_up)
     return grid
 
 
@@ -59,7 +61,7 @@ def approximations(schedule: Schedule) -> list[str]:
     bill_of_step = schedule.bill_of_month[schedule.month]
     rates_of_bills = [[tariff.rates[at] for at in np.unique(schedule.rate[bill_of_step == bill])] for bill in range(12)]
     carries_credit = export.rule == "net_billing" or (export.rule == "net_metering" and export.roll_over != "none")
-    has_minimum = schedule.minimum.any()
+    has_minimum = schedule.minimum.any() or (tariff.minimum_per_year > 0 and export.true_up_price > 0)
     parts = {
         "energy prices that fall with use": any(_rises(rate.tiers, -1) for rate in tariff.rates),
         "demand prices that fall with the peak": any(_rises(charge.tiers, -1) for charge in tariff.demand_charges),

@@ -10,8 +10,8 @@ from sunsize.models.optimisation.grid_meter import Meter
 from sunsize.models.tariff_schedule import Schedule, tier_table
 
 
-def energy_costs(meter: Meter) -> list[Any]:
-    """For each bill, its energy charge less its export credit."""
+def energy_costs(meter: Meter) -> tuple[list[Any], Any]:
+    """For each bill, its energy charge less its export credit; and what a true-up pays apart from the bills."""
     schedule, grid = meter.schedule, meter.grid
     rule = schedule.tariff.export.rule
     if rule == "net_metering":
@@ -25,7 +25,7 @@ def energy_costs(meter: Meter) -> list[Any]:
         credits.append(meter.total(grid.export_kw, in_bill, schedule.export_price) + _later_export_tiers(meter, bill))
     if rule == "net_billing":
         credits = _credit_used(meter, credits, charges)
-    return [charge - credit for charge, credit in zip(charges, credits, strict=True)]
+    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], 0.0
 
 
 def kwh_kept_at_handover(schedule: Schedule) -> np.ndarray:
@@ -80,7 +80,7 @@ def _credit_used(meter: Meter, earned: Sequence[Any], charged: Sequence[Any]) ->
     return used
 
 
-def _net_metered(meter: Meter) -> list[Any]:
+def _net_metered(meter: Meter) -> tuple[list[Any], Any]:
     schedule, grid = meter.schedule, meter.grid
     export, prices = schedule.tariff.export, schedule.tier_prices[:, 0].tolist()
     kept = kwh_kept_at_handover(schedule) * (export.roll_over == "kwh")
@@ -104,6 +104,8 @@ def _net_metered(meter: Meter) -> list[Any]:
             credits[bill] = sum(prices[rate] * kwh for rate, kwh in surplus.items())
         elif export.roll_over == "none" or bill == schedule.bills_to_true_up[-1]:
             credits[bill] = sum(min(export.true_up_price, max(prices[rate], 0)) * kwh for rate, kwh in surplus.items())
+    if export.roll_over == "kwh":
+        return charges, sum(credits)
     if export.roll_over == "money":
         credits = _credit_used(meter, credits, charges)
-    return [charge - credit for charge, credit in zip(charges, credits, strict=True)]
+    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], 0.0

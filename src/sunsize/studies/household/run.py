@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.calendar import HOUR, step_of
-from sunsize.models.tariff_schedule import one_year
+from sunsize.models.calendar import HOUR, at_step, step_of
+from sunsize.models.tariff_schedule import billing_step, one_year
 from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.perfect import perfect_dispatch
@@ -55,13 +55,27 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
 def plans_of(settings: Household, inputs: Inputs) -> tuple[list[Plan], list[str]]:
     load, location = inputs.load(settings.load), inputs.weather(settings.site).location
     load_kw, warnings = one_year(load.kw)
-    if "export_kw" in load.table and load.table["export_kw"].any():
-        load_kw = load_kw - load.table["export_kw"].loc[load_kw.index]
-        warnings.append("The meter already records exports. They go on as they are, and a battery may store them.")
     tariffs = [inputs.tariff(name) for name in settings.tariffs]
     meter_step = step_of(load_kw.index)
     usual_step = max(meter_step, HOUR / 4) if any(tariff.demand_charges for tariff in tariffs) else HOUR
     step = {"meter": meter_step, "hourly": HOUR, None: usual_step}[settings.resolution]
+    # A longer step flatters PV, so plans compare fairly only if all take the shortest that any of them needs.
+    step = min(step, max(meter_step, min(billing_step(tariff, step, location) for tariff in tariffs)))
+    if step > meter_step and settings.resolution is None:
+        warnings.append(
+            f"The load is averaged over {step.total_seconds() / 60:g} minutes, so PV seems to serve more of it than "
+            "it does, and savings may be a few per cent too high. `resolution: meter` is slower but avoids that."
+        )
+    if "export_kw" in load.table and load.table["export_kw"].any():
+        net_kw = load_kw - load.table["export_kw"].loc[load_kw.index]
+        cancelled_kwh = load_kw.sum() * (meter_step / HOUR) - at_step(net_kw, step).clip(lower=0).sum() * (step / HOUR)
+        warnings.append("The meter already records exports. They go on as they are, and a battery may store them.")
+        if cancelled_kwh >= 1:
+            warnings.append(
+                f"{cancelled_kwh:,.0f} kWh of the meter's imports cancel against exports in the same step, so bills "
+                "with and without a system are both too low. The `bill` study keeps them apart."
+            )
+        load_kw = net_kw
     sunlight = Sunlight(settings, inputs, load_kw.index)
     plans = [Plan(settings, tariff, load_kw, step, location, sunlight) for tariff in tariffs]
     for plan in plans:

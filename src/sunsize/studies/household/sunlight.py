@@ -31,7 +31,8 @@ class Sunlight:
             self._fixed = PvSite(weather).output(pv.array())
         else:
             self._fixed = pd.Series(np.arange(len(weather.table)), weather.table.index)
-            used = np.unique(_rows_for(self._fixed.index, index))  # of several years, only these are worked out
+            dates = weather.table.index.normalize()  # of several years, only the load's days are worked out
+            used = np.flatnonzero(dates.isin(dates[np.unique(_rows_for(self._fixed.index, index))]))
             self._fixed = self._fixed.iloc[used]
             self._site, self._array = PvSite(replace(weather, table=weather.table.iloc[used])), pv.array()
             self.tilts_deg = _tilts(pv.tilt_deg)
