@@ -101,6 +101,15 @@ def test_a_tariff_that_is_only_approximated_says_so(words):
     assert words in sentence
 
 
+def test_the_true_up_is_paid_on_top_of_a_minimum():
+    export = {"rule": "net_metering", "true_up_price": 0.05}
+    schedule = schedule_of({"price": 0.2, "export": export, "minimum_per_month": 10})
+    cost, billed = optimised(schedule, Steps(288, per_period=24), np.full(288, -1.0), DAY_OF_MONTH)
+    assert billed == pytest.approx(120 - 0.05 * 8760)
+    assert cost == pytest.approx(billed - 0.05 * 120 / 0.2)  # the model also banks the kWh that the minimum would buy
+    assert "a minimum bill" in approximations(schedule)[0]
+
+
 def test_a_falling_price_is_exact_for_a_site_that_stays_in_its_tier():
     schedule = schedule_of(APPROXIMATE["fall with use"])
     cost, _ = optimised(schedule, Steps(288, per_period=24), np.full(288, 10.0), DAY_OF_MONTH)

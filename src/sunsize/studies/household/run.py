@@ -61,7 +61,8 @@ def plans_of(settings: Household, inputs: Inputs) -> tuple[list[Plan], list[str]
     step = {"meter": meter_step, "hourly": HOUR, None: usual_step}[settings.resolution]
     # A longer step flatters PV, so plans compare fairly only if all take the shortest that any of them needs.
     step = min(step, max(meter_step, min(billing_step(tariff, step, location) for tariff in tariffs)))
-    if step > meter_step and settings.resolution is None:
+    nets_each_step = any(tariff.export.rule in ("feed_in", "net_billing") for tariff in tariffs)
+    if step > meter_step and settings.resolution is None and settings.pv and nets_each_step:
         warnings.append(
             f"The load is averaged over {step.total_seconds() / 60:g} minutes, so PV seems to serve more of it than "
             "it does, and savings may be a few per cent too high. `resolution: meter` is slower but avoids that."
