@@ -38,7 +38,7 @@ def test_names_stay_text_in_csv_and_in_the_report(results):
     with browser.opened(results / "results/report.html") as page:
         assert page.locator("#scenario-2 h2").inner_text().startswith(HOSTILE)
         assert page.locator("img").count() == 0
-        assert "Raise `battery.kwh`" in page.locator("#scenario-3").inner_text()
+        assert "Raise battery.kwh" in page.locator("#scenario-3").inner_text()
 
 
 @pytest.mark.parametrize("values", [{"x": [-1.0]}, {"x": [float("nan")]}, {"x": [float("inf")]}, {"x": [1], "y": [1]}])

@@ -15,6 +15,8 @@ import sunsize
 from tests.helpers import cli, command, query, write_config
 from tests.workflow.small_project import CONFIG, batches_to_run, homes_in_results, with_village
 
+pytestmark = pytest.mark.slow
+
 
 def run_until(folder, sign):
     """Start a run in a process group of its own, and return it as soon as it makes or changes the file `sign`."""
