@@ -112,3 +112,11 @@ def test_a_time_limit_keeps_the_best_answer_and_a_gap_that_holds_the_optimum():
     other = design_of(load_kw, DEMAND, solver={"gap": 0.2}, **keys)
     assert 0 < design["annual_cost"] * (1 - design["mip_gap"]) <= other["annual_cost"]
     assert other["annual_cost"] * (1 - other["mip_gap"]) <= design["annual_cost"]
+
+
+def test_the_gap_is_proven_where_wasting_energy_in_a_battery_would_pay():
+    terms = {"energy": [{"price": -0.02, "hours": "10:00-14:00"}, {"price": 0.2, "hours": "rest"}]}
+    design = design_of(100, terms, battery={"cost_per_kwh": 300, "round_trip_efficiency": 0.81})
+    # The store carries the other 20 hours, and fills while prices are negative.
+    assert design["annual_cost"] == pytest.approx(2000 / 0.9 * 30 - (400 + 2000 / 0.81) * 365 * 0.02, rel=0.01)
+    assert design["mip_gap"] <= 0.01

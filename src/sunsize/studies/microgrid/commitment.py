@@ -88,7 +88,7 @@ class Commitment:
         limits = SolverLimits(gap=source.limits.gap, time_limit_seconds=max(source.seconds_left, 1e-3))
         solver = MatrixSolver(limits, source.snapshot())
         highs, everything = solver.highs, np.arange(source.highs.getNumCol(), dtype=np.int32)
-        highs.changeColsBounds(len(everything), everything, *self._relaxation.bounds)
+        highs.changeColsBounds(len(everything), everything, *self._one_way_bounds())
         highs.changeColsIntegrality(len(self.running), self.running, np.ones(len(self.running), dtype=np.uint8))
         solver.is_mixed = bool(len(self.running))
         if solver.is_mixed and start is not None:
@@ -100,6 +100,20 @@ class Commitment:
         if is_cut_off:  # what was cut off is not in HiGHS's bound
             solution = Solution(solution.status, solution.objective, min(solution.bound, cutoff))
         return Answer(*keep_one_way(solver, self._pairs, solution))
+
+    def _one_way_bounds(self) -> np.ndarray:
+        """A switch needs a finite limit on each flow. A battery that is not charging gives no more than the load."""
+        relaxation = self._relaxation
+        formulation, bounds = relaxation.formulation, relaxation.bounds.copy()
+        if "battery" in formulation.items:
+            battery, problem = formulation.model.battery, formulation.problem
+            for flow, most_kw in (
+                (battery.charge_kw, problem.connection_kw),
+                (battery.discharge_kw, problem.electric_kw),
+            ):
+                columns = relaxation.solver.columns(flow.values())
+                bounds[UPPER, columns] = np.minimum(bounds[UPPER, columns], most_kw)
+        return bounds
 
     def _settle_units(self, bounds: np.ndarray, columns: np.ndarray, leaning: float, *, is_last: bool) -> None:
         running = columns[self.running]
