@@ -115,6 +115,13 @@ def test_demand_over_half_an_hour_sees_half_the_drop():
     assert design[["peak_kw", "replayed_peak_kw"]].tolist() == pytest.approx([200 - 60] * 2)
 
 
+def test_sunshine_finer_than_any_meter_is_billed_by_the_quarter_hour():
+    minutes = pd.date_range("2023-01-01", "2024-01-01", freq="5min", inclusive="left")
+    pv_per_kw = pd.Series(1.0 * (minutes.hour == 12) * (minutes.minute != 20), minutes)
+    design = design_of(200 * NOON, DEMAND, pv_per_kw, **PANELS)
+    assert design[["peak_kw", "replayed_peak_kw"]].tolist() == pytest.approx([200 - 100 * 2 / 3] * 2)
+
+
 def test_drops_from_hourly_weather_are_marked_as_estimated():
     outcome = outcome_of(200, DEMAND, **PANELS)
     assert outcome.tables["microgrid"]["drops_estimated"].item()

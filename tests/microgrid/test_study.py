@@ -54,6 +54,11 @@ def test_a_catalogue_generator_takes_only_what_differs_and_survives_json():
         (pd.DataFrame({"load_kw": 100 * (1 - MIDDAY), "export_kw": 50 * MIDDAY}, YEAR), {}, "exports are left out"),
         (100, {"pv": {"kw": 1}, "pv_per_kw": MIDDAY.repeat(4)}, "over 15 minutes, but the load has steps of 60"),
         (np.where(np.arange(len(QUARTERS)) % 960, 100, 300), {}, "Go by the replayed costs"),
+        (
+            np.resize([200, 100, 100, 100], len(QUARTERS)),
+            {"battery": {"cost_per_kwh": 500, "cost_per_kw": 500}, "outage": {"load_share": 1, "hours": 2}},
+            "up to 75.0 kW more than the design can give",
+        ),
         (100, {"pv": PV, "objective": "co2", "co2": {"grid_kg_per_kwh": 0.5}}, "Nothing limits what the cleanest"),
     ],
 )

@@ -6,6 +6,7 @@ from sunsize.models.optimisation.grid import approximations
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
+from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
 
@@ -60,6 +61,18 @@ def time_limit_message(optimum: Optimum, *, on_front: bool) -> str:
     subject = "A point of the front stopped" if on_front else "Stopped"
     gap = "how much better one may be is not known" if optimum.gap is None else f"one may be {optimum.gap:.2%} better"
     return f"{subject} after {seconds:g} s with the best answer so far; {gap}. Raise `solver.time_limit_seconds`."
+
+
+def outage_doubts(replay: Operation) -> Iterator[str]:
+    """The requirement is met on hourly means, which hide what finer data show."""
+    year, design, outage = replay.problem, replay.design, replay.problem.settings.outage
+    if outage and outage.hours:
+        most_kw = design.generator_kw + design.kw("battery") + design.kw("pv") * year.kw["pv"]
+        if (short_kw := (outage.load_share * year.electric_kw - most_kw).max()) > 0.01:
+            yield (
+                f"`outage` is met on hourly means. Within some hours its load is up to {short_kw:,.1f} kW more than "
+                "the design can give, so allow for that much more battery power or generation."
+            )
 
 
 def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> Iterator[str]:

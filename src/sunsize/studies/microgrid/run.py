@@ -97,6 +97,7 @@ class Case:
 
         self._warnings += [
             *replay.problem.schedule.warnings,
+            *advice.outage_doubts(replay),
             *advice.doubts(optimum, baseline, replay_accounts, baseline_replay),
         ]
         late = next((point for point in (optimum, *front) if point.timed_out), None)

@@ -1,7 +1,7 @@
 """The site's loads and sunshine on the study's calendar, at the finest step that the data have."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,9 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
 
     steps = [HOUR, *(step_of(series.index) for series in (load_kw, *given.values(), *sunshine.values()))]
     step = pd.Timedelta(seconds=math.gcd(*(round(step.total_seconds()) for step in steps)))
+    metered = min(step_of(load_kw.index), pd.Timedelta(minutes=15))
+    if tariff.demand_minutes is None and step < metered:  # no meter bills each minute of the sunshine
+        tariff = replace(tariff, demand_minutes=round(metered.total_seconds() / 60))
     start, end = load_kw.index[0].normalize(), load_kw.index[-1].normalize() + DAY
     index = pd.date_range(start, end, freq=step, inclusive="left", name="time")
 
