@@ -12,7 +12,7 @@ from sunsize.models.billing import bill
 from sunsize.models.optimisation.solver import Solver
 from sunsize.models.tariff_schedule import lay_out
 from sunsize.studies.microgrid import run as run_module
-from sunsize.studies.microgrid.audit import broken_rules
+from sunsize.studies.microgrid.audit import audit_goal, broken_rules
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.formulation import Formulation, Goal
 from sunsize.studies.microgrid.run import Case
@@ -123,6 +123,22 @@ def test_the_check_that_every_answer_passes_notices_a_broken_one(everything):
     assert broken_rules(plan) == []
     for rule, fault in faults.items():
         assert rule in broken_rules(replace(plan, **fault))
+
+
+def test_the_check_notices_a_late_payback_and_too_much_co2():
+    # 10 kW save 14,600 kWh at 0.20, so 10,000 pays back in 3.4 years; the 73,000 kWh still bought emit 36,500 kg.
+    keys = {"pv": {"kw": 10, "cost_per_kw": 1000}, "co2": {"grid_kg_per_kwh": 0.5}, "finance": {"max_payback_years": 4}}
+    best = Case(settings_of(**keys), MadeUp({"load": 10})).optimiser.cheapest
+    audit_goal(best.operation, best.accounts, Goal(baseline_cost=17_520, most_co2_kg=36_500))
+    with pytest.raises(RuntimeError, match="CO2 cap, payback limit"):
+        audit_goal(best.operation, best.accounts, Goal(baseline_cost=17_000, most_co2_kg=36_400))
+
+
+def test_an_engine_that_pays_is_bought_and_run_in_every_hour_of_the_year():
+    # Its kWh cost 0.10 against the grid's 0.20, and a unit 5,000 a year.
+    design = design_of(50, resolution="hourly", generators={"engine": ENGINE | {"cost_per_kw": 1000, "min_load": 0.5}})
+    assert design["generator_kw"] == 50
+    assert design["annual_cost"] == pytest.approx(50 * 8760 * 0.10 + 5000)
 
 
 def test_the_search_bounds_what_highs_finds_on_the_plain_model():

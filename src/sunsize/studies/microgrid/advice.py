@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sunsize.models.optimisation.grid import approximations
 from sunsize.studies.microgrid.accounts import Accounts
+from sunsize.studies.microgrid.audit import pays_back_late
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation
@@ -79,6 +80,8 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
     problem = optimum.operation.problem
     settings = problem.settings
     yield from approximations(problem.schedule)
+    if pays_back_late(optimum.operation, optimum.accounts, baseline.accounts.annual_cost):
+        yield "By its exact bill, the design does not pay back within `finance.max_payback_years`."
     if problem.clouds and problem.clouds.drops and problem.clouds.drops.estimated:
         yield (
             "Cloud drops are estimated from hourly sunshine, with patterns measured in Denmark. Weather in steps of 15 "

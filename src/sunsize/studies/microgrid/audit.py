@@ -5,17 +5,44 @@ from collections.abc import Iterator
 import numpy as np
 
 from sunsize.models.battery import losses_of
+from sunsize.models.optimisation.grid import approximations
+from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.equipment import items_of
+from sunsize.studies.microgrid.formulation import Goal
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation, Store
 
 Excess = tuple[str, np.ndarray | float]  # a rule, and by how much it is broken
 _TOLERANCE_KW = 1e-3
 _TOLERANCE_SHARE = 1e-6  # of the peak load
+_TOLERANCE_OF_YEAR = 1e-4  # of a year's cost or CO2
 
 
 def audit(operation: Operation, *, repeats: bool = True) -> None:
-    if broken := broken_rules(operation, repeats=repeats):
+    _refuse(broken_rules(operation, repeats=repeats))
+
+
+def audit_goal(operation: Operation, accounts: Accounts, goal: Goal) -> None:
+    """The payback limit and the cap on CO2. Where the model only approximates the bill, a late payback is a warning."""
+    broken = []
+    if goal.most_co2_kg is not None and accounts.co2_kg > goal.most_co2_kg * (1 + _TOLERANCE_OF_YEAR) + 1:
+        broken.append("CO2 cap")
+    is_exact = not approximations(operation.problem.schedule)
+    if is_exact and goal.baseline_cost is not None and pays_back_late(operation, accounts, goal.baseline_cost):
+        broken.append("payback limit")
+    _refuse(broken)
+
+
+def pays_back_late(operation: Operation, accounts: Accounts, baseline_cost: float) -> bool:
+    years = operation.problem.settings.finance.max_payback_years
+    if not years or not accounts.capital_cost:
+        return False
+    shortfall = accounts.capital_cost / years - (baseline_cost - accounts.operating_cost)
+    return shortfall > _TOLERANCE_OF_YEAR * abs(baseline_cost) + 1
+
+
+def _refuse(broken: list[str]) -> None:
+    if broken:
         raise RuntimeError(f"An answer breaks these rules, which is a fault in Sunsize: {', '.join(broken)}")
 
 

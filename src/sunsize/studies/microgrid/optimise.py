@@ -11,7 +11,7 @@ from sunsize.config.solver import SolverLimits
 from sunsize.models.optimisation.grid import approximations
 from sunsize.models.optimisation.solver import relative_gap
 from sunsize.studies.microgrid.accounts import Accounts, accounts_of
-from sunsize.studies.microgrid.audit import audit
+from sunsize.studies.microgrid.audit import audit, audit_goal
 from sunsize.studies.microgrid.equipment import Design, Items, existing, items_of, without_optional_generators
 from sunsize.studies.microgrid.formulation import Goal
 from sunsize.studies.microgrid.operation import Operation
@@ -115,7 +115,9 @@ class Optimiser:
             answers = [*simpler, *([result.best] if result.best else [])]
             best = min(answers, key=lambda found: round(accounts_of(found.operation).annual_cost, 6), default=None)
             result = result._replace(best=best)
-        return self._optimum(result)
+        optimum = self._optimum(result)
+        audit_goal(optimum.operation, optimum.accounts, goal)
+        return optimum
 
     def _search(self, items: Items, goal: Goal, deadline: float, known: Found | None) -> Result:
         """Again and again, while the answer fails an outage that its model did not hold."""
