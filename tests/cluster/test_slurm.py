@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 import yaml
 
-from tests.helpers import cli, command, query, write_config
+from tests.helpers import GREENSBORO_FILE, cli, command, query, write_config
+from tests.weather.server import serving
 
 pytestmark = pytest.mark.cluster
 
@@ -42,6 +43,17 @@ def test_one_core_two_cores_and_slurm_give_the_same_rows(tmp_path):
     for table in query(first, "SHOW TABLES")["name"]:
         for folder in others:
             pd.testing.assert_frame_equal(*(query(f, f"FROM {table}") for f in (first, folder)), check_exact=True)
+
+
+def test_a_download_stays_on_the_submitting_node(tmp_path):
+    folder = tmp_path / "project"
+    starter_project(folder)
+    with serving() as service:
+        service.files["/year.csv"] = GREENSBORO_FILE.read_bytes()
+        write_config(folder, {"sites": {"here": {"weather": {"source": "url", "url": f"{service.url}/year.csv"}}}})
+        cli(folder, "run", *ON_SLURM, "--until", "read_weather")
+    assert len(service.requests) == 1
+    assert [job["comment"] for job in slurm_jobs(folder)] == ["rule_read_weather_wildcards_here"]
 
 
 def test_a_killed_job_is_tried_again_with_twice_the_memory_and_time(tmp_path):
