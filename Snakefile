@@ -17,7 +17,6 @@ rule all:
 
 
 include: "rules/inputs.smk"
-include: "rules/tariffs.smk"
 include: "rules/profiles.smk"
 include: "rules/studies.smk"
 include: "rules/results.smk"

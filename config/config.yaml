@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=config.schema.json
 #
-# An example that runs offline. Put in your own weather, load and prices: docs/config.md lists every key.
+# An example that runs offline. Put in your own weather, load and prices: the manual's docs/config.md lists every key.
 # Shares are fractions (0.9, not 90), and paths are relative to the folder in which you run.
 
 sites:

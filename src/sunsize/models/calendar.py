@@ -71,9 +71,14 @@ def whole_years(index: pd.DatetimeIndex) -> list[slice]:
     return [slice(start, stop) for start, stop in itertools.pairwise(starts)] or [slice(0, len(index))]
 
 
-def latest_year(data: Data) -> Data:
-    """The last twelve months."""
-    return data[data.index >= data.index[-1] + step_of(data.index) - pd.DateOffset(years=1)]
+def one_year(load_kw: pd.Series) -> tuple[pd.Series, list[str]]:
+    """The latest twelve months of a load, and a warning if that leaves more than a day out."""
+    index = load_kw.index
+    year = load_kw[index >= index[-1] + step_of(index) - pd.DateOffset(years=1)]
+    if year.index[0] - index[0] <= DAY:
+        return year, []
+    first, last = year.index[[0, -1]]
+    return year, [f"The load is longer than a year. Its latest year is used: {first:%d %B %Y} to {last:%d %B %Y}."]
 
 
 def matching_days(available: pd.DatetimeIndex, wanted: pd.DatetimeIndex) -> np.ndarray:

@@ -9,7 +9,7 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import DAY, HOUR, laid_on, latest_year, step_of
+from sunsize.models.calendar import DAY, HOUR, laid_on, step_of
 from sunsize.models.series import Location
 from sunsize.models.tariff import DATES, HOLIDAY, DemandCharge, Rate, Tariff, Tier, Window, covered, rate_grid
 
@@ -116,7 +116,7 @@ class Schedule:
 def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None = None) -> Schedule:
     """`index` is at most a year of local standard time. Without a `location`, periods follow standard time too."""
     step = step_of(index)
-    assert index[-1] - index[0] < 367 * DAY, "a schedule covers one year: see one_year"
+    assert index[-1] - index[0] < 367 * DAY, "a schedule covers one year: see calendar.one_year"
     clock = _tariff_clock(tariff, index + step / 2 - pd.Timedelta(seconds=1), location)
     days = np.bincount(index.month - 1, minlength=12) * (step / DAY)
     # In part of a year, summer time must not put the last hour on a bill of its own, which has no demand charge.
@@ -161,15 +161,6 @@ def billing_step(tariff: Tariff, step: pd.Timedelta, location: Location | None =
     if tariff.series:
         seconds.append(step_of(pd.DatetimeIndex(tariff.series.times[:200])).total_seconds())
     return pd.Timedelta(seconds=math.gcd(*map(round, seconds)))
-
-
-def one_year(load_kw: pd.Series) -> tuple[pd.Series, list[str]]:
-    """The latest twelve months of a load, and a warning if that leaves more than a day out."""
-    year = latest_year(load_kw)
-    if year.index[0] - load_kw.index[0] <= DAY:
-        return year, []
-    first, last = year.index[[0, -1]]
-    return year, [f"The load is longer than a year. Its latest year is used: {first:%d %B %Y} to {last:%d %B %Y}."]
 
 
 def tier_table(tiers_of_rates: Sequence[Sequence[Tier]]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Tariffs as JSON files between jobs."""
+"""Tariffs as JSON files between jobs. Apart from `store`, so that reading a tariff need not import pandas."""
 
 import json
 from dataclasses import asdict

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from sunsize.models.billing import Biller, grid_flows
-from sunsize.models.calendar import at_step, laid_on, step_of
+from sunsize.models.calendar import at_step, laid_on, one_year, step_of
 from sunsize.models.tariff import Tariff
-from sunsize.models.tariff_schedule import billing_step, lay_out, one_year
+from sunsize.models.tariff_schedule import billing_step, lay_out
 from sunsize.models.tariff_words import when
 from sunsize.studies.bill.settings import BillScenario
 from sunsize.studies.bill.tables import MONTHLY, PERIODS, YEARLY

@@ -11,10 +11,10 @@ from sunsize.config.tariff_times import parse_dates
 from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
 from sunsize.models.billing import Biller
-from sunsize.models.calendar import HOUR, at_step, laid_on, step_of
+from sunsize.models.calendar import HOUR, at_step, laid_on, one_year, step_of
 from sunsize.models.series import Load, Location
 from sunsize.models.tariff import DATES, Tariff, Window
-from sunsize.models.tariff_schedule import billing_step, lay_out, one_year
+from sunsize.models.tariff_schedule import billing_step, lay_out
 from sunsize.studies.contracts.fleet import plugged_in
 from sunsize.studies.contracts.problem import Buyers, Meter, Site
 from sunsize.studies.contracts.settings import Contracts

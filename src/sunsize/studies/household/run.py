@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.calendar import HOUR, at_step, step_of
-from sunsize.models.tariff_schedule import billing_step, one_year
+from sunsize.models.calendar import HOUR, at_step, one_year, step_of
+from sunsize.models.tariff_schedule import billing_step
 from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.perfect import perfect_dispatch

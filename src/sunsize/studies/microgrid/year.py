@@ -8,12 +8,12 @@ import pandas as pd
 
 from sunsize.config.pv import PvArray
 from sunsize.errors import UserError
-from sunsize.models.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.models.calendar import DAY, HOUR, laid_on, one_year, step_of
 from sunsize.models.pv_plane import light_on
 from sunsize.models.pv_sky import Sky
 from sunsize.models.series import Location, Weather
 from sunsize.models.tariff import Tariff
-from sunsize.models.tariff_schedule import Schedule, billing_step, lay_out, one_year
+from sunsize.models.tariff_schedule import Schedule, billing_step, lay_out
 from sunsize.studies.interface import Inputs
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import SolarThermal
