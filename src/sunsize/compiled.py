@@ -9,12 +9,23 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import get_host_cpu_features
 from platformdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without these the compiler may not turn min and max into single vector instructions. Neither reorders arithmetic.
 _FINITE_ARITHMETIC = {"nnan", "nsz"}
+
+
+def _use_widest_vectors() -> None:
+    """On Intel's processors the compiler leaves half of each 512-bit register idle unless told otherwise."""
+    config: Any = numba.config
+    if config.CPU_FEATURES is None and "+avx512f" in (features := get_host_cpu_features()):
+        config.CPU_FEATURES = f"{features},-prefer-256-bit"
+
+
+_use_widest_vectors()
 
 
 def kernel(function: Function) -> Function:

@@ -27,18 +27,21 @@ def count_outage_hours(
     plain = losses.min_soc == 0 and losses.kept_per_step == 1
     for lane in range(len(pv_kw)):
         plain &= limit_kw[lane] >= NO_POWER_LIMIT_KW or capacity_kwh[lane] == 0
-    for hour in range(len(load_kw)):
+    plain_hours = len(load_kw) // 2 * 2 if plain else 0
+    for hour in range(0, plain_hours, 2):  # two at a time, which halves the trips to memory
+        sun, load, next_sun, next_load = pv_per_kw[hour], load_kw[hour], pv_per_kw[hour + 1], load_kw[hour + 1]
+        for lane in range(len(pv_kw)):
+            kw, capacity = pv_kw[lane], capacity_kwh[lane]
+            stored, lacked = follow_surplus_plainly(stored_kwh[lane], sun * kw - load, capacity, losses)
+            stored_kwh[lane], next_lacked = follow_surplus_plainly(stored, next_sun * kw - next_load, capacity, losses)
+            count = outage_hours[lane] + (lacked > NEGLIGIBLE_KWH)
+            outage_hours[lane] = count + (next_lacked > NEGLIGIBLE_KWH)
+    for hour in range(plain_hours, len(load_kw)):
         sun, load = pv_per_kw[hour], load_kw[hour]
-        if plain:
-            for lane in range(len(pv_kw)):
-                surplus = sun * pv_kw[lane] - load
-                stored_kwh[lane], lacked = follow_surplus_plainly(stored_kwh[lane], surplus, capacity_kwh[lane], losses)
-                outage_hours[lane] += lacked > NEGLIGIBLE_KWH
-        else:
-            for lane in range(len(pv_kw)):
-                surplus, capacity = sun * pv_kw[lane] - load, capacity_kwh[lane]
-                stored_kwh[lane], flow = follow_surplus(stored_kwh[lane], surplus, capacity, limit_kw[lane], losses)
-                outage_hours[lane] += flow - surplus > NEGLIGIBLE_KWH
+        for lane in range(len(pv_kw)):
+            surplus, capacity = sun * pv_kw[lane] - load, capacity_kwh[lane]
+            stored_kwh[lane], flow = follow_surplus(stored_kwh[lane], surplus, capacity, limit_kw[lane], losses)
+            outage_hours[lane] += flow - surplus > NEGLIGIBLE_KWH
     return outage_hours
 
 
