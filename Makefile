@@ -12,7 +12,7 @@ run: $(VENV)/.run
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --dist loadfile
 
-# Fresh installs, which need the package index; killed runs and a full disk; and the papers' examples.
+# Fresh installs, which need the package index; reruns and faults; and the manual's and the papers' examples.
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto -m slow
 

@@ -177,6 +177,7 @@ def test_a_mistake_is_explained(keys, message):
         run(**{"pv": {"kw": 50}} | keys)
 
 
+@pytest.mark.slow
 def test_the_report_shows_both_curves_and_the_knee(tmp_path):
     base = {"study": "community", "site": "s", "load": "l", "pv": {"kw": 100, "cost_per_kw": 1000}}
     scenarios = {

@@ -1,3 +1,4 @@
+import pytest
 import yaml
 from pytest import approx
 
@@ -5,6 +6,7 @@ from tests.browser import PHONE, layout_problems, opened
 from tests.helpers import ROOT, query, run_in_folder
 
 
+@pytest.mark.slow
 def test_a_sweep_reaches_the_database_and_the_report_with_its_infeasible_case(tmp_path):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8"))
     campus = config["scenarios"]["campus"]

@@ -14,6 +14,7 @@ WHOLE = {place: text for place, text in CONFIGS.items() if not text.startswith("
 
 
 @pytest.mark.parametrize("place", WHOLE)
+@pytest.mark.slow
 def test_a_config_in_the_manual_runs_as_it_stands(place, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     config = yaml.safe_load(WHOLE[place])

@@ -215,6 +215,7 @@ def test_the_day_left_out_is_that_of_the_most_surplus_and_an_absent_one_is_refus
         run_one(scenario | {"day": "02-29"}, **sections)
 
 
+@pytest.mark.slow
 def test_the_report_answers_and_draws_at_any_width(tmp_path, day):
     scenario, sections = day
     whole = scenario | {"hosting_capacity": True, "compare_shares": [0, 1], "appliances": CLEAN_MIX, "load_kw": 4}

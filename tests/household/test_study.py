@@ -91,6 +91,11 @@ def test_installing_nothing_is_an_answer():
     assert rows[["mode", "tilt_deg"]].isna().all(axis=None)
 
 
+def test_a_replacement_price_needs_a_life():
+    with pytest.raises(ValueError, match="when `replacement_cost_share` is paid"):
+        tables({"t": THREE_PRICES}, batteries={"b": {"unit_kwh": 3, "unit_cost": 1, "replacement_cost_share": 0.4}})
+
+
 def test_a_battery_is_chosen_just_below_its_break_even_price_and_not_just_above():
     def at(price):
         battery = {"unit_kwh": 3, "max_units": 3, "unit_cost": price, "life_years": 2, "replacement_cost_share": 0.4}

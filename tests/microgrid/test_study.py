@@ -91,6 +91,7 @@ def test_an_openei_file_gives_its_gas_and_a_turbine_takes_over_its_heat():
     assert 0.5 < (gas["baseline_cost"] - gas["annual_cost"]) / (65 * 1.5 * 8760 / 0.8 * 0.033) <= 1
 
 
+@pytest.mark.slow
 def test_the_report_reads_on_a_laptop_and_a_phone(tmp_path):
     scenario = SCENARIO | {
         "pv": PV,

@@ -115,6 +115,7 @@ def test_an_azimuth_counted_from_the_south_is_doubted():
     assert "faces away from the equator" in run(pv={"azimuth_deg": 0})["warnings"]["message"].item()
 
 
+@pytest.mark.slow
 def test_the_report_is_readable(tmp_path):
     scenario = {"study": "pv_yield", "site": "s", "compare_technologies": True, "shade": {}}
     run_in_folder(

@@ -104,6 +104,14 @@ def test_a_holiday_that_no_period_names_is_a_sunday():
     assert [price_at(tariff, f"2023-04-{day} 12:00") for day in (24, 25)] == [0.5, 0.1]  # Anzac Day
 
 
+def test_holidays_of_another_year_than_the_loads_are_doubted():
+    def warnings(date):
+        return " ".join(lay_out(inline(energy=peak_and_rest(days="mon-sat"), holidays=[date]), YEAR).warnings)
+
+    assert "another year than the load's, 2023" in warnings("2025-12-25")
+    assert warnings("2023-12-25") == warnings("12-25") == ""
+
+
 def test_half_hour_periods_call_for_half_hour_steps():
     tariff = inline(energy=peak_and_rest(hours="4:30pm-9pm"))
     assert billing_step(tariff, pd.Timedelta(hours=1)) == pd.Timedelta(minutes=30)

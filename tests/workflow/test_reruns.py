@@ -8,6 +8,8 @@ import pytest
 from tests.helpers import ROOT, cli, query, write_config, write_series
 from tests.workflow.small_project import CONFIG, batches_to_run, with_village
 
+pytestmark = pytest.mark.slow
+
 
 def test_editing_a_scenario_reruns_it_alone(project):
     write_config(project, with_village(homes=2))

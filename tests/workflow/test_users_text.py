@@ -1,6 +1,7 @@
 """Names and paths stay text wherever they go."""
 
 import pandas as pd
+import pytest
 
 from tests import browser
 from tests.helpers import GREENSBORO, cli, from_file, query, write_config, write_series
@@ -12,6 +13,7 @@ SCENARIO = "=1+1 $(touch ran) `touch ran` ../été <b>"
 FILE = "mes données/compteur d'été $(touch ran) {2023} [a].csv"
 
 
+@pytest.mark.slow
 def test_names_that_look_like_code_stay_text_in_the_shell_sql_csv_and_report(tmp_path):
     folder = tmp_path / "l'été à Genève"
     (folder / FILE).parent.mkdir(parents=True)

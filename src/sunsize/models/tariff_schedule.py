@@ -214,4 +214,7 @@ def _doubts(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) 
         )
     if tariff.series and not tariff.series.times[0][:10] <= f"{index[len(index) // 2]:%F}" <= tariff.series.times[-1]:
         doubts.append("has prices from another year than the load. They are matched by date, so weekdays may differ.")
+    holiday_years = {int(entry[:4]) for entry in tariff.holidays if entry[:4].isdigit()}
+    if holiday_years and not holiday_years & set(index.year):
+        doubts.append(f"has holidays in another year than the load's, {index[0].year}. Give them as month-day.")
     return [f'Tariff "{tariff.name}" {doubt}' for doubt in doubts]

@@ -90,6 +90,8 @@ class BatteryProduct(BatteryUnits, BatteryLosses):
     def _fades_to_something(self) -> Self:
         if self.changed("cycle_life") and "end_of_life_capacity" not in self.model_fields_set:
             raise mistake("end_of_life_capacity", "is missing. It says how far the battery fades over `cycle_life`.")
+        if self.changed("replacement_cost_share") and self.life_years is None:
+            raise mistake("life_years", "is missing. It says when `replacement_cost_share` is paid.")
         return self
 
 
