@@ -44,7 +44,7 @@ def skipped_and_repeated(times: pd.DatetimeIndex, zone: str) -> tuple[np.ndarray
 
 def wall_to_standard(times: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     """NaT in the hour that the clocks skip. In the hour that they repeat, the order of the rows decides."""
-    newest_first = len(times) > 1 and (np.diff(times.to_numpy()) < np.timedelta64(0)).mean() > 0.5
+    newest_first = len(times) > 1 and (np.diff(times.to_numpy()) < np.timedelta64(0, "s")).mean() > 0.5
     first_showing = ~times.duplicated(keep="last" if newest_first else "first")
     offset = standard_offset_hours(zone, times[len(times) // 2].year)
     return (_in_utc(times, zone, first_showing) + offset * HOUR).as_unit("us")
