@@ -13,9 +13,9 @@ import yaml
 
 from benchmarks.harness import ROOT, Figure, project, reference_data, run_workflow
 from benchmarks.pypsa_contracts import owners_cost
-from sunsize.config.loading import parse_config
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.plan import Plan
 from sunsize.pipeline.run_cases import StoredInputs
 from sunsize.studies.contracts.comparisons import compare_contracts

@@ -7,7 +7,7 @@ import yaml
 from opendssdirect import dss
 
 from benchmarks.harness import ROOT, Figure, best_seconds, workflow_usage
-from sunsize.config.loading import parse_config
+from sunsize.pipeline.loading import parse_config
 from sunsize.studies.feeder import problem
 from sunsize.studies.feeder.engine import opened_engine
 from sunsize.studies.feeder.run import run

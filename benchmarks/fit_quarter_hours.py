@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sunsize.models.series import Location, Weather
 from sunsize.studies.microgrid import quarter_hours
 from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR, QUARTERS
+from sunsize.timeline.series import Location, Weather
 
 LYNGBY = Location(55.79064, 12.52505, 50, utc_offset_hours=0)  # the files are stamped in UTC
 CREDIT = "# Fitted to one-minute GHI for 2016 from the solar station of DTU Construct, Lyngby, Denmark.\n"

@@ -10,9 +10,9 @@ import yaml
 from PySAM import Battery
 
 from benchmarks.harness import ROOT, Figure, best_seconds, project, reference_data, run_workflow
-from sunsize.config.loading import parse_config
 from sunsize.pipeline import plan as pipeline
 from sunsize.pipeline.in_process import run_jobs
+from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.run_cases import StoredInputs
 from sunsize.studies.household.operation import LANES
 from sunsize.studies.household.plan import Design, Plan, Storage

@@ -13,19 +13,19 @@ import yaml
 import sunsize
 from benchmarks.harness import ROOT, Figure, Usage, project, reference_data, run_workflow
 from benchmarks.pypsa_microgrid import least_cost
+from sunsize.components.pv.output import pv_output
+from sunsize.components.pv.settings import PvArray
 from sunsize.config.loads import LoadKeys
-from sunsize.config.pv import PvArray
 from sunsize.config.tariffs import InlineTariff
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.loads.read import read_load
 from sunsize.inputs.tariffs.inline import inline_tariff
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.calendar import HOUR, at_step, laid_on
-from sunsize.models.pv import pv_output
-from sunsize.models.series import Weather
-from sunsize.models.tariff_schedule import lay_out
 from sunsize.studies.microgrid.clouds import clouds_of
 from sunsize.studies.microgrid.settings import CloudCover
+from sunsize.tariffs.schedule import lay_out
+from sunsize.timeline.calendar import HOUR, at_step, laid_on
+from sunsize.timeline.series import Weather
 
 _PV_PRICES = (1500, 3000)
 _BATTERY_PRICES = (100, 200, 300, 400)

@@ -10,9 +10,9 @@ import yaml
 import sunsize
 from benchmarks.harness import ROOT, Figure, best_seconds, reference_data, workflow_usage
 from benchmarks.microgrids_peer import seconds_for_one_year
-from sunsize.config.battery import BatteryLosses
-from sunsize.config.loading import parse_config
-from sunsize.models.battery import NO_POWER_LIMIT_KW, losses_of
+from sunsize.components.battery.settings import BatteryLosses
+from sunsize.components.battery.step import NO_POWER_LIMIT_KW, losses_of
+from sunsize.pipeline.loading import parse_config
 from sunsize.studies.offgrid.single_battery import LANES, count_outage_hours
 
 

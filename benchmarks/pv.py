@@ -9,11 +9,11 @@ import numpy as np
 from benchmarks.harness import Figure, best_seconds
 from benchmarks.microgrids_peer import seconds_for_one_year
 from benchmarks.pvwatts_peer import ARRAYS, pvwatts_monthly_kwh_per_kw
+from sunsize.components.pv.output import PvSite, pv_output
+from sunsize.components.pv.settings import PvArray
 from sunsize.config.home import HomeModel
-from sunsize.config.pv import PvArray
+from sunsize.inputs.loads.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.home import home_demand
-from sunsize.models.pv import PvSite, pv_output
 from sunsize.pipeline.input_plan import sample_folder
 from sunsize.studies.community.run import run
 from sunsize.studies.community.settings import Community

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from sunsize.config.loading import read_config
+from sunsize.pipeline.loading import read_config
 from sunsize.errors import UserError
 from sunsize.files import remove, written_whole
 from sunsize.pipeline.job import failure_messages

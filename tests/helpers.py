@@ -11,11 +11,11 @@ import pytest
 import yaml
 
 import sunsize
-from sunsize.config.loading import parse_config
-from sunsize.models.series import Location, Weather
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.input_plan import sample_folder
+from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.plan import Plan
+from sunsize.timeline.series import Location, Weather
 
 ROOT = Path(__file__).parents[1]
 GREENSBORO_FILE = sample_folder() / "723170TYA.CSV"

@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
     from pandas import DataFrame
 
-    from sunsize.config.cases import Case
-    from sunsize.config.loading import Config
+    from sunsize.pipeline.cases import Case
+    from sunsize.pipeline.loading import Config
 
 
 def load_config(path: str | Path = "config/config.yaml") -> Config:
     """Read and check a config file. Its `cases` each have a `scenario`, a `case_id` and `parameters`."""
-    from sunsize.config.loading import read_config
+    from sunsize.pipeline.loading import read_config
 
     return read_config([Path(path)])
 

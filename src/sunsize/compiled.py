@@ -16,6 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without these the compiler may not turn min and max into single vector instructions. Neither reorders arithmetic.
 _FINITE_ARITHMETIC = {"nnan", "nsz"}
+_SHARED_KERNELS = ("timeline", "components", "tariffs", "dispatch")  # the packages that a kernel may call into
 
 
 def _use_widest_vectors() -> None:
@@ -51,7 +52,8 @@ def _cache_folder(package: Path) -> str:
     Numba notices a change only in a kernel's own file, so the name covers every file that a kernel may call into.
     """
     digest = hashlib.sha256(Path(__file__).read_bytes())
-    for path in sorted({*package.glob("*.py"), *Path(__file__).with_name("models").glob("*.py")}):
+    shared = (path for name in _SHARED_KERNELS for path in Path(__file__).with_name(name).rglob("*.py"))
+    for path in sorted({*package.glob("*.py"), *shared}):
         source = path.read_bytes()
         if b"sunsize.compiled" in source:
             digest.update(source)

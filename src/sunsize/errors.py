@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_NAMED = 12
+_SERIOUS = "[serious] "
 
 
 class UserError(ValueError):
@@ -22,3 +23,13 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     if near:
         return f"Did you mean `{by_lower_case[near[0]]}`?"
     return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "There are none."
+
+
+def serious(warning: str) -> str:
+    """Mark a warning as one that may make the answer wrong. The mark is in the text, so that it travels with it."""
+    return _SERIOUS + warning
+
+
+def warning_row(warning: str) -> dict[str, str]:
+    """A warning's columns in the `warnings` table."""
+    return {"message": warning.replace(_SERIOUS, ""), "severity": "serious" if _SERIOUS in warning else "note"}

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from sunsize.config.loading import INPUT_SECTIONS
+from sunsize.pipeline.loading import INPUT_SECTIONS
 from sunsize.results.input_tables import INPUT_TABLES
 from sunsize.results.run_tables import RUN_TABLES
 from sunsize.studies.registry import STUDIES

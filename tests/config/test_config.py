@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import sunsize
-from sunsize.config.loading import parse_config
+from sunsize.pipeline.loading import parse_config
 from sunsize.reference import config_schema, generated_files
 from tests.helpers import GREENSBORO, ROOT, write_config
 

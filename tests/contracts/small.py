@@ -5,10 +5,10 @@ import pandas as pd
 
 from sunsize.config.tariffs import InlineTariff
 from sunsize.inputs.tariffs.inline import inline_tariff
-from sunsize.models.series import Load
 from sunsize.studies.contracts.preparation import prepare
 from sunsize.studies.contracts.run import run
 from sunsize.studies.contracts.settings import Contracts
+from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 
 FLAT = {"price": 0.30, "export": {"price": 0.10}}

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
+from sunsize.pipeline.loading import parse_config
 from tests.contracts.small import EVENING_PEAK, FLAT, Case, hours, random_case, records, shop
 from tests.helpers import GREENSBORO
 

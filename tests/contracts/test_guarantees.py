@@ -8,14 +8,14 @@ import pytest
 from pytest import approx
 
 from benchmarks.pypsa_contracts import owners_cost
-from sunsize.models.billing import bill
-from sunsize.models.tariff_schedule import lay_out
 from sunsize.studies.contracts.checks import BrokenPlan, check_ledger, check_plan
 from sunsize.studies.contracts.comparisons import compare_contracts
 from sunsize.studies.contracts.dispatch import Dispatcher
 from sunsize.studies.contracts.flows import flows_of
 from sunsize.studies.contracts.ledger import ledger_of
 from sunsize.studies.contracts.program import program_of
+from sunsize.tariffs.billing import bill
+from sunsize.tariffs.schedule import lay_out
 from tests.contracts.small import EVENING_PEAK, random_case, shop
 
 BATTERY = {"kwh": 80, "kw": 30, "min_soc": 0.1, "wear_cost_per_kwh": 0.02}

@@ -8,8 +8,8 @@ import pytest
 from opendssdirect import dss
 from pytest import approx
 
-from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
+from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.plan import Plan
 from tests.feeder.streets import ALONE, MODEL, model, summary, tables, warnings_of, written
 from tests.helpers import ROOT, cli, reference_file, write_config

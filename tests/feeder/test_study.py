@@ -8,8 +8,8 @@ import pytest
 import yaml
 from pytest import approx
 
-from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
+from sunsize.pipeline.loading import parse_config
 from sunsize.studies.feeder.day import inverter_thd_at
 from sunsize.studies.feeder.run import run
 from tests.browser import LAPTOP, PHONE, layout_problems, opened

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sunsize.models.series import Load
 from sunsize.studies.household.run import plans_of
 from sunsize.studies.household.settings import Household
+from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 from tests.tariffs.records import inline
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from sunsize.models.battery import Losses, follow_surplus, follow_surplus_directly
-from sunsize.models.billing import bill
-from sunsize.models.tariff_schedule import lay_out
+from sunsize.components.battery.step import Losses, follow_surplus, follow_surplus_directly
 from sunsize.studies.household.modes import OFF_PEAK, PEAK, SHOULDER
 from sunsize.studies.household.plan import Design, Storage
+from sunsize.tariffs.billing import bill
+from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR, write_series
 from tests.household.homes import EVENING_LOAD_KW, HOUR, THREE_PRICES, plan_of
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
-from sunsize.models.series import Load
+from sunsize.pipeline.loading import parse_config
 from sunsize.studies.household.money import costs_of
 from sunsize.studies.household.run import run
+from sunsize.timeline.series import Load
 from tests.browser import PHONE, layout_problems, opened
 from tests.helpers import GREENSBORO, made_up_weather, query, run_in_folder
 from tests.household.homes import HOUR, THREE_PRICES, household

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sunsize import UserError
+from sunsize.file_size import MOST_BYTES, MOST_ROWS
 from sunsize.inputs import unpack
-from sunsize.inputs.sizes import MOST_BYTES, MOST_ROWS
 from sunsize.inputs.source import open_source
 from tests.inputs.damage import damaged
 from tests.inputs.load_files import as_bytes, for_run, green_button, inspected, samples, saved, zipped

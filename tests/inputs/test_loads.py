@@ -11,7 +11,7 @@ from sunsize import UserError
 from sunsize.config.loads import StandardLoad
 from sunsize.inputs.loads.standard import standard_load
 from sunsize.inputs.pv_file import read_pv_file
-from sunsize.inputs.text import decode
+from sunsize.text import decode
 from tests.helpers import YEAR
 from tests.inputs.load_files import (
     FORTNIGHT,

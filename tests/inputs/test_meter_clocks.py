@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.models.load_clock import at_site
+from sunsize.timeline.load_clock import at_site
 from tests.helpers import GREENSBORO, YEAR, from_file, query, run_in_folder, run_one
 from tests.inputs.load_files import (
     as_bytes,

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sunsize.config.tariffs import InlineTariff
 from sunsize.inputs.tariffs.inline import inline_tariff
-from sunsize.models.series import Load
 from sunsize.studies.microgrid.run import run
 from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 
 QUARTERS = pd.date_range("2023-01-01", periods=4 * 8760, freq="15min", name="time")

@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 
 from benchmarks.fit_quarter_hours import fitted_table
-from sunsize.config.pv import PvArray
+from sunsize.components.pv.output import pv_output
+from sunsize.components.pv.settings import PvArray
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.calendar import at_step
-from sunsize.models.pv import pv_output
 from sunsize.studies.microgrid.clouds import clouds_of
 from sunsize.studies.microgrid.drops import drop_statistics
 from sunsize.studies.microgrid.quarter_hours import TABLE_FILE
 from sunsize.studies.microgrid.settings import CloudCover
+from sunsize.timeline.calendar import at_step
 from tests.helpers import YEAR, reference_file, reference_files
 from tests.microgrid.made_up import LOSSLESS, MIDDAY, QUARTERS, design_of, outcome_of
 

@@ -8,14 +8,14 @@ import pyomo.core as pyo
 import pytest
 
 from benchmarks.pypsa_microgrid import least_cost
-from sunsize.models.billing import bill
-from sunsize.models.optimisation.solver import Solver
-from sunsize.models.tariff_schedule import lay_out
+from sunsize.solver.model import Solver
 from sunsize.studies.microgrid import run as run_module
 from sunsize.studies.microgrid.audit import audit_goal, broken_rules
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.formulation import Formulation, Goal
 from sunsize.studies.microgrid.run import Case
+from sunsize.tariffs.billing import bill
+from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR
 from tests.microgrid.made_up import ENGINE, HOUR, MadeUp, design_of, outcome_of, settings_of
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sunsize.config.loading import parse_config
 from sunsize.errors import UserError
+from sunsize.pipeline.loading import parse_config
 from tests.browser import LAPTOP, PHONE, layout_problems, opened
 from tests.helpers import GREENSBORO, YEAR, from_file, query, reference_file, run_in_folder, run_one
 from tests.microgrid.made_up import MIDDAY, QUARTERS, design_of, outcome_of, settings_of

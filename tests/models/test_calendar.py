@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.models.calendar import annual_kwh, at_step, laid_on
+from sunsize.timeline.calendar import annual_kwh, at_step, laid_on
 from tests.helpers import YEAR
 
 

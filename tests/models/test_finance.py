@@ -1,6 +1,6 @@
 import pytest
 
-from sunsize.models.finance import annuity_factor, life_cycle_cost, mirr, npv, payback_years, replacement_years
+from sunsize.economics.discounting import annuity_factor, life_cycle_cost, mirr, npv, payback_years, replacement_years
 
 
 def test_annuity_factor_matches_interest_tables():

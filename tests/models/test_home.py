@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from sunsize.config.home import HomeModel
+from sunsize.inputs.loads.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.home import home_demand
 from tests.helpers import GREENSBORO_FILE, ROOT, YEAR, made_up_weather
 
 PAPERS_HOME = HomeModel(source="home_model", wiring="dc", solar_water_heating=True)

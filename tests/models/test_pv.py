@@ -4,13 +4,13 @@ import pvlib
 import pytest
 
 from benchmarks.pvwatts_peer import ARRAYS, pvwatts_monthly_kwh_per_kw
-from sunsize.config.loading import parse_config
-from sunsize.config.pv import PvArray, PvSize
+from sunsize.components.pv.output import PvSite, pv_output
+from sunsize.components.pv.settings import PvArray, PvSize
+from sunsize.components.pv.sky import sun_position
 from sunsize.errors import UserError
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.calendar import step_hours
-from sunsize.models.pv import PvSite, pv_output
-from sunsize.models.pv_sky import sun_position
+from sunsize.pipeline.loading import parse_config
+from sunsize.timeline.calendar import step_hours
 from tests.helpers import GREENSBORO, GREENSBORO_FILE, made_up_weather, reference_file
 
 SUNPOWER = "Sunpower SPR-X22-480-COM"

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.models.weather_years import MarkovChain, draw_spells, recorded_years
+from sunsize.timeline.weather_years import MarkovChain, draw_spells, recorded_years
 from tests.helpers import YEAR
 
 MONTH_OF_DAY = YEAR.month.to_numpy()[::24]

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from sunsize.config.home import HomeModel
+from sunsize.inputs.loads.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.home import home_demand
-from sunsize.models.series import Load
 from sunsize.studies.offgrid.settings import Offgrid
 from sunsize.studies.offgrid.trials import Record, Trials
+from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather, reference_files
 
 

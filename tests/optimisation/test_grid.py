@@ -3,15 +3,15 @@ import pandas as pd
 import pyomo.core as pyo
 import pytest
 
-from sunsize.config.battery import BatteryLosses
+from sunsize.components.battery.block import battery_block
+from sunsize.components.battery.settings import BatteryLosses
 from sunsize.config.tariffs import InlineTariff
 from sunsize.inputs.tariffs.inline import inline_tariff
-from sunsize.models.billing import bill
-from sunsize.models.optimisation.battery import battery_block
-from sunsize.models.optimisation.grid import approximations, grid_block
-from sunsize.models.optimisation.solver import Solver, values
-from sunsize.models.optimisation.steps import Steps
-from sunsize.models.tariff_schedule import lay_out
+from sunsize.solver.model import Solver, values
+from sunsize.solver.steps import Steps
+from sunsize.tariffs.billing import bill
+from sunsize.tariffs.block import approximations, grid_block
+from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR
 
 DAY_OF_MONTH = np.asarray(24 * (YEAR.month - 1) + YEAR.hour)  # one model day stands for each month

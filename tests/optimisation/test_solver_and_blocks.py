@@ -4,15 +4,15 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from sunsize.config.battery import BatteryLosses
-from sunsize.config.solver import SolverLimits
-from sunsize.models.battery import losses_of, stored_after
-from sunsize.models.optimisation.battery import battery_block, stored_kwh
-from sunsize.models.optimisation.one_way import solve_one_way
-from sunsize.models.optimisation.pv import pv_block
-from sunsize.models.optimisation.size import Between
-from sunsize.models.optimisation.solver import Solver, values, weighted_sum
-from sunsize.models.optimisation.steps import Steps
+from sunsize.components.battery.block import battery_block, stored_kwh
+from sunsize.components.battery.settings import BatteryLosses
+from sunsize.components.battery.step import losses_of, stored_after
+from sunsize.components.pv.block import pv_block
+from sunsize.solver.model import Solver, values, weighted_sum
+from sunsize.solver.one_way import solve_one_way
+from sunsize.solver.settings import SolverLimits
+from sunsize.solver.size import Between
+from sunsize.solver.steps import Steps
 
 
 def two_goods():

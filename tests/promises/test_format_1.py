@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import sunsize
-from sunsize.config.loading import parse_config
+from sunsize.pipeline.loading import parse_config
 from tests.helpers import cli, query, run_in_folder
 
 STORED = Path(__file__).with_name("format_1")

@@ -3,9 +3,9 @@ import pandas as pd
 import pvlib
 import pytest
 
-from sunsize.config.pv import PvArray
+from sunsize.components.pv.output import pv_output
+from sunsize.components.pv.settings import PvArray
 from sunsize.errors import UserError
-from sunsize.models.pv import pv_output
 from sunsize.studies.pv_yield.shade import BUILDS, shade_curve, string_power_w
 from tests.browser import PHONE, layout_problems, opened
 from tests.helpers import (

@@ -4,8 +4,8 @@ import numpy as np
 
 from sunsize.config.tariffs import InlineTariff, RecordTerms
 from sunsize.inputs.tariffs.read import read_tariff, tariff_of
-from sunsize.models.billing import bill, grid_flows
-from sunsize.models.tariff_schedule import lay_out
+from sunsize.tariffs.billing import bill, grid_flows
+from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sunsize.models.billing import Biller, Readings
-from sunsize.models.series import Location
-from sunsize.models.tariff_schedule import billing_step, lay_out
+from sunsize.tariffs.billing import Biller, Readings
+from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.timeline.series import Location
 from tests.helpers import YEAR
 from tests.tariffs.records import billed, from_record, inline, spikes, urdb
 

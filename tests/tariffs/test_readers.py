@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
-from sunsize.config.loading import parse_config
 from sunsize.config.tariffs import RecordTerms
 from sunsize.errors import UserError
 from sunsize.inputs.source import Source
 from sunsize.inputs.tariffs.inspect import inspect_tariff
 from sunsize.inputs.tariffs.read import chosen_record, read_tariff, tariff_of
-from sunsize.models.series import Location
-from sunsize.models.tariff_schedule import lay_out
+from sunsize.pipeline.loading import parse_config
+from sunsize.tariffs.schedule import lay_out
+from sunsize.timeline.series import Location
 from tests.helpers import YEAR, reference_file, write_series
 from tests.inputs.damage import damaged
 from tests.tariffs.records import billed, from_record, hours_table, inline, spikes, urdb

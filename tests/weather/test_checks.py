@@ -4,11 +4,11 @@ import pvlib
 import pytest
 
 from sunsize import UserError
-from sunsize.config.pv import PvArray
+from sunsize.components.pv.output import pv_output
+from sunsize.components.pv.settings import PvArray
 from sunsize.inputs.weather.sun import Sun
-from sunsize.models.calendar import laid_on
-from sunsize.models.pv import pv_output
-from sunsize.models.series import Location
+from sunsize.timeline.calendar import laid_on
+from sunsize.timeline.series import Location
 from tests.helpers import YEAR, from_file, query, run_in_folder
 from tests.weather import files
 from tests.weather.files import PLACE, greensboro, read

@@ -15,10 +15,10 @@ import pandas as pd
 import pytest
 
 from sunsize import UserError
-from sunsize.config.loading import parse_config
 from sunsize.inputs.fetch.keep import fetch
 from sunsize.inputs.fetch.transfer import Patience
 from sunsize.pipeline.in_process import run_jobs
+from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.plan import Plan
 from tests.helpers import ROOT, cli, query, run_in_folder, run_one, write_config
 from tests.weather import files

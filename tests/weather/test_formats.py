@@ -8,11 +8,11 @@ import pvlib
 import pytest
 
 from sunsize import UserError
+from sunsize.components.pv.sky import sun_position
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.weather import large
 from sunsize.inputs.weather.formats import records_in
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.pv_sky import sun_position
 from tests.helpers import GREENSBORO_FILE, YEAR
 from tests.weather import files
 from tests.weather.files import HOUR, PLACE, greensboro, read

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sunsize.components.pv.sky import sun_position
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.weather.read import read_weather
-from sunsize.models.calendar import step_hours
-from sunsize.models.pv_sky import sun_position
+from sunsize.timeline.calendar import step_hours
 from tests.helpers import reference_file, reference_files
 
 

@@ -5,9 +5,9 @@ import logging
 
 import pytest
 
-from sunsize.config.loading import parse_config
 from sunsize.pipeline import progress
 from sunsize.pipeline.batches import batches_of
+from sunsize.pipeline.loading import parse_config
 from tests.helpers import GREENSBORO
 from tests.workflow.small_project import VILLAGE
 

@@ -30,7 +30,7 @@ def test_swapping_a_file_for_an_older_one_reruns_its_readers_alone(project):
     ("module", "expected"),
     [
         ("studies/offgrid/trading.py", {"village-1"}),
-        ("models/pv_sky.py", {"village-1", "roof-1"}),
+        ("components/pv/sky.py", {"village-1", "roof-1"}),
         ("studies/offgrid/report.py", set()),
     ],
 )

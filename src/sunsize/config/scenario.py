@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sunsize.config.base import Settings, key
 
 if TYPE_CHECKING:
-    from sunsize.config.pv import PvArray
+    from sunsize.components.pv.settings import PvArray
 
 MOST_CASES_WITH_TIME_SERIES = 100
 

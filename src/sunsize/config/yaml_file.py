@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from sunsize.errors import UserError
-from sunsize.inputs.text import read_text
+from sunsize.text import read_text
 
 
 class _Loader(yaml.SafeLoader):

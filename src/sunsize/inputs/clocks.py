@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 # One zone for each rule of daylight saving that many meters follow.
 _RULES = {

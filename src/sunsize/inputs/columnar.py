@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from sunsize.errors import UserError
-from sunsize.inputs.sizes import MOST_BYTES, check_size, check_table_size
+from sunsize.file_size import MOST_BYTES, check_size, check_table_size
 
 _PARQUET, _FEATHER, _OLD_FEATHER = b"PAR1", b"ARROW1", b"FEA1"
 

@@ -5,7 +5,7 @@ from datetime import date
 from math import nan
 from typing import Literal
 
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.timeline.series import TYPICAL_YEAR
 
 DateOrder = Literal["dmy", "mdy"]
 

@@ -23,7 +23,7 @@ from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import TIME_WORD, is_date
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR, times_of
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.timeline.series import TYPICAL_YEAR
 
 END_WORD = re.compile(  # in a heading that names no start, unlike "from - to"
     r"^(?!.*(?:start|begin|from|von|début))"

@@ -15,10 +15,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from sunsize.errors import UserError, suggest
+from sunsize.file_size import check_table_size
 from sunsize.inputs.columnar import columnar_table
 from sunsize.inputs.layout import heading_line_of, is_units_row
 from sunsize.inputs.numbers import NO_VALUE, AmbiguousNumbers, DecimalMark, is_number, number_in, parse_numbers
-from sunsize.inputs.sizes import check_table_size
 from sunsize.inputs.source import SPACES, SPACES_BETWEEN_CELLS, Source, cells_of
 
 __all__ = ["Rows", "cells_of", "heading_line_of", "number_in"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
-from sunsize.models.calendar import HOUR, step_of
+from sunsize.timeline.calendar import HOUR, step_of
 
 _LONGEST_STRAIGHT_LINE = HOUR
 _MOST_LISTED = 100

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.inputs.dates import Stamps
-from sunsize.models.calendar import DAY, HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 _MINUTE, _SECOND = pd.Timedelta(minutes=1), pd.Timedelta(seconds=1)
 _SAYS_END = re.compile(r"\bend of (?:the |each |every )?(?:\S+ )?(?:interval|hour)|\b(?:interval|hour)[- ]ending")

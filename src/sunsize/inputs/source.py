@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sunsize.errors import UserError
 from sunsize.inputs.columnar import columnar_headings, is_columnar
-from sunsize.inputs.text import decode, read_bytes
 from sunsize.inputs.unpack import unpacked
+from sunsize.text import decode, read_bytes
 
 SPACES = " "
 # A space between a date and its time, or before AM or PM, parts no cells.

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
-from sunsize.inputs.sizes import MOST_ROWS
-from sunsize.models.calendar import DAY, is_leap_day, step_of
+from sunsize.file_size import MOST_ROWS
+from sunsize.timeline.calendar import DAY, is_leap_day, step_of
 
 FIRST_YEAR, LAST_YEAR = 1900, 2150  # no span may pass the 292 years that a Timedelta holds
 _JITTER = 0.1  # of a step: how far a logger's stamp may be from its place

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from sunsize.errors import UserError
-from sunsize.inputs.sizes import MOST_ARCHIVE_MEMBERS, MOST_BYTES, MOST_XML_BYTES, check_size, check_table_size
+from sunsize.file_size import MOST_ARCHIVE_MEMBERS, MOST_BYTES, MOST_XML_BYTES, check_size, check_table_size
 
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 _DEEPEST = 3

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from sunsize.config.cases import Case
 from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
+from sunsize.pipeline.cases import Case
 
 # Starting a job costs about two seconds, so it should have far more work than that, yet leave some for other cores.
 _LEAST_SECONDS = 40

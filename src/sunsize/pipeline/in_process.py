@@ -7,9 +7,10 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from sunsize.bundle import project_folder
-from sunsize.config.cases import Case
-from sunsize.config.loading import Config
+from sunsize.errors import warning_row
+from sunsize.pipeline.cases import Case
 from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.loading import Config
 from sunsize.pipeline.plan import Plan
 from sunsize.pipeline.used_loads import input_warnings
 from sunsize.results.run_tables import WARNINGS
@@ -23,7 +24,7 @@ def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
         run_jobs(plan, batch)
         tables = {path.stem: pd.read_parquet(path) for path in sorted(Path(batch.output).iterdir())}
         about_inputs = [
-            {"subject": f"{entry['section']}.{entry['name']}", "message": message}
+            {"subject": f"{entry['section']}.{entry['name']}", **warning_row(message)}
             for entry in plan.inputs.stored
             if Path(entry["path"]).exists()
             for message in input_warnings(entry)

@@ -11,9 +11,9 @@ from typing import Any
 from sunsize.config.base import fingerprint
 from sunsize.config.downloads import Download, Downloaded
 from sunsize.config.home import HomeModel
-from sunsize.config.loading import Config, Input
 from sunsize.config.sites import SampleWeather
 from sunsize.pipeline.job import Job
+from sunsize.pipeline.loading import Config, Input
 from sunsize.pipeline.receipts import is_current
 
 _SAMPLES = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand_point": "703165TY.csv"}

@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from sunsize.errors import warning_row
 from sunsize.inputs.weather.columns import COLUMNS
 from sunsize.pipeline.store import open_weather
 from sunsize.pipeline.used_loads import input_warnings, loads_by_site
@@ -30,8 +31,10 @@ def add_inputs(database: duckdb.DuckDBPyConnection, stored: list[dict[str, Any]]
             for used_at, load in loads_by_site(entry).items():
                 insert(database, LOADS, load.kw.reset_index().assign(load=name, site=used_at))
         for message in input_warnings(entry):
-            subject = f"{entry['section']}.{name}"
-            database.execute("INSERT INTO warnings (subject, message) VALUES (?, ?)", [subject, message])
+            row = {"subject": f"{entry['section']}.{name}", **warning_row(message)}
+            database.execute(
+                "INSERT INTO warnings (subject, message, severity) VALUES ($subject, $message, $severity)", row
+            )
     for query in map(Path, queries):
         database.execute(f"INSERT INTO {quoted(query.stem)} BY NAME {query.read_text(encoding='utf-8')}")
     return list(INPUT_TABLES)

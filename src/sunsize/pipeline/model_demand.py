@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sunsize.config.home import HomeModel
-from sunsize.models.home import home_demand
+from sunsize.inputs.loads.home_model import home_demand
 from sunsize.pipeline.store import open_weather, save_series
 
 

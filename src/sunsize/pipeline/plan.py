@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from sunsize.config.base import fingerprint
-from sunsize.config.cases import Case
-from sunsize.config.loading import Config
 from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
 from sunsize.files import remove
 from sunsize.pipeline.batches import batches_of
+from sunsize.pipeline.cases import Case
 from sunsize.pipeline.input_plan import InputPlan, file_name
 from sunsize.pipeline.job import Job
+from sunsize.pipeline.loading import Config
 from sunsize.studies.registry import STUDIES
 
 MOST_ARRAYS_IN_JOB = 200

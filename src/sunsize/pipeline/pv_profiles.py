@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from sunsize.config.pv import PvArray
+from sunsize.components.pv.output import PvSite
+from sunsize.components.pv.settings import PvArray
 from sunsize.files import written_whole
 from sunsize.inputs.pv_file import read_pv_file
-from sunsize.models.pv import PvSite
 from sunsize.pipeline.store import open_weather
 
 

@@ -11,20 +11,21 @@ from typing import Any
 
 import pandas as pd
 
+from sunsize.components.pv.settings import PvArray
 from sunsize.config.base import fingerprint, sorted_json
-from sunsize.config.cases import in_case_with, value_at
-from sunsize.config.pv import PvArray
-from sunsize.errors import UserError
+from sunsize.config.dotted import value_at
+from sunsize.errors import UserError, warning_row
 from sunsize.files import written_whole
-from sunsize.models.load_clock import at_site
-from sunsize.models.series import Load, Weather
-from sunsize.models.tariff import Tariff
+from sunsize.pipeline.cases import in_case_with
 from sunsize.pipeline.progress import with_progress
 from sunsize.pipeline.store import open_load, open_weather, stored_offset_hours
 from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
 from sunsize.studies.registry import STUDIES
+from sunsize.tariffs.model import Tariff
+from sunsize.timeline.load_clock import at_site
+from sunsize.timeline.series import Load, Weather
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
         study_seconds += time.perf_counter() - start
         case_id = case["case_id"]
         case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
-        warning_rows += [(case_id, f"scenarios.{scenario}", message) for message in dict.fromkeys(outcome.warnings)]
+        warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in dict.fromkeys(outcome.warnings)]
         for name, frame in outcome.tables.items():
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
                 frames[name].append(frame)
@@ -82,7 +83,9 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
 
     rows = {name: pd.concat(frames[name], ignore_index=True).assign(case_id=case_ids[name]) for name in frames}
     rows[CASES.name] = pd.DataFrame(case_rows, columns=["case_id", "study", "parameters", "status", "message"])
-    rows[WARNINGS.name] = pd.DataFrame(warning_rows, columns=["case_id", "subject", "message"])
+    rows[WARNINGS.name] = pd.DataFrame(warning_rows, columns=["case_id", "message", "severity"]).assign(
+        subject=f"scenarios.{scenario}"
+    )
     with written_whole(output) as folder:
         folder.mkdir()
         for name, frame in rows.items():

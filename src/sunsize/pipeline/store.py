@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sunsize.files import written_whole
-from sunsize.models.series import Load, Location, Weather
+from sunsize.timeline.series import Load, Location, Weather
 
 _METADATA_KEY = b"sunsize"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from sunsize.files import written_whole
-from sunsize.models.tariff import Tariff
+from sunsize.tariffs.model import Tariff
 
 
 def save_tariff(tariff: Tariff, path: Path) -> None:

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sunsize.models.load_clock import at_site, utc_name
-from sunsize.models.series import Load
 from sunsize.pipeline.store import open_load, stored_offset_hours, stored_warnings
+from sunsize.timeline.load_clock import at_site, utc_name
+from sunsize.timeline.series import Load
 
 
 def loads_by_site(entry: dict[str, Any]) -> dict[str | None, Load]:

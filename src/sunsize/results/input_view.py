@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sunsize.models.calendar import DAY, HOUR, annual_kwh
 from sunsize.results.charts import Chart, HeatMap, Series
 from sunsize.results.section import amount
+from sunsize.timeline.calendar import DAY, HOUR, annual_kwh
 
 _MOST_MONTHS_APART = 25  # more are shown as a mean year
 _MOST_DAYS_MAPPED = 400

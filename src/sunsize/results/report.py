@@ -1,7 +1,7 @@
 """The HTML report: one file that opens offline, made from the database alone."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
@@ -13,11 +13,12 @@ from duckdb import DuckDBPyConnection
 
 from sunsize.results.charts import Chart, HeatMap
 from sunsize.results.input_view import describe_inputs
-from sunsize.results.section import ScenarioResults
+from sunsize.results.section import ScenarioResults, Section
 from sunsize.results.sweep_view import MOST_TABLE_ROWS, SweepView, leaves, shown
-from sunsize.studies.registry import STUDIES
 
 _MOST_MESSAGES = 12
+
+Describe = Callable[[str, ScenarioResults], Section]  # given the name of the scenario's study
 
 
 @dataclass
@@ -32,16 +33,19 @@ class ScenarioPart:
     sweep: SweepView | None = None
     unanswered: list[str] = field(default_factory=list)
     assumptions: list[tuple[str, str]] = field(default_factory=list)
+    serious: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
-def render_report(database: DuckDBPyConnection, template: Path, swept_keys: Mapping[str, Sequence[str]]) -> str:
+def render_report(
+    database: DuckDBPyConnection, template: Path, swept_keys: Mapping[str, Sequence[str]], describe: Describe
+) -> str:
     """`swept_keys` lists the scenarios in the config's order."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template.parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
     return environment.get_template(template.name).render(
-        scenarios=[_scenario_part(database, name, keys) for name, keys in swept_keys.items()],
+        scenarios=[_scenario_part(database, name, keys, describe) for name, keys in swept_keys.items()],
         inputs=describe_inputs(database),
         run=database.execute("FROM run").df().iloc[0],
         most_table_rows=MOST_TABLE_ROWS,
@@ -49,7 +53,9 @@ def render_report(database: DuckDBPyConnection, template: Path, swept_keys: Mapp
     )
 
 
-def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence[str]) -> ScenarioPart:
+def _scenario_part(
+    database: DuckDBPyConnection, name: str, swept_keys: Sequence[str], describe: Describe
+) -> ScenarioPart:
     cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
     parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
     answered = cases[cases["status"].isin(["ok", "time_limit"])]
@@ -62,17 +68,17 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
         len(cases),
         assumptions=[(key, shown(value)) for key, value in leaves(results.parameters).items()],
     )
-    part.warnings = _counted(
-        database.execute("SELECT message FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()["message"],
-        len(cases),
-    )
-    part.warnings += _about_tariffs(database, parameters.values())
+    warnings = database.execute("FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()
+    about_inputs = _about_inputs(database, parameters.values())
+    for severity, lines in (("serious", part.serious), ("note", part.warnings)):
+        lines += _counted(warnings["message"][warnings["severity"] == severity], len(cases))
+        lines += [message for its_severity, message in about_inputs if its_severity == severity]
     not_ok = cases[cases["status"] != "ok"]
     part.unanswered = _counted(not_ok["status"] + ": " + not_ok["message"].fillna("").astype(str), len(cases))
     if answered.empty:
         part.answer = "No case has an answer."
         return part
-    section = STUDIES[first["study"]].describe(results)
+    section = describe(first["study"], results)
     part.answer, part.table, part.charts = section.answer, section.table, section.charts
     if len(cases) > 1:
         part.sweep = SweepView(results, section.headline, parameters, swept_keys)
@@ -80,11 +86,24 @@ def _scenario_part(database: DuckDBPyConnection, name: str, swept_keys: Sequence
     return part
 
 
-def _about_tariffs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[str]:
-    """What a tariff leaves unbilled bears on every sum of a scenario that uses it."""
-    names = {name for case in parameters for name in case.get("tariffs") or [case.get("tariff")]}
-    rows = database.execute("SELECT subject[9:], message FROM warnings WHERE subject LIKE 'tariffs.%' ORDER BY rowid")
-    return [f'Tariff "{name}": {message}' for name, message in rows.fetchall() if name in names]
+def _about_inputs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[tuple[str, str]]:
+    """The severity and text of what bears on every sum of a scenario: all about its tariffs, and any serious doubt."""
+    subjects = set()
+    for case in parameters:
+        subjects |= {f"sites.{case.get('site')}", f"loads.{case.get('load')}"}
+        subjects |= {f"tariffs.{name}" for name in case.get("tariffs") or [case.get("tariff")]}
+    rows = database.execute(
+        "SELECT subject, severity, message FROM warnings "
+        "WHERE subject LIKE 'tariffs.%' OR severity = 'serious' ORDER BY rowid"
+    )
+    return [
+        (
+            severity,
+            '{} "{}": {}'.format(subject.partition(".")[0][:-1].capitalize(), subject.partition(".")[2], message),
+        )
+        for subject, severity, message in rows.fetchall()
+        if subject in subjects
+    ]
 
 
 def _counted(messages: pd.Series, case_count: int) -> list[str]:

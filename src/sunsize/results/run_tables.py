@@ -41,6 +41,7 @@ WARNINGS = Table(
         text("message", "What was repaired or is in doubt."),
         replace(SCENARIO, optional=True),
         replace(CASE_ID, optional=True),
+        text("severity", "`serious` where the answer may be wrong, and otherwise `note`."),
     ),
     kind="summary",
 )

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sunsize.config.cases import value_at
+from sunsize.config.dotted import value_at
 from sunsize.results.charts import Chart, Kind, Series
 from sunsize.results.section import Headline, ScenarioResults, amount
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sunsize.config.base import sorted_json
-from sunsize.config.cases import value_at
+from sunsize.config.dotted import value_at
 from sunsize.results.columns import Column, ColumnType, Table
 
 

@@ -6,9 +6,9 @@ from typing import Literal, Protocol
 
 import pandas as pd
 
-from sunsize.config.pv import PvArray
-from sunsize.models.series import Load, Weather
-from sunsize.models.tariff import Tariff
+from sunsize.components.pv.settings import PvArray
+from sunsize.tariffs.model import Tariff
+from sunsize.timeline.series import Load, Weather
 
 
 class Inputs(Protocol):

@@ -11,11 +11,11 @@ import urllib3
 
 from sunsize.config.downloads import Download
 from sunsize.errors import UserError
+from sunsize.file_size import MOST_BYTES
 from sunsize.files import sha256_of
 from sunsize.inputs.fetch.replies import NO_DATA, explanation_in, flaw_of
 from sunsize.inputs.fetch.secrets import Secrets
 from sunsize.inputs.fetch.turns import LONGEST_WAIT_SECONDS, Turn
-from sunsize.inputs.sizes import MOST_BYTES
 
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504, 529}
 _PASSING_MESSAGES = re.compile(r"data processing failure|queue is full", re.IGNORECASE)  # the NSRDB's, with status 400

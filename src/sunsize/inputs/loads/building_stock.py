@@ -16,7 +16,7 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import usual_step
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _EASTERN_HOURS = -5
 _STEP = pd.Timedelta(minutes=15)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
+from sunsize.file_size import MOST_ROWS, check_size
 from sunsize.inputs.loads.reading import Reading
-from sunsize.inputs.sizes import MOST_ROWS, check_size
 from sunsize.inputs.stamps import on_regular_steps
 
 _SECOND = np.timedelta64(1, "s")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.inputs.loads.reading import Reading
-from sunsize.models.calendar import DAY, HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 _MOST_KW = 1e8
 _LEAST_USUAL_KW = 0.02  # a fridge

@@ -9,7 +9,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, iterparse
 
 from sunsize.errors import UserError
-from sunsize.inputs.sizes import MOST_XML_BYTES, check_size
+from sunsize.file_size import MOST_XML_BYTES, check_size
 from sunsize.inputs.source import Source
 
 _KINDS = ("UsagePoint", "MeterReading", "ReadingType", "LocalTimeParameters", "IntervalBlock")

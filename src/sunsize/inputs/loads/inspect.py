@@ -8,7 +8,7 @@ from sunsize.inputs.gaps import describe_gaps
 from sunsize.inputs.loads.read import SHARES, read_own_rows
 from sunsize.inputs.loads.whole_year import missing_from_year, too_coarse, wrapped_to_days
 from sunsize.inputs.source import Source
-from sunsize.models.calendar import DAY, HOUR, HOURS_PER_YEAR
+from sunsize.timeline.calendar import DAY, HOUR, HOURS_PER_YEAR
 
 
 def inspect_load(path: Path, sources: list[Source], keys: LoadKeys) -> dict[str, Any]:

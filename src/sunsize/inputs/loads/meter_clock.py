@@ -16,8 +16,8 @@ from sunsize.inputs.clocks import (
     zone_shown_by,
 )
 from sunsize.inputs.loads.reading import Reading
-from sunsize.models.calendar import DAY, HOUR
-from sunsize.models.load_clock import utc_name
+from sunsize.timeline.calendar import DAY, HOUR
+from sunsize.timeline.load_clock import utc_name
 
 _NO_PLACE = re.compile(r"Etc/.*|UTC|UCT|GMT.*|Zulu|Universal|Greenwich|EST|MST|HST")
 _MERGED_RATIO = 1.5  # two hours in one row are about twice that hour of the days around

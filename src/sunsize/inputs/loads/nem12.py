@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError, listing
+from sunsize.file_size import check_table_size
 from sunsize.inputs.date_spellings import date_in
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.meter_clock import from_utc
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw, unit_named_in
 from sunsize.inputs.numbers import NO_VALUE, is_number, number_in
-from sunsize.inputs.sizes import check_table_size
 from sunsize.inputs.source import Source, cells_of
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _MARKET_HOURS = 10
 _KINDS = {"E": "load_kw", "B": "export_kw"}  # the market calls E "export", as it leaves the grid

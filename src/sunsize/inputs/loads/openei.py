@@ -13,7 +13,7 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.timing import in_chosen_year
 from sunsize.inputs.loads.units import without_codes
 from sunsize.inputs.source import Source
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _HOURLY_KW = re.compile(r"(.*)\[kw\]\(hourly\)")
 _TOTAL = "electricity:facility"

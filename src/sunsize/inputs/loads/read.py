@@ -19,8 +19,8 @@ from sunsize.inputs.loads.table import read_table
 from sunsize.inputs.loads.undated import is_bare_column, read_bare_column
 from sunsize.inputs.loads.whole_year import whole_year
 from sunsize.inputs.source import Source, chosen_source, open_sources
-from sunsize.models.calendar import annual_kwh
-from sunsize.models.series import Load
+from sunsize.timeline.calendar import annual_kwh
+from sunsize.timeline.series import Load
 
 SHARES = "holds shares of a year's energy, which add up to 1"
 _FORMATS = {

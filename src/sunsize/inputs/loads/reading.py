@@ -7,7 +7,7 @@ import pandas as pd
 
 from sunsize.config.loads import LoadKeys
 from sunsize.errors import UserError, listing
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _SHOWN_DIGITS = 4
 

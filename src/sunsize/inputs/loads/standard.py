@@ -3,8 +3,8 @@
 import pandas as pd
 
 from sunsize.config.loads import StandardLoad
-from sunsize.models.calendar import annual_kwh
-from sunsize.models.series import TYPICAL_YEAR, Load
+from sunsize.timeline.calendar import annual_kwh
+from sunsize.timeline.series import TYPICAL_YEAR, Load
 
 
 def standard_load(settings: StandardLoad) -> Load:

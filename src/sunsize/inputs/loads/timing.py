@@ -11,8 +11,8 @@ from sunsize.inputs.loads.meter_clock import from_local, from_utc
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw, is_energy, settled_unit, without_codes
 from sunsize.inputs.stamps import times_of, usual_step
-from sunsize.models.calendar import is_leap_day
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.timeline.calendar import is_leap_day
+from sunsize.timeline.series import TYPICAL_YEAR
 
 LEAP_YEAR_FROM_SUNDAY = 2012
 _SHARE_BEFORE_STAMP = {"start": 0, "middle": 0.5, "end": 1}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.errors import UserError
+from sunsize.file_size import check_table_size
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import is_date
 from sunsize.inputs.loads.channels import Channel, joined
@@ -15,9 +16,8 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.timing import LEAP_YEAR_FROM_SUNDAY, in_chosen_year
 from sunsize.inputs.loads.units import in_kw, settled_unit, without_codes
 from sunsize.inputs.numbers import NO_VALUE, is_number
-from sunsize.inputs.sizes import check_table_size
 from sunsize.inputs.source import Source
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.timeline.series import TYPICAL_YEAR
 
 _YEAR_AND_MINUTES = {
     days * 1440 // minutes: (year, minutes)

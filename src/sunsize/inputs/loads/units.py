@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.inputs.loads.reading import Reading
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _UNIT = re.compile(
     r"(?P<prefix>k|(?:(?<![a-z])|(?<=energy)|(?<=power)|(?<=load)|(?<=usage)|(?<=demand)|(?<=consumption))"  # EnergyWh

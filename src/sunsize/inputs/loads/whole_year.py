@@ -8,7 +8,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.gaps import fill_gaps
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.stamps import on_regular_steps
-from sunsize.models.calendar import DAY, HOUR, at_step, step_of
+from sunsize.timeline.calendar import DAY, HOUR, at_step, step_of
 
 _YEAR = pd.DateOffset(years=1)
 _MOST_ADDED = 32 * DAY  # beyond a month, the last week says little of the season

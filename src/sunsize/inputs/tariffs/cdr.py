@@ -11,7 +11,7 @@ from sunsize.config.tariff_times import half_hour_at
 from sunsize.config.tariffs import TariffTerms
 from sunsize.errors import UserError
 from sunsize.inputs.tariffs.fields import Field, open_ended
-from sunsize.models.tariff import (
+from sunsize.tariffs.model import (
     DATES,
     EVERY_DAY,
     HALF_HOURS,

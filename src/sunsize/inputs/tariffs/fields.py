@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from sunsize.errors import UserError
-from sunsize.models.tariff import Tier
+from sunsize.tariffs.model import Tier
 
 _AS_GOOD_AS_NO_LIMIT = 1e9  # SAM writes 1e38
 

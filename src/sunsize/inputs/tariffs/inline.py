@@ -9,7 +9,7 @@ from typing import Any
 from sunsize.config.tariff_times import REST, checked_holiday, parse_dates, parse_days, parse_hours
 from sunsize.config.tariffs import DemandPeriod, EnergyPeriod, ExportTerms, InlineTariff, Priced, TariffTerms, listed
 from sunsize.errors import UserError
-from sunsize.models.tariff import (
+from sunsize.tariffs.model import (
     EVERY_DAY,
     HALF_HOURS,
     HOLIDAY,

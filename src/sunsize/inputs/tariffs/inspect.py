@@ -6,7 +6,7 @@ from typing import Any
 from sunsize.config.tariffs import RecordTerms
 from sunsize.inputs.source import open_source
 from sunsize.inputs.tariffs.read import chosen_record, is_tariff, label_of, records_in, tariff_of, title_of
-from sunsize.models.tariff_words import charges_in_words
+from sunsize.tariffs.words import charges_in_words
 
 __all__ = ["inspect_tariff", "is_tariff"]
 

@@ -8,7 +8,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.delimited import Rows, heading_line_of
 from sunsize.inputs.plain_table import by_time
 from sunsize.inputs.source import open_source
-from sunsize.models.tariff import PriceSeries
+from sunsize.tariffs.model import PriceSeries
 
 
 def read_price_file(path: Path, taxed: float) -> PriceSeries:

@@ -15,7 +15,7 @@ from sunsize.inputs.tariffs.cdr import cdr_tariff, is_cdr
 from sunsize.inputs.tariffs.fields import Field
 from sunsize.inputs.tariffs.inline import inline_tariff, with_terms
 from sunsize.inputs.tariffs.urdb import is_urdb, urdb_tariff, with_usual_names
-from sunsize.models.tariff import Tariff
+from sunsize.tariffs.model import Tariff
 
 Record = dict[str, Any]
 _MOST_LISTED = 20

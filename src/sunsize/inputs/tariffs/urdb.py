@@ -8,7 +8,7 @@ from typing import Any
 
 from sunsize.config.tariffs import TariffTerms
 from sunsize.inputs.tariffs.fields import Field, open_ended
-from sunsize.models.tariff import EVERY_DAY, DemandCharge, Export, LimitUnit, Ratchet, Rate, Tariff, Tier, Window
+from sunsize.tariffs.model import EVERY_DAY, DemandCharge, Export, LimitUnit, Ratchet, Rate, Tariff, Tier, Window
 
 _WEEKDAYS, _DAYS_OFF = EVERY_DAY[:5], EVERY_DAY[5:]
 _KW_PER_HORSEPOWER = 0.7457

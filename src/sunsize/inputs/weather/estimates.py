@@ -5,8 +5,8 @@ import pandas as pd
 
 from sunsize.inputs.weather.columns import DHI, DNI, GHI, IRRADIANCE
 from sunsize.inputs.weather.sun import Sun
-from sunsize.models.calendar import HOUR, step_of
-from sunsize.models.series import Location
+from sunsize.timeline.calendar import HOUR, step_of
+from sunsize.timeline.series import Location
 
 _LEAST_HEIGHT = 0.065  # pvlib's: below it, a small error in GHI would give a huge DNI
 _MOST_DIRECT_SHARE = 0.85  # of the light above the air

@@ -19,8 +19,8 @@ from sunsize.inputs.weather.read import ASSUMED, SPREAD_WARNING
 from sunsize.inputs.weather.record import by_interval_start
 from sunsize.inputs.weather.stretches import in_whole_days, stretches_of
 from sunsize.inputs.weather.timing import check_against_sun
-from sunsize.models.calendar import DAY, HOUR, step_of
-from sunsize.models.series import Location
+from sunsize.timeline.calendar import DAY, HOUR, step_of
+from sunsize.timeline.series import Location
 
 __all__ = ["inspect_weather", "is_weather"]
 

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from sunsize.errors import UserError
+from sunsize.file_size import check_table_size
 from sunsize.inputs.dates import time_headings, zone_heading
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.numbers import NO_VALUE
-from sunsize.inputs.sizes import check_table_size
 from sunsize.inputs.source import Source
 
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
 from sunsize.inputs.clocks import standard_offset_hours
 from sunsize.inputs.weather.record import Record, Station
-from sunsize.models.load_clock import utc_name
+from sunsize.timeline.load_clock import utc_name
 
 _SAME_PLACE_DEG = 0.1
 _MOST_HOURS_FROM_SOLAR_TIME = 3.2  # western China

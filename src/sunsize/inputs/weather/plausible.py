@@ -5,8 +5,8 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.inputs.weather.columns import ALBEDO, GHI, IRRADIANCE, TEMPERATURE, WIND
-from sunsize.models.calendar import step_hours, step_of
 from sunsize.results.input_tables import WEATHER
+from sunsize.timeline.calendar import step_hours, step_of
 
 _LOWEST_SENSOR_OFFSET_W_M2 = -50  # a pyranometer reads below zero at night, as it cools towards the sky
 _MOST_FAULTY_SHARE = 0.01

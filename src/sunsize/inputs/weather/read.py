@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sunsize.config.pv import USUAL_ALBEDO
+from sunsize.components.pv.settings import USUAL_ALBEDO
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
 from sunsize.inputs.gaps import fill_gaps
@@ -21,8 +21,8 @@ from sunsize.inputs.weather.record import by_interval_start
 from sunsize.inputs.weather.stretches import Stretch, in_whole_days, stretches_of
 from sunsize.inputs.weather.sun import Sun
 from sunsize.inputs.weather.timing import check_against_sun
-from sunsize.models.calendar import DAY, HOUR, step_of
-from sunsize.models.series import Location, Weather
+from sunsize.timeline.calendar import DAY, HOUR, step_of
+from sunsize.timeline.series import Location, Weather
 
 SPREAD_WARNING = (
     "Hourly irradiance is estimated: the file has daily totals, which were spread over the hours in a smooth curve. "

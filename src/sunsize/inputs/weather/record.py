@@ -9,8 +9,8 @@ import pandas as pd
 from sunsize.errors import UserError
 from sunsize.inputs.numbers import number_in
 from sunsize.inputs.stamps import usual_step
-from sunsize.models.calendar import DAY, is_leap_day, step_of
-from sunsize.models.series import TYPICAL_YEAR
+from sunsize.timeline.calendar import DAY, is_leap_day, step_of
+from sunsize.timeline.series import TYPICAL_YEAR
 
 _BOUNDS = {"latitude": (-90, 90), "longitude": (-180, 360), "zone": (-12, 14), "elevation": (-10_000, 10_000)}
 _LOWEST_LAND_M = -500

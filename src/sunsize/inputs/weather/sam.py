@@ -15,7 +15,7 @@ from sunsize.inputs.stamps import times_of, usual_step
 from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, has_mixed_years, middles, station_from, table_of, within_hours
 from sunsize.inputs.weather.table import headings_in, values_in
-from sunsize.models.calendar import HOUR
+from sunsize.timeline.calendar import HOUR
 
 _PLACE = {
     "latitude": "lat|latitude",

@@ -9,7 +9,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.stamps import on_regular_steps, usual_step, wrapped
 from sunsize.inputs.weather.place import Place
 from sunsize.inputs.weather.record import Record
-from sunsize.models.calendar import DAY, HOUR, is_leap_day, step_of
+from sunsize.timeline.calendar import DAY, HOUR, is_leap_day, step_of
 
 
 @dataclass(frozen=True)

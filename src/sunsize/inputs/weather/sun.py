@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sunsize.models.series import Location
+from sunsize.timeline.series import Location
 
 _SOLAR_CONSTANT_W_M2 = 1366.1
 _EPOCH = np.datetime64("2000-01-01T12:00")

@@ -20,7 +20,7 @@ from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, DHI, DNI, GHI, IRRAD
 from sunsize.inputs.weather.headings import W_M2, headings_for, in_celsius, in_m_s, in_w_m2, irradiance_unit_in
 from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, Station, has_mixed_years, table_of
-from sunsize.models.calendar import DAY, HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 _KEY_OF = dict(zip(COLUMNS, ["ghi", "dni", "dhi", "temp_air", "wind_speed"], strict=True))
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from sunsize.inputs.weather.columns import DHI, DNI, GHI
 from sunsize.inputs.weather.sun import Sun
-from sunsize.models.calendar import HOUR, step_of
-from sunsize.models.load_clock import utc_name
-from sunsize.models.series import Location
+from sunsize.timeline.calendar import HOUR, step_of
+from sunsize.timeline.load_clock import utc_name
+from sunsize.timeline.series import Location
 
 DOUBTFUL_MINUTES, WRONG_MINUTES = 20, 42
 _MICROSECONDS_IN_DAY = 86_400_000_000

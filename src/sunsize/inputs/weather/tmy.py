@@ -15,7 +15,7 @@ from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of
 from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, TEMPERATURE, WIND
 from sunsize.inputs.weather.record import Record, spans_years, station_from, table_of
-from sunsize.models.calendar import DAY, HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 _DATE, _TIME = "date (mm/dd/yyyy)", "time (hh:mm)"
 _TMY3_HEADINGS = ["ghi (w/m^2)", "dni (w/m^2)", "dhi (w/m^2)", "dry-bulb (c)", "wspd (m/s)"]

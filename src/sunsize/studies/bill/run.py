@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.models.billing import Biller, grid_flows
-from sunsize.models.calendar import at_step, laid_on, one_year, step_of
-from sunsize.models.tariff import Tariff
-from sunsize.models.tariff_schedule import billing_step, lay_out
-from sunsize.models.tariff_words import when
 from sunsize.studies.bill.settings import BillScenario
 from sunsize.studies.bill.tables import MONTHLY, PERIODS, YEARLY
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.tariffs.billing import Biller, grid_flows
+from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.tariffs.words import when
+from sunsize.timeline.calendar import at_step, laid_on, one_year, step_of
 
 
 def run(settings: BillScenario, inputs: Inputs) -> Outcome:

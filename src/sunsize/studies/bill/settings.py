@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sunsize.components.pv.settings import PvArray, PvSize
 from sunsize.config.base import key, mistake
-from sunsize.config.pv import PvArray, PvSize
 from sunsize.config.references import LoadName, SiteName, TariffNames
 from sunsize.config.scenario import Scenario
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from sunsize.models.finance import life_cycle_cost
+from sunsize.economics.discounting import life_cycle_cost
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import (
+from sunsize.components.generator.step import electric_heating_kw
+from sunsize.studies.community.settings import Community
+from sunsize.timeline.calendar import (
     DAY,
     HOUR,
     at_step,
@@ -16,9 +18,7 @@ from sunsize.models.calendar import (
     whole_days,
     whole_years,
 )
-from sunsize.models.generator import electric_heating_kw
-from sunsize.models.series import Load
-from sunsize.studies.community.settings import Community
+from sunsize.timeline.series import Load
 
 _FIRST_MONTH, _FIRST_HOUR = 4, 9  # of the paper's walk (§7.3.2)
 

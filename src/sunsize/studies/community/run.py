@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
 from sunsize.errors import UserError
-from sunsize.models.calendar import whole_years
-from sunsize.models.generator import doubts_about_generator, doubts_about_running
-from sunsize.models.series import Weather
 from sunsize.studies.community.designs import by_generator, by_homes
 from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, whole_record
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing, knee_homes
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.timeline.calendar import whole_years
+from sunsize.timeline.series import Weather
 
 _END_USES = (
     *("space_heating", "space_cooling", "water_heating", "refrigeration"),

@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
+from sunsize.components.generator.settings import GeneratorSize
+from sunsize.components.pv.settings import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
-from sunsize.config.battery import BatteryCosts, BatteryLosses
-from sunsize.config.finance import Finance
-from sunsize.config.generator import GeneratorSize
-from sunsize.config.pv import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.references import LoadName, SiteName
 from sunsize.config.scenario import Scenario
+from sunsize.economics.settings import Finance
 
 MOST_HOMES = 100_000
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sunsize.components.battery.step import losses_of
+from sunsize.components.generator.step import fuel_and_co2, heating_saved_kw
 from sunsize.errors import UserError
-from sunsize.models.battery import losses_of
-from sunsize.models.generator import fuel_and_co2, heating_saved_kw
 from sunsize.studies.community.period import Period
 from sunsize.studies.community.settings import MOST_HOMES, Community
 from sunsize.studies.community.walk import Hours, greatest_reserves_kwh, operate

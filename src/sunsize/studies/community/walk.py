@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sunsize.compiled import inlined, kernel
-from sunsize.models.battery import NO_POWER_LIMIT_KW, Losses, flow_limits, stored_after
-from sunsize.models.generator import output_for_kw, relief_kw
+from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, flow_limits, stored_after
+from sunsize.components.generator.step import output_for_kw, relief_kw
 
 NEGLIGIBLE_KWH = 1e-6
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sunsize.models.battery import losses_of
+from sunsize.components.battery.step import losses_of
 from sunsize.studies.contracts.dispatch import Plan
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.flows import Flows

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
-from sunsize.models.optimisation.one_way import GRACE_SECONDS, keep_one_way
-from sunsize.models.optimisation.switches import both_ways
+from sunsize.solver.matrix import MatrixSolver, Solution
+from sunsize.solver.one_way import GRACE_SECONDS, keep_one_way
+from sunsize.solver.switches import both_ways
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.program import program_of
 from sunsize.studies.contracts.shared_steps import meter_runs_both_ways, within_shared_steps

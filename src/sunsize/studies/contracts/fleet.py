@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sunsize.config.battery import BatteryLosses
-from sunsize.models.battery import Losses, losses_of
-from sunsize.models.calendar import HOUR
-from sunsize.models.tariff_schedule import Schedule
+from sunsize.components.battery.settings import BatteryLosses
+from sunsize.components.battery.step import Losses, losses_of
 from sunsize.studies.contracts.settings import FleetSettings
+from sunsize.tariffs.schedule import Schedule
+from sunsize.timeline.calendar import HOUR
 
 NOTHING_KWH = 1e-6
 

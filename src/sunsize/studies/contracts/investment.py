@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.models.finance import npv, payback_years, replacement_years
+from sunsize.economics.discounting import npv, payback_years, replacement_years
 from sunsize.studies.contracts.problem import Site
 from sunsize.studies.contracts.settings import Contracts
 

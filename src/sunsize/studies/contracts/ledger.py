@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sunsize.models.billing import Bill
 from sunsize.studies.contracts.dispatch import Plan
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.settings import FLEET, GRID, OWNER, WEAR
+from sunsize.tariffs.billing import Bill
 
 _CHARGES = ("energy_charge", "demand_charge", "fixed_charge", "minimum_charge")
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from sunsize.models.optimisation.battery import battery_block
-from sunsize.models.optimisation.grid import grid_block
-from sunsize.models.optimisation.pv import pv_block
-from sunsize.models.optimisation.solver import weighted_sum
-from sunsize.models.optimisation.steps import Steps
+from sunsize.components.battery.block import battery_block
+from sunsize.components.pv.block import pv_block
+from sunsize.solver.model import weighted_sum
+from sunsize.solver.steps import Steps
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.problem import Site
+from sunsize.tariffs.block import grid_block
 
 
 def build_model(site: Site, pools: int) -> Any:

@@ -10,16 +10,16 @@ import pandas as pd
 from sunsize.config.tariff_times import parse_dates
 from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
-from sunsize.models.billing import Biller
-from sunsize.models.calendar import HOUR, at_step, laid_on, one_year, step_of
-from sunsize.models.series import Load, Location
-from sunsize.models.tariff import DATES, Tariff, Window
-from sunsize.models.tariff_schedule import billing_step, lay_out
 from sunsize.studies.contracts.fleet import plugged_in
 from sunsize.studies.contracts.problem import Buyers, Meter, Site
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.contracts.stays import stays_of
 from sunsize.studies.interface import Inputs
+from sunsize.tariffs.billing import Biller
+from sunsize.tariffs.model import DATES, Tariff, Window
+from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.timeline.calendar import HOUR, at_step, laid_on, one_year, step_of
+from sunsize.timeline.series import Load, Location
 
 
 class Prepared(NamedTuple):

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.config.solver import SolverLimits
-from sunsize.models.battery import losses_of
-from sunsize.models.billing import Bill, Biller
-from sunsize.models.tariff_schedule import Schedule
+from sunsize.components.battery.step import losses_of
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.settings import OwnerBattery
+from sunsize.tariffs.billing import Bill, Biller
+from sunsize.tariffs.schedule import Schedule
 
 
 class _ComparedByContent:

@@ -10,8 +10,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.optimisation.matrix_solver import Snapshot
-from sunsize.models.optimisation.solver import Solver
+from sunsize.solver.matrix import Snapshot
+from sunsize.solver.model import Solver
 from sunsize.studies.contracts.model import build_model
 from sunsize.studies.contracts.problem import Site
 

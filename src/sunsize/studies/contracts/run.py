@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from sunsize.models.optimisation.grid import approximations
 from sunsize.studies.contracts import rows, tables
 from sunsize.studies.contracts.checks import check_ledger, check_plan
 from sunsize.studies.contracts.comparisons import compare_contracts
@@ -18,6 +17,7 @@ from sunsize.studies.contracts.ledger import billed_cost, ledger_of
 from sunsize.studies.contracts.preparation import Prepared, prepare
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.tariffs.block import approximations
 
 _EXACT_GAP = 1e-9
 _RAISE_THE_LIMIT = "Raise `solver.time_limit_seconds` or `solver.gap`, or choose a shorter `period`."

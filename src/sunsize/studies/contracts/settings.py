@@ -4,14 +4,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
+from sunsize.components.pv.settings import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
-from sunsize.config.battery import BatteryCosts, BatteryLosses
-from sunsize.config.finance import Finance
-from sunsize.config.pv import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.references import InputFile, LoadName, SiteName, TariffName
 from sunsize.config.scenario import Scenario
-from sunsize.config.solver import SolverLimits
 from sunsize.config.tariffs import Dates, Days, listed
+from sunsize.economics.settings import Finance
+from sunsize.solver.settings import SolverLimits
 
 OWNER, FLEET, GRID, WEAR = "owner", "fleet", "grid", "wear"
 PV, BATTERY, CURTAILED, OWN_METER = "pv", "battery", "curtailed", "own_meter"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from sunsize.models.optimisation.switches import NOTHING_KW
+from sunsize.solver.switches import NOTHING_KW
 
 Term = tuple[np.ndarray, np.ndarray | float]  # a column and its weight, by step
 _STORES_OUT = ("battery.discharge_kw", "v2x.total_kw")

@@ -10,9 +10,9 @@ import pandas as pd
 from sunsize.config.tariff_times import parse_days
 from sunsize.config.tariffs import listed
 from sunsize.inputs.charging_records import ChargingRecords, read_charging_records
-from sunsize.models.calendar import DAY, HOUR
-from sunsize.models.series import Location
 from sunsize.studies.contracts.settings import FleetSettings
+from sunsize.timeline.calendar import DAY, HOUR
+from sunsize.timeline.series import Location
 
 # With the defaults of `arrival_hour` and `arrival_spread_hours`, the Student-t that best fits the 1,871 arrivals
 # before 14:30 in the workplace charging records of Asensio et al. The later ones are a second turn at the chargers.

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from sunsize.errors import UserError
-from sunsize.models.calendar import HOUR, laid_on, whole_days
 from sunsize.studies.feeder.problem import Problem
 from sunsize.studies.feeder.settings import Feeder
 from sunsize.studies.interface import Inputs
+from sunsize.timeline.calendar import HOUR, laid_on, whole_days
 
 
 @dataclass(frozen=True)

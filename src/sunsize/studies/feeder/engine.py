@@ -12,8 +12,8 @@ import numpy as np
 from opendssdirect import DSSException, dss
 
 from sunsize.errors import UserError
-from sunsize.inputs.text import read_text
 from sunsize.studies.feeder.model_script import Script
+from sunsize.text import read_text
 
 _IN_USE = threading.Lock()
 

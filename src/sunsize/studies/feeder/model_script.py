@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sunsize.errors import UserError
-from sunsize.inputs.text import read_text
+from sunsize.text import read_text
 
 _VALUE = r"""("[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\}|[^\s,)\]}"']+)"""
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|[^!/]|/(?!/))*""")

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from sunsize.components.pv.settings import PvArray, PvOptionalSize
 from sunsize.config.base import SHARE, Settings, key, mistake
-from sunsize.config.pv import PvArray, PvOptionalSize
 from sunsize.config.references import InputFile, LoadName, References, SiteName
 from sunsize.config.scenario import Scenario
 from sunsize.errors import UserError, suggest

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.models.finance import mirr, payback_years
+from sunsize.economics.discounting import mirr, payback_years
 from sunsize.studies.household.choice import Choice, Chooser
 from sunsize.studies.household.money import costs_of, grown
 from sunsize.studies.household.plan import Life, Plan

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from sunsize.models.finance import npv
+from sunsize.economics.discounting import npv
 from sunsize.studies.household.money import battery_purchases, costs_of, grown
 from sunsize.studies.household.operation import LANES
 from sunsize.studies.household.plan import NOTHING, Design, Plan, Storage

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sunsize.models.tariff import NO_RATE, rate_grid
-from sunsize.models.tariff_schedule import Schedule
 from sunsize.studies.household.operation import CHARGE_FROM_GRID, DISCHARGE, HOLD
 from sunsize.studies.household.settings import Mode
+from sunsize.tariffs.model import NO_RATE, rate_grid
+from sunsize.tariffs.schedule import Schedule
 
 OFF_PEAK, SHOULDER, PEAK = range(3)
 _BY_PERIOD: dict[Mode, tuple[float, float, float]] = {

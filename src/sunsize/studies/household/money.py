@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.models.finance import replacement_years
+from sunsize.economics.discounting import replacement_years
 from sunsize.studies.household.settings import BatteryProduct, Household
 
 

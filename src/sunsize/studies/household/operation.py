@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunsize.compiled import inlined, kernel
-from sunsize.models.battery import Losses, follow_surplus_directly
+from sunsize.components.battery.step import Losses, follow_surplus_directly
 
 LANES = 32  # designs in the inner loop: enough to fill the vector units and hide their latency
 # A mode is the least that the battery is offered in each step, whatever the surplus.

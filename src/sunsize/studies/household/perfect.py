@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
-from sunsize.models.optimisation.battery import battery_block
-from sunsize.models.optimisation.grid import approximations, grid_block
-from sunsize.models.optimisation.solver import Solver, values, weighted_sum
-from sunsize.models.optimisation.steps import Steps
+from sunsize.components.battery.block import battery_block
+from sunsize.solver.model import Solver, values, weighted_sum
+from sunsize.solver.steps import Steps
 from sunsize.studies.household.plan import Design, Plan
 from sunsize.studies.household.settings import BatteryProduct
+from sunsize.tariffs.block import approximations, grid_block
 
 
 class Yardstick(NamedTuple):

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sunsize.models.battery import NO_POWER_LIMIT_KW, losses_of
-from sunsize.models.billing import Bill, Biller, Readings
-from sunsize.models.calendar import DAY, at_step
-from sunsize.models.series import Location
-from sunsize.models.tariff import Tariff
-from sunsize.models.tariff_schedule import billing_step, lay_out
+from sunsize.components.battery.step import NO_POWER_LIMIT_KW, losses_of
 from sunsize.studies.household.modes import least_offer_kwh, ranked_periods
 from sunsize.studies.household.money import replacement_flags
 from sunsize.studies.household.operation import PEAK, Batteries, Year, operate_many, operate_one, with_nights_merged
 from sunsize.studies.household.settings import BatteryProduct, Household, Mode
 from sunsize.studies.household.sunlight import Sunlight
+from sunsize.tariffs.billing import Bill, Biller, Readings
+from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.timeline.calendar import DAY, at_step
+from sunsize.timeline.series import Location
 
 _NO_BATTERY = BatteryProduct(kwh=1)  # of which there are then no units
 

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.calendar import HOUR, at_step, one_year, step_of
-from sunsize.models.tariff_schedule import billing_step
 from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.perfect import perfect_dispatch
@@ -16,6 +14,8 @@ from sunsize.studies.household.plan import Life, Plan
 from sunsize.studies.household.settings import Household
 from sunsize.studies.household.sunlight import Sunlight
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.tariffs.schedule import billing_step
+from sunsize.timeline.calendar import HOUR, at_step, one_year, step_of
 
 
 def run(settings: Household, inputs: Inputs) -> Outcome:

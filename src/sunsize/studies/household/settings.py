@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from sunsize.components.battery.settings import BatteryLosses, BatteryUnits
+from sunsize.components.pv.settings import PvAgeing, PvArray, PvUnits
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
-from sunsize.config.battery import BatteryLosses, BatteryUnits
-from sunsize.config.finance import Finance
-from sunsize.config.pv import PvAgeing, PvArray, PvUnits
 from sunsize.config.references import LoadName, SiteName, TariffNames
 from sunsize.config.scenario import Scenario
+from sunsize.economics.settings import Finance
 
 Mode = Literal["self_consumption", "shift_peak", "shift_peak_shoulder", "arbitrage_peak", "arbitrage_peak_shoulder"]
 

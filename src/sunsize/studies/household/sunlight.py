@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from sunsize.config.pv import DEFAULT_TILT_DEG
-from sunsize.models.calendar import laid_on, step_of
-from sunsize.models.pv import PvSite
+from sunsize.components.pv.output import PvSite
+from sunsize.components.pv.settings import DEFAULT_TILT_DEG
 from sunsize.studies.household.settings import AzimuthRange, Household, TiltRange
 from sunsize.studies.interface import Inputs
+from sunsize.timeline.calendar import laid_on, step_of
 
 _CACHE_BYTES = 100e6
 

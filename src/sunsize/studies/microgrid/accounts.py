@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunsize.models.billing import Bill
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.operation import Operation
+from sunsize.tariffs.billing import Bill
 
 
 @dataclass(frozen=True)

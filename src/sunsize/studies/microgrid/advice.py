@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from sunsize.models.optimisation.grid import approximations
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.audit import pays_back_late
 from sunsize.studies.microgrid.equipment import items_of
@@ -10,6 +9,7 @@ from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
+from sunsize.tariffs.block import approximations
 
 _NOTABLE_SHORTFALL = 0.25  # of the promised savings
 _NOTABLE_BILL_ERROR = 0.03

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sunsize.models.battery import losses_of
-from sunsize.models.optimisation.grid import approximations
+from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.formulation import Goal
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation, Store
+from sunsize.tariffs.block import approximations
 
 Excess = tuple[str, np.ndarray | float]  # a rule, and by how much it is broken
 _TOLERANCE_KW = 1e-3

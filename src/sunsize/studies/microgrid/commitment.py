@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from sunsize.config.solver import SolverLimits
-from sunsize.models.optimisation.matrix_solver import MatrixSolver, Solution
-from sunsize.models.optimisation.one_way import NOTHING_KW, keep_one_way
+from sunsize.solver.matrix import MatrixSolver, Solution
+from sunsize.solver.one_way import NOTHING_KW, keep_one_way
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
 
 _WHOLE = 1e-6

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from sunsize.models.battery import losses_of
-from sunsize.models.optimisation.size import is_given
-from sunsize.models.optimisation.solver import weighted_sum
+from sunsize.components.battery.step import losses_of
+from sunsize.solver.model import weighted_sum
+from sunsize.solver.size import is_given
 from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.technology_settings import AbsorptionChiller, DemandResponse, GeneratorType
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunsize.compiled import inlined, kernel
-from sunsize.models.battery import Losses, flow_limits, follow_surplus, stored_after
+from sunsize.components.battery.step import Losses, flow_limits, follow_surplus, stored_after
 from sunsize.studies.microgrid.fleet import Fleet, lower_output, output_kw, raise_output
 from sunsize.studies.microgrid.forecast import (
     HORIZON_HOURS,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sunsize.models.finance import annuity_factor
+from sunsize.economics.discounting import annuity_factor
 from sunsize.studies.microgrid.settings import Microgrid
 
 GENERATORS = "generators."  # and then the type's name

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunsize.compiled import inlined
-from sunsize.models.battery import Losses
+from sunsize.components.battery.step import Losses
 
 HORIZON_HOURS = 16
 MEMORY_HOURS = 3

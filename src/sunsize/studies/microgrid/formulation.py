@@ -8,16 +8,16 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from sunsize.models.optimisation.battery import battery_block
-from sunsize.models.optimisation.grid import grid_block
-from sunsize.models.optimisation.pv import pv_block
-from sunsize.models.optimisation.size import is_given, most_of
-from sunsize.models.optimisation.solver import weighted_sum
+from sunsize.components.battery.block import battery_block
+from sunsize.components.pv.block import pv_block
+from sunsize.solver.model import weighted_sum
+from sunsize.solver.size import is_given, most_of
 from sunsize.studies.microgrid import components
 from sunsize.studies.microgrid.equipment import Items
 from sunsize.studies.microgrid.investment import Investment, leak_kw
 from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.problem import Problem
+from sunsize.tariffs.block import grid_block
 
 _TIE_BREAK = 1e-5  # money for each kWh stored or exported, so that neither happens for no gain
 _COST_IN_CO2_GOAL = 1e-6  # kg for each unit of money

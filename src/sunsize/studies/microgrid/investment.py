@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from sunsize.config.battery import BatteryLosses
+from sunsize.components.battery.settings import BatteryLosses
 from sunsize.studies.microgrid.equipment import Design, Item, Items
 from sunsize.studies.microgrid.settings import Microgrid
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.models.battery import losses_of
+from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.equipment import Design
 from sunsize.studies.microgrid.problem import Problem
 

@@ -7,9 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sunsize.config.solver import SolverLimits
-from sunsize.models.optimisation.grid import approximations
-from sunsize.models.optimisation.solver import relative_gap
+from sunsize.solver.model import relative_gap
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.accounts import Accounts, accounts_of
 from sunsize.studies.microgrid.audit import audit, audit_goal
 from sunsize.studies.microgrid.equipment import Design, Items, existing, items_of, without_optional_generators
@@ -19,6 +18,7 @@ from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.portfolio import Found
 from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.search import Result, Search
+from sunsize.tariffs.block import approximations
 
 _CO2_SLACK = 1e-3  # of the cheapest design's emissions; without it the last kilogram would decide the cleanest design
 

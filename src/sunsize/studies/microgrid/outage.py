@@ -9,15 +9,15 @@ import numpy as np
 import pyomo.core as pyo
 
 from sunsize.compiled import kernel
-from sunsize.config.battery import BatteryLosses
-from sunsize.models.battery import Losses, follow_surplus, losses_of
-from sunsize.models.calendar import HOUR
-from sunsize.models.optimisation.battery import battery_block
-from sunsize.models.optimisation.steps import Steps
+from sunsize.components.battery.block import battery_block
+from sunsize.components.battery.settings import BatteryLosses
+from sunsize.components.battery.step import Losses, follow_surplus, losses_of
+from sunsize.solver.steps import Steps
 from sunsize.studies.microgrid.equipment import GENERATORS, Design, Items
 from sunsize.studies.microgrid.investment import Investment
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.year import Year
+from sunsize.timeline.calendar import HOUR
 
 LONGEST_REPORTED_HOURS = 720
 _BEYOND_NEED = 1e5  # times the load

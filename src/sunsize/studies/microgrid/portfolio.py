@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sunsize.config.solver import SolverLimits
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.commitment import Commitment
 from sunsize.studies.microgrid.cuts import Planes
 from sunsize.studies.microgrid.formulation import Formulation

@@ -7,10 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sunsize.models.billing import Biller
-from sunsize.models.calendar import HOUR
-from sunsize.models.optimisation.steps import Steps
-from sunsize.models.tariff_schedule import Schedule
+from sunsize.solver.steps import Steps
 from sunsize.studies.microgrid.clouds import Clouds
 from sunsize.studies.microgrid.drops import SLOTS, slots_of
 from sunsize.studies.microgrid.equipment import GENERATORS
@@ -18,6 +15,9 @@ from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import GeneratorType
 from sunsize.studies.microgrid.typical_days import TypicalDays
 from sunsize.studies.microgrid.year import LOADS, Year
+from sunsize.tariffs.billing import Biller
+from sunsize.tariffs.schedule import Schedule
+from sunsize.timeline.calendar import HOUR
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from sunsize.models.calendar import at_step
-from sunsize.models.pv_sky import sun_position
-from sunsize.models.series import Weather
+from sunsize.components.pv.sky import sun_position
+from sunsize.timeline.calendar import at_step
+from sunsize.timeline.series import Weather
 
 QUARTERS = 4
 QUARTER_HOUR = pd.Timedelta(minutes=15)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from sunsize.models.optimisation.battery import stored_kwh
-from sunsize.models.optimisation.solver import values
+from sunsize.components.battery.block import stored_kwh
+from sunsize.solver.model import values
 from sunsize.studies.microgrid.formulation import Formulation
 from sunsize.studies.microgrid.operation import Operation, Store, Units
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.config.solver import SolverLimits
-from sunsize.models.optimisation.solver import Solution, Solver, Status
+from sunsize.solver.model import Solution, Solver, Status
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.formulation import Formulation
 
 LOWER, UPPER = 0, 1

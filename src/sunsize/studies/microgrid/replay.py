@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunsize.config.battery import BatteryLosses
-from sunsize.models.battery import losses_of
+from sunsize.components.battery.settings import BatteryLosses
+from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.audit import audit
 from sunsize.studies.microgrid.controller import Battery, Peaks, Site, Tranches, control, follow_heat
 from sunsize.studies.microgrid.fleet import Fleet

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import HOUR
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.clouds import Clouds
 from sunsize.studies.microgrid.drops import SLOTS
@@ -14,6 +13,7 @@ from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import Optimum
 from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.typical_days import DAY_TYPES
+from sunsize.timeline.calendar import HOUR
 
 
 def sizes(design: Design) -> dict[str, float]:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from sunsize.config.base import sorted_json
-from sunsize.models.calendar import HOUR
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.microgrid import advice, rows, tables
 from sunsize.studies.microgrid.accounts import accounts_of
@@ -22,6 +21,7 @@ from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR
 from sunsize.studies.microgrid.replay import replayed
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.year import pv_output, year_of
+from sunsize.timeline.calendar import HOUR
 
 _MOST_REMEMBERED = 8
 _without_clouds: dict[Any, Optimum] = {}  # a sweep over confidence asks for the same one again and again

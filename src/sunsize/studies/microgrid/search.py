@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.config.solver import SolverLimits
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.cuts import ACCURACY, Planes, Point
 from sunsize.studies.microgrid.equipment import Items
 from sunsize.studies.microgrid.formulation import Formulation, Goal

@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from sunsize.components.pv.settings import PvArray
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
-from sunsize.config.finance import Finance
-from sunsize.config.pv import PvArray
 from sunsize.config.references import LoadName, SiteName, TariffName
 from sunsize.config.scenario import Scenario
-from sunsize.config.solver import SolverLimits
+from sunsize.economics.settings import Finance
 from sunsize.errors import suggest
+from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.catalogue import CATALOGUE, GAS_CO2_KG_PER_KWH, GAS_PRICE_PER_KWH
 from sunsize.studies.microgrid.technology_settings import (
     AbsorptionChiller,

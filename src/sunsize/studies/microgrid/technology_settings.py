@@ -4,11 +4,11 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
+from sunsize.components.capacity import check_whole_units
+from sunsize.components.generator.settings import GeneratorBasics, GeneratorSets
+from sunsize.components.pv.settings import PvAgeing, PvCosts, PvOptionalSize
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
-from sunsize.config.battery import BatteryCosts, BatteryLosses
-from sunsize.config.generator import GeneratorBasics, GeneratorSets
-from sunsize.config.pv import PvAgeing, PvCosts, PvOptionalSize
-from sunsize.config.units import check_whole_units
 
 
 class FixedCost(Settings):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.models.optimisation.steps import Steps
+from sunsize.solver.steps import Steps
 from sunsize.studies.microgrid.drops import SLOTS
 
 DAY_TYPES = ("week", "weekend", "peak")

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sunsize.config.pv import PvArray
+from sunsize.components.pv.plane import light_on
+from sunsize.components.pv.settings import PvArray
+from sunsize.components.pv.sky import Sky
 from sunsize.errors import UserError
-from sunsize.models.calendar import DAY, HOUR, laid_on, one_year, step_of
-from sunsize.models.pv_plane import light_on
-from sunsize.models.pv_sky import Sky
-from sunsize.models.series import Location, Weather
-from sunsize.models.tariff import Tariff
-from sunsize.models.tariff_schedule import Schedule, billing_step, lay_out
 from sunsize.studies.interface import Inputs
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import SolarThermal
+from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.schedule import Schedule, billing_step, lay_out
+from sunsize.timeline.calendar import DAY, HOUR, laid_on, one_year, step_of
+from sunsize.timeline.series import Location, Weather
 
 # Electricity for other uses and for chillers, heat for rooms and for water, and gas that nothing can replace.
 LOADS = ("electricity", "cooling", "space_heat", "hot_water", "gas")

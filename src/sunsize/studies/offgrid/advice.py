@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import step_hours
-from sunsize.models.generator import doubts_about_generator, doubts_about_running
-from sunsize.models.series import Load, Weather
+from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch
 from sunsize.studies.offgrid.trading import NO_TRADING
+from sunsize.timeline.calendar import step_hours
+from sunsize.timeline.series import Load, Weather
 
 _FEW_YEARS = 5
 _STARTING_CHARGE_SHARE = 0.01  # of the demand: too little to live on

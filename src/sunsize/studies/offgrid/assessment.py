@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.models.finance import annuity_factor
-from sunsize.models.generator import fuel_and_co2
+from sunsize.components.generator.step import fuel_and_co2
+from sunsize.economics.discounting import annuity_factor
 from sunsize.studies.offgrid import operation as accounts
 from sunsize.studies.offgrid.backup import replay
 from sunsize.studies.offgrid.costs import unit_prices

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from sunsize.compiled import inlined, kernel
-from sunsize.models.battery import Losses, follow_surplus
-from sunsize.models.generator import heating_saved_kw, output_for_kw
+from sunsize.components.battery.step import Losses, follow_surplus
+from sunsize.components.generator.step import heating_saved_kw, output_for_kw
 from sunsize.studies.offgrid.operation import UNSERVED
 from sunsize.studies.offgrid.problem import Design, Operation, Problem
 from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sunsize.models.finance import life_cycle_cost
+from sunsize.economics.discounting import life_cycle_cost
 from sunsize.studies.offgrid.settings import Offgrid
 
 

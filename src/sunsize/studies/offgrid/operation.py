@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunsize.compiled import kernel
-from sunsize.models.battery import Losses, flow_limits, stored_after
+from sunsize.components.battery.step import Losses, flow_limits, stored_after
 from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
 from sunsize.studies.offgrid.trading import ALL_OR_NOTHING, POOLED, trade_all_or_nothing, trade_pooled
 

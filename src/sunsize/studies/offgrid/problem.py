@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sunsize.models.battery import NO_POWER_LIMIT_KW, Losses, losses_of
+from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, losses_of
 from sunsize.studies.offgrid.operation import ACCOUNTS, next_risk_hours, operate
 from sunsize.studies.offgrid.settings import Offgrid
 from sunsize.studies.offgrid.single_battery import UNMET

@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from sunsize.components.battery.settings import BatteryLosses, BatteryUnits
+from sunsize.components.generator.settings import GeneratorUnits
+from sunsize.components.pv.settings import PvAgeing, PvArray, PvUnits
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
-from sunsize.config.battery import BatteryLosses, BatteryUnits
-from sunsize.config.finance import Finance
-from sunsize.config.generator import GeneratorUnits
-from sunsize.config.pv import PvAgeing, PvArray, PvUnits
 from sunsize.config.references import LoadName, SiteName
 from sunsize.config.scenario import Scenario
+from sunsize.economics.settings import Finance
 
 Strategy = Literal["isolated", "centralized", "interconnected"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunsize.compiled import kernel
-from sunsize.models.battery import NO_POWER_LIMIT_KW, Losses, follow_surplus, follow_surplus_plainly
+from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, follow_surplus, follow_surplus_plainly
 
 LANES = 64  # designs in the inner loop: enough to fill the vector units and hide their latency
 SIZES_PER_PASS = 16

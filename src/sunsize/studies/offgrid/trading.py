@@ -7,7 +7,7 @@ surplus from `-can_deliver` to `can_take`; the rest would be spilled or unserved
 import numpy as np
 
 from sunsize.compiled import inlined
-from sunsize.models.battery import Losses, stored_after
+from sunsize.components.battery.step import Losses, stored_after
 
 NO_TRADING, POOLED, ALL_OR_NOTHING = 0, 1, 2
 

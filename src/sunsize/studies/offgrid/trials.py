@@ -11,11 +11,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from sunsize.models.calendar import HOUR, is_leap_day, laid_on, whole_days
-from sunsize.models.generator import electric_heating_kw
-from sunsize.models.series import Load, Weather
-from sunsize.models.weather_years import MarkovChain, draw_spells, recorded_years
+from sunsize.components.generator.step import electric_heating_kw
 from sunsize.studies.offgrid.settings import Offgrid
+from sunsize.timeline.calendar import HOUR, is_leap_day, laid_on, whole_days
+from sunsize.timeline.series import Load, Weather
+from sunsize.timeline.weather_years import MarkovChain, draw_spells, recorded_years
 
 _WEATHER_STREAM, _SHIFT_STREAM = 0, 1
 _MOST_YEARS_KEPT = 2000  # 70 MB

@@ -7,13 +7,13 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from sunsize.config.pv import Technology
-from sunsize.models.calendar import step_hours, whole_years
-from sunsize.models.pv import PvSite
+from sunsize.components.pv.output import PvSite
+from sunsize.components.pv.settings import Technology
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.pv_yield.settings import PvYield, Shade, YieldPv
 from sunsize.studies.pv_yield.shade import shade_curve
 from sunsize.studies.pv_yield.tables import LOSSES, MONTHLY, OUTPUT, SHADE, SUMMARY, TECHNOLOGIES, YEARS
+from sunsize.timeline.calendar import step_hours, whole_years
 
 _FEWEST_YEARS_FOR_P90 = 5
 _LARGE_LOSS = 0.05  # a loss above this share deserves a second look

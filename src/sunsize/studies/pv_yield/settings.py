@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sunsize.components.pv.settings import PvAgeing, PvArray, PvOptionalSize
 from sunsize.config.base import Settings, key, mistake
-from sunsize.config.pv import PvAgeing, PvArray, PvOptionalSize
 from sunsize.config.references import SiteName
 from sunsize.config.scenario import Scenario
 

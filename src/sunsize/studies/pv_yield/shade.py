@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pvlib
 
-from sunsize.config.pv import Technology
-from sunsize.config.pv_modules import find_module
-from sunsize.models.pv_panel import STANDARD_CELL_C, STANDARD_IRRADIANCE_W_M2, diode_parameters
+from sunsize.components.pv.modules import find_module
+from sunsize.components.pv.panel import STANDARD_CELL_C, STANDARD_IRRADIANCE_W_M2, diode_parameters
+from sunsize.components.pv.settings import Technology
 
 
 class Build(NamedTuple):

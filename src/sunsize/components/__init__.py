@@ -1,0 +1,1 @@
+"""The technologies. Each has its keys, its step in a simulation and its block in an LP."""

@@ -1,0 +1,1 @@
+"""The controllers, and the replay that runs a design through recorded data."""

@@ -1,0 +1,1 @@
+"""Money: one cash flow, and the figures that follow from it."""

@@ -1,0 +1,82 @@
+"""From config files to checked settings and cases."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from sunsize.config.loads import LoadSource
+from sunsize.config.messages import explain
+from sunsize.config.references import References
+from sunsize.config.sites import Site
+from sunsize.config.tariffs import TariffSource
+from sunsize.config.yaml_file import read_yaml
+from sunsize.errors import UserError, suggest
+from sunsize.pipeline.cases import Case, expand
+
+INPUT_SECTIONS: dict[str, Any] = {"sites": Site, "loads": LoadSource, "tariffs": TariffSource}
+SECTIONS = (*INPUT_SECTIONS, "scenarios")
+
+
+@dataclass(frozen=True)
+class Input:
+    """One entry under `sites`, `loads` or `tariffs`."""
+
+    settings: Any
+    uses: Mapping[str, list[str]]  # as in Case
+
+
+@dataclass(frozen=True)
+class Config:
+    inputs: Mapping[str, Mapping[str, Input]]  # by section, then by name
+    cases: Sequence[Case]
+
+
+def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    """Check one or more config files, later ones overriding earlier ones, and report every mistake at once."""
+    content: dict[str, Any] = {}
+    for layer in [*map(read_yaml, paths), overrides or {}]:
+        content = _merged(content, layer)
+    try:
+        return parse_config(content)
+    except UserError as error:
+        source = ", ".join(map(str, paths))
+        raise UserError("\n".join(f"{source}: {line}" for line in str(error).splitlines())) from None
+
+
+def parse_config(content: Mapping[str, Any]) -> Config:
+    for section, entries in content.items():
+        if section not in SECTIONS:
+            raise UserError(f"{section} is not a section of the config. {suggest(section, SECTIONS)}")
+        if entries is not None and not isinstance(entries, dict):
+            raise UserError(f"{section} must give each entry a name, as in `{section}: {{first: {{...}}}}`.")
+    declared = {section: content.get(section) or {} for section in SECTIONS}
+    mistakes: list[str] = []
+
+    inputs: dict[str, dict[str, Input]] = {section: {} for section in INPUT_SECTIONS}
+    for section, settings_type in INPUT_SECTIONS.items():
+        adapter = TypeAdapter(settings_type)
+        for name, given in declared[section].items():
+            references = References(declared)
+            try:
+                inputs[section][name] = Input(adapter.validate_python(given, context=references), references.used)
+            except ValidationError as error:
+                mistakes += explain(error, given, [section, name])
+
+    cases: list[Case] = []
+    for name, scenario in declared["scenarios"].items():
+        try:
+            cases += expand(name, scenario, declared)
+        except UserError as error:
+            mistakes.append(str(error))
+    if mistakes:
+        raise UserError("\n".join(mistakes))
+    return Config(inputs, cases)
+
+
+def _merged(base: Any, override: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(override, Mapping)):
+        return override
+    return {**base, **{name: _merged(base.get(name), value) for name, value in override.items()}}

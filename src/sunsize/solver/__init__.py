@@ -1,0 +1,1 @@
+"""Linear and mixed-integer solving. The only package that touches HiGHS."""

@@ -1,0 +1,1 @@
+"""The tariff model, its schedule, billing, and its block in an LP."""

@@ -1,0 +1,1 @@
+"""A study's calendar: its step, its year and its weather years."""
