@@ -11,14 +11,17 @@ from sunsize.solver.model import Solver, values
 from sunsize.solver.steps import Steps
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.block import approximations, grid_block
+from sunsize.tariffs.controlled_load import with_controlled_load
 from sunsize.tariffs.schedule import lay_out
-from tests.helpers import YEAR
+from tests.helpers import YEAR, write_series
 
 DAY_OF_MONTH = np.asarray(24 * (YEAR.month - 1) + YEAR.hour)  # one model day stands for each month
 PEAK = {"price": 0.4, "days": "weekdays", "hours": "12:00-19:00"}
 TOU = [PEAK, {"price": 0.15, "hours": "rest"}]
 SEASONS = {"summer": "May-Oct", "winter": "Nov-Apr"}
 SEASONAL = [{"price": 0.3, "season": "summer"}, {"price": 0.1, "season": "winter"}]
+NET_BILLING, METERED = {"rule": "net_billing", "price": 0.1}, {"rule": "net_metering"}
+NET_SURPLUS = METERED | {"true_up_on": "net_surplus", "true_up_price": 0.04}
 
 
 def tiers(first, second, up_to=3000):
@@ -46,6 +49,27 @@ EXACT = {
     "kWh roll over": {"energy": TOU, "export": {"rule": "net_metering", "true_up_price": 0.03}},
     "money rolls over": {"energy": TOU, "export": {"rule": "net_metering", "roll_over": "money", "true_up_month": 9}},
     "nothing rolls over": {"energy": TOU, "export": {"rule": "net_metering", "roll_over": "none", "limit_kw": 25}},
+    "non-bypassable, billed": {"energy": TOU, "non_bypassable_price": 0.03, "export": NET_BILLING},
+    "non-bypassable, metered": {"energy": TOU, "non_bypassable_price": 0.03, "export": METERED},
+    "yearly netting": {"price": 0.2, "export": METERED | {"netting": "year", "true_up_price": 0.05, "fee": 0.02}},
+    "yearly netting in tiers": {
+        "energy": [{"tiers": tiers(0.1, 0.3, 100)}],
+        "export": METERED | {"netting": "year", "limit_kw": 10},
+    },
+    "yearly credit": {"energy": TOU, "export": NET_BILLING | {"netting": "year"}},
+    "no credit rolls over": {"energy": TOU, "export": NET_BILLING | {"roll_over": "none", "fee": 0.01}},
+    "no bill is negative": {"energy": TOU, "fixed_per_day": 2, "export": {"price": 0.1, "roll_over": "none"}},
+    "credit is kept": {"energy": TOU, "export": NET_BILLING | {"unused_credit": "kept"}},
+    "kWh are kept": {"energy": TOU, "export": METERED | {"unused_credit": "kept"}},
+    "credit is paid": {"energy": TOU, "export": NET_BILLING | {"unused_credit": "paid"}},
+    "metered credit is paid": {"energy": TOU, "export": METERED | {"roll_over": "money", "unused_credit": "paid"}},
+    "net surplus": {"price": 0.2, "export": NET_SURPLUS},
+    "mean of peaks": {"price": 0.1, "demand": [{"price": 12, "peaks": 3, "days": "sun"}], "minimum_demand_kw": 9},
+    "critical peak": {
+        "energy": TOU,
+        "critical_peak": {"price": 2, "dates": ["3 Jan", "9 Dec"], "hours": "17:00-21:00"},
+        "export": METERED,
+    },
 }
 APPROXIMATE = {
     "fall with use": {"energy": [{"tiers": tiers(0.3, 0.1)}]},
@@ -53,6 +77,9 @@ APPROXIMATE = {
     "differ between periods": {
         "energy": [{"tiers": tiers(0.3, 0.9), "hours": "16:00-21:00"}, {"price": 0.1, "hours": "rest"}]
     },
+    "in steps": {"price": 0.1, "demand": [{"steps": [{"charge": 50, "up_to": 10}, {"charge": 90}]}]},
+    "between periods": {"energy": TOU, "export": METERED | {"netting": "year"}},
+    "net surplus": {"energy": TOU, "export": NET_SURPLUS},
     "dearer season": {"energy": SEASONAL, "seasons": SEASONS, "export": {"rule": "net_metering"}},
 }
 
@@ -123,3 +150,29 @@ def test_demand_is_the_mean_over_the_tariffs_interval():
     cost, billed = optimised(schedule, Steps(96, 0.25), load_kw)
     assert cost == pytest.approx(billed)
     assert cost == pytest.approx(10 * (100 - 10) / 2)  # the battery gives 10 kW
+
+
+def test_the_mean_of_peaks_on_days_that_differ_is_exact():
+    schedule = schedule_of({"price": 0, "demand": [{"price": 10, "peaks": 3}]}, YEAR[: 24 * 31])
+    load_kw = np.zeros(24 * 31)
+    load_kw[[12, 18, 60, 100, 200]] = 90, 80, 60, 30, 20
+    assert optimised(schedule, Steps(24 * 31), load_kw) == pytest.approx([10 * (80 + 50 + 20) / 3] * 2)
+
+
+def test_unpaid_negative_hours_and_a_controlled_load_are_exact(tmp_path):
+    prices = write_series(tmp_path / "spot.csv", np.where(YEAR.hour == 12, -0.01, 0.05), "price")
+    export = {"price": 0.08, "paid_at_negative_prices": False}
+    schedule = schedule_of({"price": 0.2, "price_file": str(prices), "export": export, "controlled_load": {"price": 1}})
+    general = optimised(schedule, Steps(288, per_period=24), net_load_kw(), DAY_OF_MONTH)[1]
+    schedule = with_controlled_load(schedule, pd.Series(1.0, YEAR), None)
+    found = optimised(schedule, Steps(288, per_period=24), net_load_kw(), DAY_OF_MONTH)
+    assert found == pytest.approx([general + 8760] * 2)
+
+
+def test_an_export_limit_grows_with_the_array_that_is_being_sized():
+    model, steps = pyo.ConcreteModel(), Steps(24)
+    model.kw = pyo.Var(bounds=(0, 10))
+    schedule = schedule_of({"price": 1, "export": {"price": 1, "limit_share": 0.6}}, YEAR[:24])
+    model.grid = grid_block(steps, schedule, 0, 100, array_kw=model.kw)
+    model.cost = pyo.Objective(expr=model.grid.cost + model.kw)
+    assert Solver(model).solve().objective == pytest.approx(10 - 24 * 6)

@@ -7,6 +7,7 @@ from pytest import approx
 from sunsize import UserError
 from tests.helpers import GREENSBORO, YEAR, cli, from_file, query, run_in_folder, run_one, write_series
 from tests.tariffs.records import urdb
+from tests.tariffs.test_readers import plan
 from tests.weather.server import KEY, serving
 
 FLAT = {"source": "inline", "price": 0.2, "fixed_per_day": 1, "export": {"price": 0.05, "limit_kw": 1.5}}
@@ -87,3 +88,52 @@ def test_a_record_is_fetched_once_by_its_label(steady, tmp_path, monkeypatch):
         service.files["/utility_rates"] = '{"items": []}'
         with pytest.raises(UserError, match="Check `label`"):
             bills(steady, {"t": tariff | {"label": "none"}})
+
+
+def market(folder):
+    """Plans at 30 and 20 cents, a cheaper one with a charge that cannot be billed, and two files that are no use."""
+    (folder / "old").mkdir(parents=True)
+    for label, rate, entries in [
+        ("dear", 0.3, {}),
+        ("fair", 0.2, {"enddate": 1293840000}),
+        ("part", 0.1, {"servicetype": "Delivery"}),
+    ]:
+        (folder / f"{label}.json").write_text(json.dumps(urdb([[{"rate": rate}]], label=label, **entries)))
+    (folder / "old/cut.json").write_text(json.dumps(urdb([[{"rate": 0.1}]]))[:300])
+    (folder / "old/empty.json").write_text(json.dumps(urdb([], label="empty")))
+    return {"source": "folder", "path": str(folder)}
+
+
+def test_a_folder_of_plans_is_compared_and_an_incomplete_one_is_not_the_cheapest(steady, tmp_path):
+    config = {"loads": steady, "tariffs": {"all": market(tmp_path / "plans")}}
+    run_in_folder(tmp_path, config | {"scenarios": {"s": {"study": "bill", "load": "home", "tariffs": "all"}}})
+    rows = query(tmp_path, "SELECT tariff, round(total), cheapest, incomplete FROM bill_yearly ORDER BY 1")
+    assert rows.to_numpy().tolist() == [
+        ["all/dear", 2628, False, False],
+        ["all/fair", 1752, True, False],
+        ["all/part", 876, False, True],
+    ]
+    warnings = " ".join(query(tmp_path, "SELECT message FROM warnings")["message"])
+    for words in ("cut.json, line 1", "Passed over empty: ", '"all/fair": The record ended', 'be billed: "all/part"'):
+        assert words in warnings
+    assert "The cheapest plan is all/fair, at 1,752" in (tmp_path / "results/report.html").read_text()
+
+
+def test_a_folder_is_narrowed_to_the_plans_on_offer(steady, tmp_path):
+    offers = {"here": ("RESIDENTIAL", "2000-2099"), "there": ("RESIDENTIAL", "3000"), "shop": ("BUSINESS", "2042")}
+    plans = [
+        plan() | {"planId": name, "customerType": who, "geography": {"includedPostcodes": [where]}}
+        for name, (who, where) in offers.items()
+    ]
+    (tmp_path / "plans.jsonl").write_text("\n".join(map(json.dumps, plans)))
+    folder = {"source": "folder", "path": str(tmp_path / "plans.jsonl")}
+    assert (bills(steady, {"all": folder})["warnings"]["severity"] == "serious").sum() == 2
+    found = bills(steady, {"all": folder | {"customer": "residential", "postcode": 2042}})
+    assert found["bill_yearly"]["tariff"].tolist() == ["all/here"]
+
+
+def test_the_total_after_a_change_of_tariff_stands_beside_the_first_years(steady):
+    tariffs = {"now": {"source": "inline", "price": 0.2, "then": {"from_year": 3, "tariff": "later"}}}
+    scenario = {"study": "bill", "load": "home", "tariffs": "now"}
+    found = run_one(scenario, loads=steady, tariffs=tariffs | {"later": {"source": "inline", "price": 0.3}})
+    assert found["bill_yearly"].loc[0, ["total", "later_total"]].tolist() == approx([1752, 2628])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from pytest import approx
 
 from sunsize.config.tariffs import RecordTerms
-from sunsize.errors import UserError
+from sunsize.errors import UserError, serious
 from sunsize.inputs.source import Source
 from sunsize.inputs.tariffs.inspect import inspect_tariff
 from sunsize.inputs.tariffs.read import chosen_record, read_tariff, tariff_of
@@ -118,7 +118,7 @@ def test_a_price_file_must_cover_a_year(tmp_path):
         ({"energyweekendschedule": None}, "`energyweekendschedule` is missing"),
         ({"energyweekendschedule": [[0] * 23] * 12}, "24 period numbers, not 23"),
         ({"energyratestructure": [[{"rate": 1}], []]}, "`energyratestructure[1]` is missing"),
-        ({"energyratestructure": [[{"rate": 1, "max": 5, "unit": "kWh/hp"}, {"rate": 2}]] * 2}, "kWh/hp"),
+        ({"energyratestructure": [[{"rate": 1, "max": 5, "unit": "kWh/acre"}, {"rate": 2}]] * 2}, "kWh/acre"),
         ({"energyratestructure": [[{"rate": "n/a"}]] * 2}, '`energyratestructure[0][0].rate` is "n/a"'),
         ({"flatdemandmonths": [1] * 12}, "a period of `flatdemandstructure`"),
         ({"lookbackpercent": 60}, "a fraction"),
@@ -132,7 +132,6 @@ def test_a_broken_urdb_record_names_its_field(changes, message):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("coincidentratestructure", [[{"rate": 3}]]),
         ("demandratchetpercentage", [0.6] * 12),
         ("demandreactivepowercharge", 0.4),
         ("fueladjustmentsmonthly", [0.01] * 12),
@@ -142,8 +141,10 @@ def test_a_broken_urdb_record_names_its_field(changes, message):
 )
 def test_what_a_urdb_record_holds_and_is_not_billed_is_named(name, value):
     assert not from_record(RECORD).warnings
-    (warning,) = from_record(RECORD | {name: value}).warnings
-    assert warning.startswith(f"Not billed: `{name}`")
+    tariff = from_record(RECORD | {name: value})
+    (warning,) = tariff.warnings
+    assert warning.startswith(serious(f"Not billed: `{name}`"))
+    assert tariff.incomplete
 
 
 def test_the_older_and_the_bulk_spellings_of_urdb_are_read():
@@ -232,21 +233,6 @@ def test_cdr_volumes_are_widths_over_their_period():
     assert billed(from_record(plan(season)), 1).yearly == approx(1.1 * 365 * (1 + 1 + 9 * 0.4))
 
 
-def test_a_cdr_demand_charge_is_billed_only_where_its_fields_are_clear():
-    charge = {
-        "amount": "0.30",
-        "startTime": "15:00",
-        "endTime": "21:00",
-        "chargePeriod": "DAY",
-        "measurementPeriod": "MONTH",
-    }
-    load = spikes({"2023-06-05 16:00": 4, "2023-06-05 22:00": 9})
-    clear, unclear = (from_record(plan({"demandCharges": [charge | {"measureUnit": unit}]})) for unit in ("KW", "KWH"))
-    assert billed(clear, load).demand_charge.sum() == approx(4 * 0.33 * 30)
-    assert not unclear.demand_charges
-    assert "Not billed: the demand charge" in unclear.warnings[0]
-
-
 def test_a_cdr_plan_may_name_holidays_and_vary_its_feed_in():
     blocks = [
         block("PEAK", "0.4", "07:00", "21:59", WEEK[:6]),
@@ -277,12 +263,12 @@ def test_a_cdr_plan_with_a_gap_names_it():
     [
         ("AGL907751MRE6", 1.1 * (8760 * 0.3068 + 365 * 0.8321), "sign up credit"),
         ("AGL907761MRE7", 1.1 * 365 * (6 * 0.4163 + 14 * 0.2751 + 4 * 0.1958 + 0.8321), "late payment"),
-        ("AMB1009184MRE1", 1.1 * (8760 * 0.3483879 + 365 * 0.959198) + 300, "High Season Demand"),
+        ("AMB1009184MRE1", 1.1 * (8760 * 0.3483879 + 365 * 0.959198 + 243 * 0.384932) + 300, "High Season Demand"),
         # 2023 has 108 summer and 66 winter weekdays, which have 6 and 4 peak hours.
         (
             "ENE932486MRE6",
             0.84 * 1.1 * (365 * (9 * 0.26915 + 15 * 0.33937 + 1.14) + (108 * 6 + 66 * 4) * (0.64229 - 0.33937)),
-            "Controlled Load 1",
+            "guaranteed discount of 16%",
         ),
     ],
 )

@@ -62,11 +62,25 @@ def _existing(pattern: str, info: ValidationInfo, *, several: bool) -> str:
     return str(Path(pattern).expanduser()) if pattern.startswith("~") else pattern
 
 
+def _existing_folder(pattern: str, info: ValidationInfo) -> str:
+    """A folder stands for the files in it and below it, apart from hidden ones."""
+    folder = Path(pattern).expanduser()
+    if not isinstance(info.context, References) or not folder.is_dir():
+        return _existing(pattern, info, several=True)
+    found = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    files = [str(path) for path in found if not any(part.startswith(".") for part in path.relative_to(folder).parts)]
+    if not files:
+        raise ValueError(f'is "{pattern}", but that folder is empty.')
+    info.context.used["files"] += files
+    return pattern
+
+
 SiteName = Annotated[str, AfterValidator(partial(_declared_in, "sites"))]
 LoadName = Annotated[str, AfterValidator(partial(_declared_in, "loads"))]
 TariffName = Annotated[str, AfterValidator(partial(_declared_in, "tariffs"))]
 InputFile = Annotated[str, AfterValidator(partial(_existing, several=False))]
 InputGlob = Annotated[str, AfterValidator(partial(_existing, several=True))]
+InputFolder = Annotated[str, AfterValidator(_existing_folder)]
 
 
 def _each_once(names: list[str]) -> list[str]:

@@ -1,34 +1,28 @@
 """The `tariffs` section: what electricity costs."""
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.downloads import BaseUrl, Download, Downloaded, kept_path
-from sunsize.config.references import InputFile
-from sunsize.config.tariff_times import MONTHS, REST, checked_holiday, parse_dates, parse_days, parse_hours
+from sunsize.config.references import InputFile, InputFolder, TariffName
+from sunsize.config.tariff_exports import ExportTerms
+from sunsize.config.tariff_periods import (
+    ControlledLoadTerms,
+    CriticalPeakTerms,
+    Dates,
+    DemandPeriod,
+    EnergyPeriod,
+    Holidays,
+    listed,
+)
+from sunsize.config.tariff_times import parse_days
 from sunsize.errors import suggest
 
 _URDB_BASE = "https://api.openei.org/"
-
-
-def _one_or_more(parse: Callable[[str], object]) -> AfterValidator:
-    def check(given: str | list[str]) -> str | list[str]:
-        if not given:
-            raise ValueError("is empty. Fill it in, or remove it.")
-        for entry in listed(given):
-            parse(entry)
-        return given
-
-    return AfterValidator(check)
-
-
-def listed(given: str | list[str] | None) -> list[str]:
-    return [] if given is None else [given] if isinstance(given, str) else given
 
 
 def _urdb_label(label: str) -> str:
@@ -37,130 +31,11 @@ def _urdb_label(label: str) -> str:
     return label
 
 
-def _months_named(given: Any) -> Any:
-    if isinstance(given, list):
-        return list(map(_months_named, given))
-    return MONTHS[given - 1] if type(given) is int and 1 <= given <= 12 else given
+class LaterTariff(Settings):
+    """A change of tariff within the life of a design."""
 
-
-Dates = Annotated[str | list[str], BeforeValidator(_months_named), _one_or_more(parse_dates)]
-Days = Annotated[str | list[str], _one_or_more(parse_days)]
-Hours = Annotated[str | list[str], _one_or_more(lambda text: text == REST or parse_hours(text))]
-Holidays = Annotated[str | list[str], _one_or_more(checked_holiday)]
-
-
-class PriceTier(Settings):
-    """One block of a tiered price."""
-
-    price: float = key("The price within this block.", f"{MONEY}/kWh or {MONEY}/kW")
-    up_to: float | None = key("The running total at which it ends. The last has none.", "kWh or kW", default=None, gt=0)
-
-
-class Priced(Settings):
-    """A price, and when it applies."""
-
-    name: str | None = key("The period's name on the bill.", default=None)
-    price: float | None = key("One price, in place of `tiers`.", f"{MONEY}/kWh or {MONEY}/kW", default=None)
-    tiers: list[PriceTier] | None = key("Blocks, in place of `price`.", default=None, min_length=1)
-    season: str | list[str] | None = key("One or more of `seasons`. Left out, all year.", default=None)
-    days: Days | None = key("`weekdays`, `weekends`, `holidays`, `sat`, `mon-thu`. Left out, all.", default=None)
-    hours: Hours | None = key(
-        "Spans such as `14:00-20:30` or `10pm-7am`, or `rest` for what other periods leave. Left out, all day.",
-        default=None,
-    )
-
-    @model_validator(mode="after")
-    def _priced_one_way(self) -> Self:
-        if (self.price is None) == (self.tiers is None):
-            raise mistake("price", "or `tiers` must be given, and not both.")
-        if self.tiers:
-            *limits, last = (tier.up_to for tier in self.tiers)
-            if last is not None:
-                raise mistake(
-                    "tiers",
-                    f"ends with a tier capped at {last:g}, so more use has no price. Add a last tier without `up_to`.",
-                )
-            bounds = [limit or 0 for limit in limits]
-            if any(lower >= upper for lower, upper in pairwise([0, *bounds])):
-                raise mistake(
-                    "tiers", "needs a larger `up_to` on each tier but the last. It is a running total, not a width."
-                )
-        return self
-
-
-class EnergyPeriod(Priced):
-    """A price for each kWh."""
-
-    tiers_per: Literal["day", "month", "quarter", "year"] = key(
-        "The time that `up_to` is for. It is scaled to the length of each bill.", default="month"
-    )
-
-    @model_validator(mode="after")
-    def _has_tiers_to_scale(self) -> Self:
-        if self.changed("tiers_per") and not self.tiers:
-            raise mistake("tiers_per", "has no effect without `tiers`. Remove it.")
-        return self
-
-
-class DemandRatchet(Settings):
-    """A floor under billed demand, from earlier peaks."""
-
-    share: float = key("Billed demand is at least this much of the highest earlier peak.", SHARE, gt=0, le=1)
-    lookback_months: int = key("How far it looks back.", "months", default=11, ge=1, le=12)
-    months: Dates | None = key("The months whose peaks count, such as `Jun-Sep`. Left out, all.", default=None)
-
-
-class DemandPeriod(Priced):
-    """A price for each kW of the month's highest import."""
-
-    per: Literal["month", "day"] = key("Whether the price is for a month or for each of its days.", default="month")
-    ratchet: DemandRatchet | None = key("A floor from earlier months.", default=None)
-
-    @model_validator(mode="after")
-    def _names_its_hours(self) -> Self:
-        if REST in listed(self.hours):
-            raise mistake("hours", "cannot be `rest`, as demand charges may overlap. Write the hours out.")
-        return self
-
-
-_KEYS_OF_RULE = {
-    "feed_in": {"price", "periods", "netting_minutes"},
-    "net_billing": {"price", "periods", "netting_minutes", "true_up_month"},
-    "net_metering": {"roll_over", "true_up_month", "true_up_price"},
-    "buy_all_sell_all": {"price", "periods"},
-}
-
-
-class ExportTerms(Settings):
-    """What exports earn."""
-
-    rule: Literal["feed_in", "net_billing", "net_metering", "buy_all_sell_all"] | None = key(
-        "How exports are credited. Left out, a record's own rule, or else `feed_in`.", default=None
-    )
-    price: float | None = key("One price, in place of `periods`.", f"{MONEY}/kWh", default=None)
-    periods: list[EnergyPeriod] | None = key("Prices by time or tier. Other hours earn nothing.", default=None)
-    limit_kw: float | None = key("The most that may be exported. The rest is lost.", "kW", default=None, ge=0)
-    roll_over: Literal["kwh", "money", "none"] = key("How net metering carries a surplus forward.", default="kwh")
-    true_up_month: int = key("The month at whose end credit stops rolling over.", "1-12", default=12, ge=1, le=12)
-    true_up_price: float = key("Paid for net-metered kWh that do not roll over.", f"{MONEY}/kWh", default=0, ge=0)
-    netting_minutes: Literal[15, 30, 60] | None = key(
-        "Imports and exports cancel within this long. Left out, within a step of the data.", "minutes", default=None
-    )
-
-    @model_validator(mode="after")
-    def _keys_fit_the_rule(self) -> Self:
-        if self.price is not None and self.periods:
-            raise mistake("price", "cannot go with `periods`. Remove one of them.")
-        if self.rule and (unused := self.unused_by(self.rule)):
-            raise mistake(unused, f"has no effect under `{self.rule}`. Remove it, or change `rule`.")
-        return self
-
-    def unused_by(self, rule: str) -> str | None:
-        """A key that is set, but that `rule` does not read."""
-        used = _KEYS_OF_RULE[rule] | {"rule", "limit_kw"}
-        if rule == "net_metering":
-            used -= {"money": {"true_up_price"}, "none": {"true_up_month"}}.get(self.roll_over, set())
-        return next((name for name in ExportTerms.model_fields if name not in used and self.changed(name)), None)
+    from_year: int = key("The first year of the study that is billed on it. The study starts in year 1.", ge=2)
+    tariff: TariffName = key("Its name under `tariffs`.")
 
 
 class TariffTerms(Settings):
@@ -171,6 +46,7 @@ class TariffTerms(Settings):
     demand_minutes: Literal[5, 10, 15, 30, 60] | None = key(
         "Demand is the mean over this long. Left out, over a step of the data.", "minutes", default=None
     )
+    minimum_demand_kw: float | None = key("The least demand that is billed.", "kW", default=None, ge=0)
     export: ExportTerms | None = key("What exports earn. Left out of an inline tariff, nothing.", default=None)
     billing: Literal["monthly", "quarterly"] | None = key(
         "How often tiers, netting and minimums start afresh. Left out, as the record says, or monthly.", default=None
@@ -179,9 +55,20 @@ class TariffTerms(Settings):
         "Regions (`US`, `AU-NSW`) and dates (`12-24`, `2023-04-10`). They count as Sundays unless a period names them.",
         default=None,
     )
+    non_bypassable_price: float = key(
+        "The part of each kWh's price that no credit for exports offsets.", f"{MONEY}/kWh", default=0, ge=0
+    )
+    critical_peak: CriticalPeakTerms | None = key("A surcharge on a few days.", default=None)
+    controlled_load: ControlledLoadTerms | None = key("Prices for the meter's controlled-load channel.", default=None)
+    tax: float = key("Added to every charge, but not to what exports earn.", SHARE, default=0, ge=0, lt=1)
+    then: LaterTariff | None = key("Another tariff, from a later year on.", default=None)
 
     def periods(self) -> dict[str, list[Any]]:
-        return {"demand": self.demand or [], "export.periods": (self.export and self.export.periods) or []}
+        return {
+            "demand": self.demand or [],
+            "export.periods": (self.export and self.export.periods) or [],
+            "controlled_load.periods": (self.controlled_load and self.controlled_load.periods) or [],
+        }
 
     @model_validator(mode="after")
     def _periods_name_what_exists(self) -> Self:
@@ -207,6 +94,7 @@ class InlineTariff(TariffTerms):
     price_file: InputFile | None = key(
         "A year of `time,price` and optionally `export_price`, for each kWh, added to any other prices.", default=None
     )
+    price_file_share: float = key("Multiplies the `price_file`'s price for purchases.", default=1, ge=0)
     tiers_count: Literal["all_periods", "own_period"] = key(
         "The kWh that fill a period's tiers.", default="all_periods"
     )
@@ -215,7 +103,6 @@ class InlineTariff(TariffTerms):
     minimum_per_day: float = key("The least that a bill can be, by its days.", f"{MONEY}/day", default=0, ge=0)
     minimum_per_month: float = key("The least that a bill can be, by its months.", f"{MONEY}/month", default=0, ge=0)
     minimum_per_year: float = key("The least that a year's bills can be.", f"{MONEY}/year", default=0, ge=0)
-    tax: float = key("Added to every charge, but not to what exports earn.", SHARE, default=0, ge=0, lt=1)
 
     def periods(self) -> dict[str, list[Any]]:
         return {"energy": self.energy or [], **super().periods()}
@@ -230,6 +117,8 @@ class InlineTariff(TariffTerms):
             raise mistake(
                 "price_file", "cannot go with `net_metering`. Use `net_billing` and an `export_price` column."
             )
+        if self.changed("price_file_share") and not self.price_file:
+            raise mistake("price_file_share", "has no effect without a `price_file`. Remove it.")
         if self.changed("tiers_count") and not any(period.tiers for period in self.energy or ()):
             raise mistake("tiers_count", "has no effect without `tiers`. Remove it.")
         return self
@@ -237,6 +126,14 @@ class InlineTariff(TariffTerms):
 
 class RecordTerms(TariffTerms):
     label: Label | None = key("The URDB label or CDR plan ID, where the file holds several.", default=None)
+    power_factor: float | None = key(
+        "The site's kW for each kVA, for charges on kVA or kvar. Left out, kVA are taken as kW.",
+        default=None,
+        gt=0,
+        le=1,
+    )
+    feed_in_option: int = key("Which of a CDR plan's feed-in tariffs is taken.", default=1, ge=1)
+    controlled_load_option: int = key("Which of a CDR plan's controlled-load tariffs is taken.", default=1, ge=1)
 
 
 class FileTariff(RecordTerms):
@@ -244,6 +141,21 @@ class FileTariff(RecordTerms):
 
     source: Literal["file"] = key("Where the tariff comes from.")
     path: InputFile = key("The JSON file.")
+
+
+class FolderTariff(RecordTerms):
+    """Every URDB record and CDR plan in a folder, for `bill` or `household` to compare."""
+
+    source: Literal["folder"] = key("Where the tariffs come from.")
+    path: InputFolder = key("A folder of JSON files, a pattern such as `data/plans/*.json`, or one file of many plans.")
+    customer: Literal["residential", "business"] | None = key("Keeps the plans for such customers.", default=None)
+    postcode: Label | None = key("Keeps the CDR plans that are on offer there.", default=None, pattern=r"^[0-9]{3,4}$")
+
+    @model_validator(mode="after")
+    def _takes_every_plan(self) -> Self:
+        if self.label is not None:
+            raise mistake("label", "picks one plan. Use `source: file` for that.")
+        return self
 
 
 class UrdbTariff(RecordTerms, Downloaded):
@@ -267,4 +179,17 @@ class UrdbTariff(RecordTerms, Downloaded):
         return [download]
 
 
-TariffSource = Annotated[InlineTariff | FileTariff | UrdbTariff, Field(discriminator="source")]
+TariffSource = Annotated[InlineTariff | FileTariff | FolderTariff | UrdbTariff, Field(discriminator="source")]
+
+
+def mistakes_in_succession(tariffs: Mapping[str, TariffTerms]) -> Iterator[str]:
+    """The years along a chain of `then` must rise, which also rules out a circle."""
+    for name, tariff in tariffs.items():
+        later = tariffs.get(tariff.then.tariff) if tariff.then else None
+        if isinstance(later, FolderTariff):
+            yield f"tariffs.{name}.then.tariff is a folder of plans, but must be one tariff."
+        elif tariff.then and later and later.then and later.then.from_year <= tariff.then.from_year:
+            yield (
+                f'tariffs.{name}.then starts "{tariff.then.tariff}" in year {tariff.then.from_year}, but that is '
+                f"replaced from year {later.then.from_year}. Years count from the study's start, so they must rise."
+            )

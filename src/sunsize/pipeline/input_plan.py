@@ -52,8 +52,13 @@ class InputPlan:
         return {
             "sites": {name: self.weather_path(name) for name in uses.get("sites", ())},
             "loads": {name: self._load_path(name, site) for name in uses.get("loads", ())},
-            "tariffs": {name: self._tariff_path(name) for name in uses.get("tariffs", ())},
+            "tariffs": {name: self._tariff_path(name) for name in self._with_later(uses.get("tariffs", []))},
         }
+
+    def _with_later(self, tariffs: list[str]) -> list[str]:
+        """These, and the tariffs that follow them in later years."""
+        later = [other for name in tariffs for other in self._inputs["tariffs"][name].uses.get("tariffs", ())]
+        return [*tariffs, *self._with_later(later)] if later else tariffs
 
     def weather_path(self, name: str) -> str:
         if ("sites", name, None) not in self._paths:

@@ -11,7 +11,7 @@ from sunsize.config.loads import LoadSource
 from sunsize.config.messages import explain
 from sunsize.config.references import References
 from sunsize.config.sites import Site
-from sunsize.config.tariffs import TariffSource
+from sunsize.config.tariffs import TariffSource, mistakes_in_succession
 from sunsize.config.yaml_file import read_yaml
 from sunsize.errors import UserError, suggest
 from sunsize.pipeline.cases import Case, expand
@@ -64,6 +64,8 @@ def parse_config(content: Mapping[str, Any]) -> Config:
                 inputs[section][name] = Input(adapter.validate_python(given, context=references), references.used)
             except ValidationError as error:
                 mistakes += explain(error, given, [section, name])
+
+    mistakes += mistakes_in_succession({name: entry.settings for name, entry in inputs["tariffs"].items()})
 
     cases: list[Case] = []
     for name, scenario in declared["scenarios"].items():

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -23,7 +23,7 @@ from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
 from sunsize.studies.registry import STUDIES
-from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.model import Plans, Tariff
 from sunsize.timeline.load_clock import at_site
 from sunsize.timeline.series import Load, Weather
 
@@ -48,7 +48,15 @@ class StoredInputs:
         return at_site(load, self.opened(stored_offset_hours, site) if site else None, name)
 
     def tariff(self, name: str) -> Tariff:
-        return self.opened(open_tariff, self.paths["tariffs"][name])
+        tariff, *others = self.tariffs([name])
+        if others:
+            raise UserError(f'tariff "{name}" is a folder of plans, which only `bill` and `household` can compare.')
+        return tariff
+
+    def tariffs(self, names: Sequence[str]) -> list[Tariff]:
+        stored = [self.opened(open_tariff, self.paths["tariffs"][name]) for name in names]
+        found = [tariff for own in stored for tariff in (own.plans if isinstance(own, Plans) else [own])]
+        return [own.followed_by(own.then[0], self.tariff(own.then[1])) if own.then else own for own in found]
 
     def pv(self, array: PvArray) -> pd.Series:
         array_id = fingerprint(array.as_given())

@@ -7,13 +7,14 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from sunsize.files import written_whole
-from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.model import Plans, Tariff
 
 
-def save_tariff(tariff: Tariff, path: Path) -> None:
+def save_tariff(tariff: Tariff | Plans, path: Path) -> None:
     with written_whole(path) as scratch:
         scratch.write_text(json.dumps(asdict(tariff)), encoding="utf-8")
 
 
-def open_tariff(path: str | Path) -> Tariff:
-    return TypeAdapter(Tariff).validate_python(json.loads(Path(path).read_text(encoding="utf-8")))
+def open_tariff(path: str | Path) -> Tariff | Plans:
+    stored = json.loads(Path(path).read_text(encoding="utf-8"))
+    return TypeAdapter(Plans if "plans" in stored else Tariff).validate_python(stored)

@@ -21,6 +21,9 @@ class Inputs(Protocol):
 
     def tariff(self, name: str) -> Tariff: ...
 
+    def tariffs(self, names: Sequence[str]) -> list[Tariff]:
+        """Those named, with each folder replaced by its plans."""
+
     def pv(self, array: PvArray) -> pd.Series:
         """Output in kW per rated kW at the case's `site`, for one of its `pv_arrays()`.
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.tariffs.model import Tariff
-from sunsize.tariffs.schedule import Schedule, tier_table
+from sunsize.tariffs.credit import credit_used, handover, net_metered
+from sunsize.tariffs.model import DATES, Tariff
+from sunsize.tariffs.schedule import Schedule, numbered, tier_table
+from sunsize.tariffs.tiers import mean_price, stepped_cost, tiered_cost
 
 
 class Readings(NamedTuple):
@@ -61,10 +63,10 @@ class Biller:
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.tariff = schedule, schedule.tariff
-        traits = np.vstack([schedule.month, schedule.rate, schedule.export_rate, schedule.in_demand, schedule.watched])
-        self.register = np.zeros(len(schedule.index), dtype=np.int64)  # of each step
-        for trait in traits:
-            self.register = np.unique(self.register * (trait.max() + 2) + trait + 1, return_inverse=True)[1]
+        traits = [schedule.rate, schedule.export_rate, *schedule.in_demand, *schedule.watched]
+        traits += [schedule.critical_price != 0] if self.tariff.critical_peak else []
+        counts_days = any(charge.peaks > 1 for charge in self.tariff.demand_charges)
+        self.register = numbered([schedule.date if counts_days else schedule.month, *traits])  # of each step
         example = np.unique(self.register, return_index=True)[1]
         self.registers = len(example)
         month = schedule.month[example]
@@ -73,6 +75,11 @@ class Biller:
         self._in_rate = self._membership(self.rate_of_register, len(self.tariff.rates))
         self._in_export_rate = self._membership(schedule.export_rate[example], len(self.tariff.export.rates))
         self._of_month = _padded_positions(self._in_month.T > 0)
+        self._critical_price = schedule.critical_price[example, None] * self._in_month
+        if counts_days:
+            dates, day = np.unique(schedule.date[example], return_inverse=True)
+            self._of_day = _padded_positions(day == np.arange(len(dates))[:, None])
+            self._days_of_month = _padded_positions(DATES[dates] // 100 - 1 == np.arange(12)[:, None])
         self._in_demand, self._watched = schedule.in_demand[:, example], schedule.watched[:, example]
         self._per_kw = any(rate.limit_unit.startswith("kwh_per_kw") for rate in self.tariff.rates)
         self._limits = None if self._per_kw else schedule.tier_limits_kwh()
@@ -96,32 +103,45 @@ class Biller:
 
     def settle(self, readings: Readings) -> Bill:
         schedule, export = self.schedule, self.tariff.export
+        import_kwh, export_kwh = readings.import_kwh @ self._in_month, readings.export_kwh @ self._in_month
         peak_kw = self._monthly_peak(readings.peak_kw)
         demand_charge, billed_kw = self._demand(readings.peak_kw, peak_kw)
         limits = schedule.tier_limits_kwh(billed_kw) if self._limits is None else self._limits
         bought = _by_rate_and_month(readings.import_kwh, self._in_rate)
         energy_charge = self._priced(bought, schedule.tier_prices, limits, shared=self.tariff.shared_tiers)
         energy_charge = energy_charge + readings.series_charge @ self._in_month
+        bypassable = schedule.by_bill(energy_charge - self.tariff.non_bypassable_price * import_kwh)
+        energy_charge = energy_charge + schedule.controlled_energy_charge
+        if self.tariff.critical_peak:
+            energy_charge = energy_charge + readings.import_kwh @ self._critical_price
+        fixed_charge = np.broadcast_to(schedule.fixed_charge, energy_charge.shape)
+        charges = energy_charge + demand_charge + fixed_charge + export.fee * export_kwh
+
         paid_out: np.ndarray | float = 0.0
         if export.rule == "net_metering":
             net_kwh = schedule.by_bill(bought - _by_rate_and_month(readings.export_kwh, self._in_rate))
-            netted, true_up = self._net_metered(net_kwh, limits)
-            export_credit = self._at_end_of_bill(schedule.by_bill(energy_charge) - netted)
-            paid_out = self._at_end_of_bill(true_up)
+            settled = net_metered(schedule, net_kwh, bypassable, limits, self._handover)
+            credit, paid_out = map(self._at_end_of_bill, settled)
         else:
-            export_credit = readings.series_credit @ self._in_month
-            if self._export_limits is not None:
-                sold = _by_rate_and_month(readings.export_kwh, self._in_export_rate)
-                export_credit = export_credit + self._priced(
-                    sold, self._export_prices, self._export_limits, shared=False
-                )
+            credit = self._earned(readings)
             if export.rule == "net_billing":
-                used = self._credit_used(schedule.by_bill(export_credit), schedule.by_bill(energy_charge))
-                export_credit = self._at_end_of_bill(used)
-        fixed_charge = np.broadcast_to(schedule.fixed_charge, energy_charge.shape)
-        top_up = self._top_up(energy_charge + demand_charge + fixed_charge - export_credit)
-        kwh = (readings.import_kwh @ self._in_month, readings.export_kwh @ self._in_month)
-        return Bill(energy_charge, demand_charge, fixed_charge, top_up, export_credit + paid_out, *kwh, peak_kw)
+                credit, paid_out = map(
+                    self._at_end_of_bill, credit_used(schedule, schedule.by_bill(credit), bypassable)
+                )
+            elif export.roll_over == "none":
+                most = np.maximum(schedule.by_bill(charges), 0)
+                credit = self._at_end_of_bill(np.minimum(schedule.by_bill(credit), most))
+        top_up = self._top_up(charges - credit)
+        export_credit = credit + paid_out - export.fee * export_kwh
+        return Bill(energy_charge, demand_charge, fixed_charge, top_up, export_credit, import_kwh, export_kwh, peak_kw)
+
+    def _earned(self, readings: Readings) -> np.ndarray:
+        """By month, exports at their prices."""
+        earned = readings.series_credit @ self._in_month
+        if self._export_limits is None:
+            return earned
+        sold = _by_rate_and_month(readings.export_kwh, self._in_export_rate)
+        return earned + self._priced(sold, self._export_prices, self._export_limits, shared=False)
 
     def _membership(self, rate_of_register: np.ndarray, rates: int) -> np.ndarray:
         """By register, then by rate × 12 + month."""
@@ -139,55 +159,38 @@ class Biller:
         positions, real = self._of_month
         return (peak_kw[..., positions] * real).max(axis=-2)
 
+    def _mean_of_peaks(self, peak_kw: np.ndarray, count: int) -> np.ndarray:
+        """By month, the mean of the highest peaks, each on a day of its own."""
+        (registers, real), (days, is_day) = self._of_day, self._days_of_month
+        daily_kw = (peak_kw[..., registers] * real).max(axis=-2)
+        highest_kw = np.sort(daily_kw[..., days] * is_day, axis=-2)[..., -count:, :]
+        return highest_kw.sum(axis=-2) / np.clip(is_day.sum(axis=0), 1, count)
+
     def _demand(self, register_kw: np.ndarray, peak_kw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each month's demand charge, and its peak after ratchets."""
+        """Each month's demand charge, and its peak after ratchets and minimums."""
         total = np.zeros_like(peak_kw)
         for position, charge in enumerate(self.tariff.demand_charges):
-            billed_kw = self._monthly_peak(register_kw * self._in_demand[position])
+            own_kw = register_kw * self._in_demand[position]
+            billed_kw = self._mean_of_peaks(own_kw, charge.peaks) if charge.peaks > 1 else self._monthly_peak(own_kw)
             if charge.ratchet:
                 watched_kw = self._monthly_peak(register_kw * self._watched[position])
                 earlier = [
                     watched_kw[..., charge.ratchet.earlier(month)].max(axis=-1, initial=0) for month in range(12)
                 ]
                 billed_kw = np.maximum(billed_kw, charge.ratchet.share * np.stack(earlier, axis=-1))
-                peak_kw = np.maximum(peak_kw, billed_kw)
+            billed_kw = np.maximum(billed_kw, charge.minimum_kw)
+            peak_kw = np.maximum(peak_kw, billed_kw)
             prices, limits = (table[position] for table in self._demand_tiers)
-            total += tiered_cost(billed_kw, prices, limits) * self.schedule.demand_scale[position]
+            cost = stepped_cost(billed_kw, charge.steps) if charge.steps else tiered_cost(billed_kw, prices, limits)
+            total += cost * self.schedule.demand_scale[position]
         return total, peak_kw
 
     def _priced(self, kwh: np.ndarray, prices: np.ndarray, limits: np.ndarray, *, shared: bool) -> np.ndarray:
         """Money by month, from kWh by rate and month. The months of a bill share its mean prices."""
         if prices.shape[1] == 1:
             return prices[:, 0] @ kwh
-        mean_price = _mean_price(self.schedule.by_bill(kwh), prices, limits, shared=shared)
-        return (kwh * mean_price[..., self.schedule.bill_of_month]).sum(axis=-2)
-
-    def _net_metered(self, net_kwh: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By bill: what energy costs after netting, and what the true-up pays, which no minimum takes back."""
-        export, prices = self.tariff.export, self.schedule.tier_prices
-        true_up = np.zeros_like(net_kwh[..., 0, :])
-        if export.roll_over == "kwh":
-            net_kwh, bank_kwh = net_kwh.copy(), np.zeros_like(net_kwh[..., 0])
-            for position in self.schedule.bills_to_true_up:
-                net_kwh[..., position] -= bank_kwh @ self._handover[position]
-                bank_kwh = np.maximum(-net_kwh[..., position], 0)
-            true_up[..., self.schedule.bills_to_true_up[-1]] = bank_kwh.sum(axis=-1) * export.true_up_price
-        bought, surplus = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0)
-        cost = (bought * _mean_price(bought, prices, limits, shared=self.tariff.shared_tiers)).sum(axis=-2)
-        if export.roll_over == "money":
-            cost = cost - self._credit_used(prices[:, 0] @ surplus, cost)
-        elif export.roll_over == "none":
-            cost = cost - surplus.sum(axis=-2) * export.true_up_price
-        return cost, true_up
-
-    def _credit_used(self, earned: np.ndarray, charged: np.ndarray) -> np.ndarray:
-        """By bill. Credit offsets charges, waits for later ones, and lapses at the true-up."""
-        used, bank = np.zeros_like(earned), np.zeros_like(earned[..., 0])
-        for position in self.schedule.bills_to_true_up:
-            bank = bank + earned[..., position]
-            used[..., position] = np.minimum(bank, np.maximum(charged[..., position], 0))
-            bank = bank - used[..., position]
-        return used
+        price = mean_price(self.schedule.by_bill(kwh), prices, limits, shared=shared)
+        return (kwh * price[..., self.schedule.bill_of_month]).sum(axis=-2)
 
     def _top_up(self, total: np.ndarray) -> np.ndarray:
         minimum = self.schedule.minimum
@@ -206,22 +209,6 @@ class Biller:
         return monthly
 
 
-def tiered_cost(amount: np.ndarray, prices: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """The cost of an amount that fills the tiers in order. The last axis of `prices` and `limits` is the tier."""
-    cost = amount * prices[..., 0]
-    for tier in range(1, prices.shape[-1]):
-        cost = cost + np.maximum(amount - limits[..., tier - 1], 0) * (prices[..., tier] - prices[..., tier - 1])
-    return cost
-
-
-def _mean_price(kwh: np.ndarray, prices: np.ndarray, limits: np.ndarray, *, shared: bool) -> np.ndarray:
-    """By rate and bill, like `kwh`. With shared tiers, each rate fills them in proportion to its use."""
-    if prices.shape[1] == 1:
-        return prices
-    counted = np.maximum(kwh.sum(axis=-2, keepdims=True) if shared else kwh, 1e-12)
-    return tiered_cost(counted, prices[:, None, :], np.swapaxes(limits, -2, -3)) / counted
-
-
 def _by_rate_and_month(by_register: np.ndarray, membership: np.ndarray) -> np.ndarray:
     return (by_register @ membership).reshape(*by_register.shape[:-1], -1, 12)
 
@@ -230,16 +217,3 @@ def _padded_positions(members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions that each row holds, as columns of equal length, and which of those are not padding."""
     positions = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
     return positions.T, np.take_along_axis(members, positions, axis=1).T
-
-
-def handover(schedule: Schedule) -> np.ndarray:
-    """Where kWh banked in a period go, by the bill that receives them, their period and their new period.
-
-    They keep their period. When its season is over, they go to the one that has taken most of its hours.
-    """
-    bills, rates = schedule.bill_of_month[-1] + 1, len(schedule.tariff.rates)
-    holds = np.zeros((bills, rates, schedule.week_half_hour.max() + 1))
-    holds[schedule.bill_of_month[schedule.month], schedule.rate, schedule.week_half_hour] = 1
-    overlap = np.roll(holds, 1, axis=0) @ holds.transpose(0, 2, 1)
-    stays = holds.any(axis=2) | ~overlap.any(axis=2)
-    return np.eye(rates)[np.where(stays, np.arange(rates), overlap.argmax(axis=2))]

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sunsize.tariffs.block_meter import Meter
-from sunsize.tariffs.schedule import tier_table
+from sunsize.tariffs.schedule import numbered, tier_table
 
 
 def demand_charges(meter: Meter, extra_kw: Mapping[int, Any]) -> Iterator[tuple[int, Any]]:
@@ -22,24 +22,32 @@ def demand_charges(meter: Meter, extra_kw: Mapping[int, Any]) -> Iterator[tuple[
     if not priced:
         return
     windows = [*schedule.in_demand[priced], *(schedule.watched[at] for at in priced if charges[at].ratchet)]
-    group = schedule.month
-    for window in windows:
-        group = np.unique(2 * group + window, return_inverse=True)[1]
+    group = numbered([schedule.date if any(charges[at].peaks > 1 for at in priced) else schedule.month, *windows])
     peaks = _peaks(meter, np.where(np.any(windows, axis=0), group, -1), extra_kw)
 
     def peaks_within(window: np.ndarray, month: int) -> list[Any]:
         return [peaks[number] for number in np.unique(group[window & (schedule.month == month)]).tolist()]
 
+    def mean_of_peaks(window: np.ndarray, month: int, count: int) -> Any:
+        """The highest few sum to the least of `count` × a level, plus all that each day has above it."""
+        level_kw, dates = meter.amount(), np.unique(schedule.date[schedule.month == month])
+        above_kw = [meter.amount() for _ in dates]
+        for date, above in zip(dates, above_kw, strict=True):
+            for peak in peaks_within(window & (schedule.date == date), month):
+                meter.require(level_kw + above >= peak)
+        return level_kw + sum(above_kw) / min(count, len(dates))
+
     for position in priced:
-        ratchet = charges[position].ratchet
+        charge, window = charges[position], schedule.in_demand[position]
+        ratchet = charge.ratchet
         for month in np.flatnonzero(schedule.demand_scale[position]).tolist():
-            floors = peaks_within(schedule.in_demand[position], month)
+            floors = [mean_of_peaks(window, month, charge.peaks)] if charge.peaks > 1 else peaks_within(window, month)
             for earlier in ratchet.earlier(month) if ratchet else ():
                 floors += [ratchet.share * peak for peak in peaks_within(schedule.watched[position], earlier)]  # type: ignore[union-attr]
-            billed_kw = meter.amount()
+            billed_kw = meter.amount(charge.minimum_kw)
             for floor in floors:
                 meter.require(billed_kw >= floor)
-            usual_kw = meter.usual_kw[schedule.in_demand[position] & (schedule.month == month)].max(initial=0)
+            usual_kw = meter.usual_kw[window & (schedule.month == month)].max(initial=charge.minimum_kw)
             later_tiers = meter.above_first_tier(billed_kw, usual_kw, prices[position], limits[position])
             cost = float(prices[position, 0]) * billed_kw + later_tiers
             yield month, float(schedule.demand_scale[position, month]) * cost

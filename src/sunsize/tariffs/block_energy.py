@@ -5,31 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from sunsize.tariffs.billing import handover
 from sunsize.tariffs.block_meter import Meter
+from sunsize.tariffs.credit import handover
 from sunsize.tariffs.schedule import Schedule, tier_table
 
 
 def energy_costs(meter: Meter) -> tuple[list[Any], Any]:
     """For each bill, its energy charge less its export credit; and what a true-up pays apart from the bills."""
+    schedule, grid, export = meter.schedule, meter.grid, meter.schedule.tariff.export
+    if export.rule != "net_metering":
+        costs, paid_out = _at_export_prices(meter)
+    elif export.netting == "year" and export.roll_over == "kwh":
+        costs, paid_out = [_netted_over_year(meter) / len(meter.bills)] * len(meter.bills), 0.0
+    else:
+        costs, paid_out = _net_metered(meter)
+    controlled = schedule.by_bill(np.zeros(12) + schedule.controlled_energy_charge).tolist()
+    for bill in meter.bills:
+        in_bill = meter.bill_of_step == bill
+        fee = meter.total(grid.export_kw, in_bill, export.fee)
+        non_bypassable = meter.total(grid.import_kw, in_bill, schedule.non_bypassable_price)
+        costs[bill] = costs[bill] + non_bypassable + fee + controlled[bill]
+    return costs, paid_out
+
+
+def _at_export_prices(meter: Meter) -> tuple[list[Any], Any]:
     schedule, grid = meter.schedule, meter.grid
-    rule = schedule.tariff.export.rule
-    if rule == "net_metering":
-        return _net_metered(meter)
-    charges, credits = [], []
+    bypassable_price = schedule.import_price - schedule.non_bypassable_price
+    charges, credits, paid_out = [], [], 0.0
     for bill in meter.bills:
         in_bill = meter.bill_of_step == bill
         tiered = _rates_in(meter, bill) if schedule.tariff.tiered else {}
         bought = {rate: meter.total(grid.import_kw, mask) for rate, mask in tiered.items()}
-        charges.append(meter.total(grid.import_kw, in_bill, schedule.import_price) + _later_tiers(meter, bill, bought))
-        credits.append(meter.total(grid.export_kw, in_bill, schedule.export_price) + _later_export_tiers(meter, bill))
-    if rule == "net_billing":
-        credits = _credit_used(meter, credits, charges)
-    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], 0.0
+        charges.append(meter.total(grid.import_kw, in_bill, bypassable_price) + _later_tiers(meter, bill, bought))
+        credits.append(meter.total(grid.export_kw, in_bill, schedule.credit_price) + _later_export_tiers(meter, bill))
+    if schedule.tariff.export.rule == "net_billing":
+        credits, left = _credit_used(meter, credits, charges)
+        paid_out = left if schedule.tariff.export.unused_credit == "paid" else 0.0
+    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], paid_out
 
 
 def kwh_kept_at_handover(schedule: Schedule) -> np.ndarray:
-    """`billing.handover`, but kWh that move to a dearer period keep only their worth.
+    """`credit.handover`, but kWh that move to a dearer period keep only their worth.
 
     Otherwise a solver would pay for cheap imports in order to bank its exports, which no meter allows.
     """
@@ -68,25 +84,46 @@ def _later_export_tiers(meter: Meter, bill: int) -> Any:
     return -lost
 
 
-def _credit_used(meter: Meter, earned: Sequence[Any], charged: Sequence[Any]) -> list[Any]:
-    """By bill. Credit offsets charges, waits for later ones, and lapses at the true-up."""
-    used = [meter.amount(least=None) for _ in meter.bills]
-    bank = 0.0
-    for bill in meter.schedule.bills_to_true_up:
-        left = meter.amount()
-        meter.require(left == bank + earned[bill] - used[bill])
-        meter.require(used[bill] <= charged[bill])
-        bank = left
-    return used
+def _credit_used(meter: Meter, earned: Sequence[Any], charged: Sequence[Any]) -> tuple[list[Any], Any]:
+    """The credit that each bill takes, and what is left at the true-up."""
+    export, used = meter.schedule.tariff.export, [meter.amount(least=None) for _ in meter.bills]
+    runs = [[bill] for bill in meter.schedule.bills_to_true_up]
+    if export.netting == "year" or export.unused_credit == "kept":  # as the year repeats, the two come to the same
+        runs = [list(meter.bills)]
+    left: Any = 0.0
+    for bills in runs:
+        bank, left = 0.0 if export.roll_over == "none" else left, meter.amount()
+        meter.require(left == bank + sum(earned[bill] - used[bill] for bill in bills))
+        for bill in bills:
+            meter.require(used[bill] <= charged[bill])
+    return used, left
+
+
+def _netted_over_year(meter: Meter) -> Any:
+    """Exact for one period, and for several while none has a surplus."""
+    schedule, grid = meter.schedule, meter.grid
+    always, price = np.ones(len(schedule.index), dtype=bool), schedule.credit_price
+    net_kwh = meter.total(grid.import_kw, always) - meter.total(grid.export_kw, always)
+    retail = meter.total(grid.import_kw, always, price) - meter.total(grid.export_kw, always, price)
+    if schedule.tariff.tiered:
+        limits = schedule.tier_limits_kwh(meter.usual_peak_kw).sum(axis=0)
+        for rate, share in enumerate((np.bincount(schedule.rate) / len(always)).tolist()):
+            later = meter.above_first_tier(net_kwh, meter.usual_kwh(always), schedule.tier_prices[rate], limits[rate])
+            retail += share * later
+    cost = meter.amount(least=None)
+    meter.require(cost >= retail)
+    meter.require(cost >= min(schedule.tariff.export.true_up_price, max(float(price.min()), 0)) * net_kwh)
+    return cost
 
 
 def _net_metered(meter: Meter) -> tuple[list[Any], Any]:
-    schedule, grid = meter.schedule, meter.grid
-    export, prices = schedule.tariff.export, schedule.tier_prices[:, 0].tolist()
+    schedule, grid, export = meter.schedule, meter.grid, meter.schedule.tariff.export
+    prices = (schedule.tier_prices[:, 0] - schedule.tariff.non_bypassable_price).tolist()
     kept = kwh_kept_at_handover(schedule) * (export.roll_over == "kwh")
     charges: list[Any] = [0.0 for _ in meter.bills]
     credits: list[Any] = [0.0 for _ in meter.bills]
-    surplus: dict[int, Any] = {}
+    for_ever = export.roll_over == "kwh" and export.unused_credit == "kept"
+    surplus = from_last_year = {rate: meter.amount() for rate in range(len(prices)) if for_ever}
     for bill in schedule.bills_to_true_up:
         masks, bought, banked = _rates_in(meter, bill), {}, surplus
         surplus = {}
@@ -104,8 +141,14 @@ def _net_metered(meter: Meter) -> tuple[list[Any], Any]:
             credits[bill] = sum(prices[rate] * kwh for rate, kwh in surplus.items())
         elif export.roll_over == "none" or bill == schedule.bills_to_true_up[-1]:
             credits[bill] = sum(min(export.true_up_price, max(prices[rate], 0)) * kwh for rate, kwh in surplus.items())
+    for rate, kwh in from_last_year.items():
+        meter.require(kwh <= surplus[rate])
     if export.roll_over == "kwh":
         return charges, sum(credits)
+    paid_out = 0.0
     if export.roll_over == "money":
-        credits = _credit_used(meter, credits, charges)
-    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], 0.0
+        credits, left = _credit_used(meter, credits, charges)
+        # Credit that is left stands for a surplus in kWh, at about the mean price.
+        worth = min(export.true_up_price / max(float(schedule.credit_price.mean()), 1e-9), 1)
+        paid_out = left * (1 if export.unused_credit == "paid" else worth)
+    return [charge - credit for charge, credit in zip(charges, credits, strict=True)], paid_out

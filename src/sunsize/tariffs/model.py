@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
 
@@ -48,6 +48,8 @@ class Window:
 class Tier:
     price: float
     limit: float = math.inf  # a running total, not a width
+    # Several tiers may share one limit in kWh per kW. Each then ends this far into that block, if not sooner.
+    within_kwh: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,18 @@ class DemandCharge:
     windows: tuple[Window, ...] = (Window(),)
     per_day: bool = False
     ratchet: Ratchet | None = None
+    minimum_kw: float = 0.0  # the least demand that is billed
+    peaks: int = 1  # demand is the mean of this many of the month's highest daily peaks
+    # The whole charge for each band of demand. `tiers` is then a line through them, for what needs a price for a kW.
+    steps: tuple[Tier, ...] = ()
+
+
+@dataclass(frozen=True)
+class CriticalPeak:
+    """A price that is added to each kWh bought in some hours of some days, and that no credit offsets."""
+
+    price: float
+    windows: tuple[Window, ...]
 
 
 @dataclass(frozen=True)
@@ -92,14 +106,23 @@ class Export:
     rule: Literal["feed_in", "net_billing", "net_metering", "buy_all_sell_all"] = "feed_in"
     rates: tuple[Rate, ...] = ()  # hours that none covers earn nothing
     limit_kw: float | None = None
-    roll_over: Literal["kwh", "money", "none"] = "kwh"  # net metering only
+    roll_over: Literal["kwh", "money", "none"] = "kwh"  # only net metering has kWh to roll over
     true_up_month: int = 12
     true_up_price: float = 0.0
     netting_minutes: int | None = None
+    netting: Literal["bill", "year"] = "bill"
+    unused_credit: Literal["lapses", "paid", "kept"] = "lapses"
+    true_up_on: Literal["each_period", "net_surplus"] = "each_period"
+    limit_share: float | None = None  # of the array's kW; see Tariff.for_array
+    fee: float = 0.0  # for each kWh
+    paid_at_negative_prices: bool = True
 
     @property
     def most_kw(self) -> float:
         return math.inf if self.limit_kw is None else self.limit_kw
+
+    def most_kw_from(self, array_kw: float) -> float:
+        return self.most_kw if self.limit_share is None else min(self.most_kw, self.limit_share * array_kw)
 
 
 @dataclass(frozen=True)
@@ -109,6 +132,23 @@ class PriceSeries:
     times: tuple[str, ...]
     import_price: tuple[float, ...]
     export_price: tuple[float, ...]
+    negative: tuple[bool, ...] = ()  # where the market's price is below zero, if the tariff cares
+
+
+@dataclass(frozen=True)
+class Customers:
+    """Who may take a tariff: the least and the most of their peak, and of their use in a month."""
+
+    peak_kw: tuple[float, float] = (0.0, math.inf)
+    monthly_kwh: tuple[float, float] = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Later:
+    """What replaces a tariff from a year of the study on. The first year is 1."""
+
+    from_year: int
+    tariff: "Tariff"
 
 
 @dataclass(frozen=True)
@@ -130,10 +170,43 @@ class Tariff:
     series: PriceSeries | None = None
     format: str = ""
     warnings: tuple[str, ...] = ()
+    non_bypassable_price: float = 0.0  # the part of each rate that no credit offsets
+    critical_peak: CriticalPeak | None = None
+    controlled_load: "Tariff | None" = None  # the prices of a circuit with its own meter
+    customers: Customers = Customers()
+    left_out: tuple[str, ...] = ()  # the kinds of charge in its record that could not be billed
+    later: tuple[Later, ...] = ()  # in order
+    then: tuple[int, str] | None = None  # a year and the name of a tariff, until `followed_by` has joined it
+    title: str = ""
+    in_folder: bool = False  # its warnings are then in no table, until a study picks it
+
+    @property
+    def incomplete(self) -> bool:
+        return bool(self.left_out) or any(later.tariff.left_out for later in self.later)
+
+    def for_array(self, array_kw: float) -> "Tariff":
+        """With `export.limit_share` turned into kW."""
+        if self.export.limit_share is None:
+            return self
+        return replace(self, export=replace(self.export, limit_kw=self.export.most_kw_from(array_kw), limit_share=None))
+
+    def followed_by(self, from_year: int, other: "Tariff") -> "Tariff":
+        """`other` from that year on, with the changes of its own that are still to come."""
+        before = [later for later in self.later if later.from_year < from_year]
+        after = [later for later in other.later if later.from_year > from_year]
+        first = Later(from_year, replace(other.spans(from_year)[-1][0], later=()))
+        return replace(self, later=(*before, first, *after), then=None)
+
+    def spans(self, years: int) -> list[tuple["Tariff", slice]]:
+        """Each tariff that applies within a study's `years`, and the years that it holds, counted from 0."""
+        changes = [Later(1, self), *(later for later in self.later if later.from_year <= years)]
+        ends = [*(later.from_year - 1 for later in changes[1:]), years]
+        return [(later.tariff, slice(later.from_year - 1, end)) for later, end in zip(changes, ends, strict=True)]
 
     @property
     def windows(self) -> list[Window]:
-        charges: list[Rate | DemandCharge] = [*self.rates, *self.export.rates, *self.demand_charges]
+        charges: list[Rate | DemandCharge | CriticalPeak] = [*self.rates, *self.export.rates, *self.demand_charges]
+        charges += [self.critical_peak] if self.critical_peak else []
         return [window for charge in charges for window in charge.windows]
 
     @property
@@ -143,6 +216,14 @@ class Tariff:
     @property
     def tiered(self) -> bool:
         return any(len({tier.price for tier in rate.tiers}) > 1 for rate in self.rates)
+
+
+@dataclass(frozen=True)
+class Plans:
+    """The tariffs of a folder, and what there is to say about the folder itself."""
+
+    plans: tuple[Tariff, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def covered(windows: Sequence[Window]) -> np.ndarray:

@@ -9,7 +9,7 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from sunsize.tariffs.model import DATES, HOLIDAY, DemandCharge, Rate, Tariff, Tier, Window, covered, rate_grid
+from sunsize.tariffs.model import DATES, HOLIDAY, NO_RATE, DemandCharge, Rate, Tariff, Tier, Window, covered, rate_grid
 from sunsize.timeline.calendar import DAY, HOUR, laid_on, step_of
 from sunsize.timeline.series import Location
 
@@ -35,17 +35,31 @@ class Schedule:
     in_demand: np.ndarray  # by demand charge and step
     watched: np.ndarray  # the same in every season, for ratchets
     warnings: tuple[str, ...]
+    critical_price: np.ndarray  # what a critical peak adds
+    # By month, for a circuit with its own meter: see controlled_load.py.
+    controlled_energy_charge: np.ndarray | float = 0.0
+    controlled_fixed_charge: np.ndarray | float = 0.0
 
     @cached_property
     def import_price(self) -> np.ndarray:
         """The price of a kWh in the first tier."""
-        return self.tier_prices[self.rate, 0] + self.series_price
+        return self.tier_prices[self.rate, 0] + self.series_price + self.critical_price
+
+    @cached_property
+    def non_bypassable_price(self) -> np.ndarray:
+        """The part of `import_price` that no credit offsets."""
+        return self.tariff.non_bypassable_price + self.critical_price
 
     @cached_property
     def export_price(self) -> np.ndarray:
-        """What an exported kWh earns in the first tier, while there are charges for it to offset."""
+        """What an exported kWh earns in the first tier, less any fee, while there are charges for it to offset."""
+        return self.credit_price - self.tariff.export.fee
+
+    @cached_property
+    def credit_price(self) -> np.ndarray:
+        """`export_price` before the fee."""
         if self.tariff.export.rule == "net_metering":
-            return self.import_price
+            return self.import_price - self.non_bypassable_price
         prices = np.array([*(rate.tiers[0].price for rate in self.tariff.export.rates), 0.0])
         return prices[self.export_rate] + self.series_export_price
 
@@ -72,7 +86,8 @@ class Schedule:
     @cached_property
     def fixed_charge(self) -> np.ndarray:
         """By month."""
-        return self.tariff.fixed_per_day * self.days + self.tariff.fixed_per_month * self.month_share
+        own = self.tariff.fixed_per_day * self.days + self.tariff.fixed_per_month * self.month_share
+        return own + self.controlled_fixed_charge
 
     @cached_property
     def minimum(self) -> np.ndarray:
@@ -84,6 +99,9 @@ class Schedule:
         """What multiplies a demand charge's prices, by charge and month. A season that ends mid-month pays its part."""
         charges = self.tariff.demand_charges
         share = self._share_in_season(charges)
+        for position, charge in enumerate(charges):
+            if _on_single_days(charge) and not charge.per_day:  # a coincident peak sets the whole month's charge
+                share[position] = share[position] > 0
         return share * np.array([self.days if charge.per_day else self.days > 0 for charge in charges]).reshape(-1, 12)
 
     def by_bill(self, monthly: np.ndarray) -> np.ndarray:
@@ -96,15 +114,21 @@ class Schedule:
         """Running limits by bill, rate and tier. Those in kWh per kW need each month's billed `peak_kw`."""
         rates = self.tariff.export.rates if exports else self.tariff.rates
         scale = np.array([self.days if rate.limit_unit.endswith("day") else self.days > 0 for rate in rates], float)
-        if exports or not self.tariff.shared_tiers:
-            scale = scale * self._share_in_season(rates)
+        in_season = self._share_in_season(rates) if exports or not self.tariff.shared_tiers else np.ones_like(scale)
+        scale = scale * in_season
         per_kw = np.array([rate.limit_unit in ("kwh_per_kw", "kwh_per_kw_day") for rate in rates])
         if per_kw.any():
             assert peak_kw is not None, "limits in kWh per kW need the peaks"
             scale = scale * np.where(per_kw[:, None], peak_kw[..., None, :], 1)
         limits = tier_table([rate.tiers for rate in rates])[1]
         scale = np.swapaxes(self.by_bill(scale), -1, -2)[..., None]
-        return np.where(np.isinf(limits), math.inf, np.nan_to_num(limits, posinf=0) * scale)
+        scaled = _scaled(limits, scale)
+        if all(math.isinf(tier.within_kwh) for rate in rates for tier in rate.tiers):
+            return scaled
+        within_kwh = tier_table([[Tier(0, tier.within_kwh) for tier in rate.tiers] for rate in rates])[1]
+        block_starts = np.where(limits[:, None, :] < limits[:, :, None], limits[:, None, :], 0).max(axis=-1)
+        months = self.by_bill(in_season * (self.days > 0)).T[..., None]
+        return np.minimum(scaled, block_starts * scale + _scaled(within_kwh, months))
 
     def _share_in_season(self, charges: Sequence[Rate | DemandCharge]) -> np.ndarray:
         """By charge and month."""
@@ -130,7 +154,9 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
         return np.array([covered(windows)[at] for windows in windows_of_charges], dtype=bool).reshape(-1, len(index))
 
     demand_windows: list[Sequence[Window]] = [charge.windows for charge in tariff.demand_charges]
-    series = _series_on(tariff, index)
+    series, critical = _series_on(tariff, index), tariff.critical_peak
+    unpaid = series[:, 2] >= 0.5
+    export_rate = rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays))[at]
     return Schedule(
         tariff,
         index,
@@ -140,12 +166,13 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
         week_half_hour=day * 48 + half_hour,
         days=days,
         rate=rate_grid(tariff.rates, with_holidays=bool(tariff.holidays))[at],
-        export_rate=rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays))[at],
+        export_rate=np.where(unpaid, NO_RATE, export_rate),
         series_price=series[:, 0],
-        series_export_price=series[:, 1],
+        series_export_price=np.where(unpaid, 0.0, series[:, 1]),
         in_demand=within(demand_windows),
         watched=within([[replace(w, first_date=101, last_date=1231) for w in windows] for windows in demand_windows]),
         warnings=tuple(_doubts(tariff, index, location)),
+        critical_price=critical.price * covered(critical.windows)[at] if critical else np.zeros(len(index)),
     )
 
 
@@ -171,6 +198,23 @@ def tier_table(tiers_of_rates: Sequence[Sequence[Tier]]) -> tuple[np.ndarray, np
     return table[..., 0], table[..., 1]
 
 
+def numbered(traits: Sequence[np.ndarray]) -> np.ndarray:
+    """For each step, a number from 0 that it shares with the steps that have the same traits, none below -1."""
+    number = np.zeros(len(traits[0]), dtype=np.int64)
+    for trait in traits:
+        joined = number * (int(trait.max()) + 2) + trait + 1
+        number = (np.cumsum(np.bincount(joined) > 0) - 1)[joined]  # what np.unique gives, without its sort
+    return number
+
+
+def _scaled(limits: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    return np.where(np.isinf(limits), math.inf, np.nan_to_num(limits, posinf=0) * scale)
+
+
+def _on_single_days(charge: DemandCharge) -> bool:
+    return all(window.first_date == window.last_date for window in charge.windows)
+
+
 def _tariff_clock(tariff: Tariff, times: pd.DatetimeIndex, location: Location | None) -> pd.DatetimeIndex:
     if location is None:
         return times
@@ -194,8 +238,9 @@ def _is_holiday(named: Sequence[str], clock: pd.DatetimeIndex) -> np.ndarray:
 
 def _series_on(tariff: Tariff, index: pd.DatetimeIndex) -> np.ndarray:
     if tariff.series is None:
-        return np.zeros((len(index), 2))
-    columns = {"import": tariff.series.import_price, "export": tariff.series.export_price}
+        return np.zeros((len(index), 3))
+    negative = np.array(tariff.series.negative, dtype=float) if tariff.series.negative else 0.0
+    columns = {"import": tariff.series.import_price, "export": tariff.series.export_price, "negative": negative}
     prices = pd.DataFrame(columns, pd.DatetimeIndex(tariff.series.times))
     return laid_on(prices, index, f'the price file of tariff "{tariff.name}"').to_numpy()
 
@@ -214,6 +259,10 @@ def _doubts(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) 
         )
     if tariff.series and not tariff.series.times[0][:10] <= f"{index[len(index) // 2]:%F}" <= tariff.series.times[-1]:
         doubts.append("has prices from another year than the load. They are matched by date, so weekdays may differ.")
+    for charge in tariff.demand_charges:
+        splits_a_month = any(w.first_date % 100 > 1 or w.last_date + 1 in DATES for w in charge.windows)
+        if splits_a_month and not (charge.per_day or _on_single_days(charge)):
+            doubts.append(f'has "{charge.name}" in a part of a month, for which its price is pro-rated by the days.')
     holiday_years = {int(entry[:4]) for entry in tariff.holidays if entry[:4].isdigit()}
     if holiday_years and not holiday_years & set(index.year):
         doubts.append(f"has holidays in another year than the load's, {index[0].year}. Give them as month-day.")

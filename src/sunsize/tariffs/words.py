@@ -4,7 +4,7 @@ import calendar
 import math
 from collections.abc import Iterator, Sequence
 
-from sunsize.tariffs.model import HALF_HOURS, HOLIDAY, Tariff, Tier, Window, clock_time, day_names
+from sunsize.tariffs.model import HALF_HOURS, HOLIDAY, DemandCharge, Tariff, Tier, Window, clock_time, day_names
 
 _LIMIT_UNITS = {
     "kwh_per_month": "kWh a month",
@@ -19,16 +19,15 @@ def when(windows: Sequence[Window]) -> str:
     for window in windows:
         if not (window.leftover and window.days == (HOLIDAY,)):
             hours.setdefault((_dates(window), day_names(window.days)), []).append(_hours(window))
-    return "; ".join(" ".join(filter(None, [*key, ", ".join(spans)])) for key, spans in hours.items())
+    return "; ".join(" ".join(filter(None, [*key, ", ".join(dict.fromkeys(spans))])) for key, spans in hours.items())
 
 
 def charges_in_words(tariff: Tariff) -> Iterator[str]:
     for rate in tariff.rates:
         yield f"{rate.name}: {_prices(rate.tiers, 'a kWh', _LIMIT_UNITS[rate.limit_unit])} ({when(rate.windows)})"
-    for charge in tariff.demand_charges:
-        per = "a kW each day" if charge.per_day else "a kW each month"
-        ratchet = f", on at least {charge.ratchet.share:.0%} of earlier peaks" if charge.ratchet else ""
-        yield f"{charge.name}: {_prices(charge.tiers, per, 'kW')}{ratchet} ({when(charge.windows)})"
+    yield from map(charge_in_words, tariff.demand_charges)
+    if tariff.controlled_load:
+        yield from (f"controlled load, {charge}" for charge in charges_in_words(tariff.controlled_load))
     for name in ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year"):
         if money := getattr(tariff, name):
             kind, _, span = name.split("_")
@@ -37,8 +36,23 @@ def charges_in_words(tariff: Tariff) -> Iterator[str]:
         yield f"exports: {_prices(rate.tiers, 'a kWh', _LIMIT_UNITS[rate.limit_unit])} ({when(rate.windows)})"
 
 
+def charge_in_words(charge: DemandCharge) -> str:
+    per = "a kW each day" if charge.per_day else "a kW each month"
+    ratchet = f", on at least {charge.ratchet.share:.0%} of earlier peaks" if charge.ratchet else ""
+    least = f", on at least {charge.minimum_kw:g} kW" if charge.minimum_kw else ""
+    peaks = f", on the mean of {charge.peaks} daily peaks" if charge.peaks > 1 else ""
+    prices = (
+        _prices(charge.steps, per.removeprefix("a kW "), "kW") if charge.steps else _prices(charge.tiers, per, "kW")
+    )
+    return f"{charge.name}: {prices}{peaks}{ratchet}{least} ({when(charge.windows)})"
+
+
 def _prices(tiers: Sequence[Tier], per: str, limit_unit: str) -> str:
-    limits = (f" up to {tier.limit:.6g} {limit_unit}" * math.isfinite(tier.limit) for tier in tiers)
+    limits = (
+        f" for the first {tier.within_kwh:.6g} kWh" * math.isfinite(tier.within_kwh)
+        + f" up to {tier.limit:.6g} {limit_unit}" * math.isfinite(tier.limit)
+        for tier in tiers
+    )
     return ", then ".join(f"{tier.price:.6g} {per}{limit}" for tier, limit in zip(tiers, limits, strict=True))
 
 

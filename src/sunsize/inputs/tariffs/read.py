@@ -4,11 +4,10 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from sunsize.config.tariffs import InlineTariff, RecordTerms
+from sunsize.config.tariffs import FolderTariff, InlineTariff, RecordTerms
 from sunsize.errors import UserError
 from sunsize.inputs.source import Source, open_source
 from sunsize.inputs.tariffs.cdr import cdr_tariff, is_cdr
@@ -16,6 +15,7 @@ from sunsize.inputs.tariffs.fields import Field
 from sunsize.inputs.tariffs.inline import inline_tariff, with_terms
 from sunsize.inputs.tariffs.urdb import is_urdb, urdb_tariff, with_usual_names
 from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.scaling import with_charges_times
 
 Record = dict[str, Any]
 _MOST_LISTED = 20
@@ -43,10 +43,19 @@ def is_tariff(source: Source) -> bool:
 
 def tariff_of(record: Record, terms: RecordTerms, name: str, file_name: str) -> Tariff:
     try:
-        tariff = (cdr_tariff if is_cdr(record) else urdb_tariff)(record, terms, name)
+        own = (cdr_tariff if is_cdr(record) else urdb_tariff)(record, terms, name)
     except UserError as error:
         raise UserError(f"{file_name}: {error}") from None
-    return with_terms(replace(tariff, warnings=tuple(dict.fromkeys(tariff.warnings))), terms)
+    idle = [key for key in ("feed_in_option", "controlled_load_option") if terms.changed(key) and not is_cdr(record)]
+    warnings = (*own.warnings, *(f"`{key}` has no effect on a URDB record." for key in idle))
+    taxed, in_folder = 1 + terms.tax, isinstance(terms, FolderTariff)
+
+    def as_configured(tariff: Tariff) -> Tariff:
+        tariff = with_charges_times(tariff, energy=taxed, demand=taxed, fixed=taxed)
+        return with_terms(replace(tariff, title=title_of(record), in_folder=in_folder, warnings=warnings), terms)
+
+    later = tuple(replace(change, tariff=as_configured(change.tariff)) for change in own.later)
+    return replace(as_configured(own), later=later)
 
 
 def chosen_record(source: Source, label: str | None) -> Record:
@@ -77,9 +86,7 @@ def label_of(record: Record) -> str:
 
 def title_of(record: Record) -> str:
     entries = Field(with_usual_names(record))
-    start = entries["startdate"] or entries["effectiveFrom"]
-    epoch = re.fullmatch(r"(\d{9,10})(?:\d{3})?(?:\.0)?", start.text)  # in seconds or milliseconds
-    since = f"{datetime.fromtimestamp(int(epoch[1]), UTC):%F}" if epoch else start.text[:10]
+    since = (entries["startdate"] or entries["effectiveFrom"]).date
     names = [(entries["utility"] or entries["brandName"]).text, (entries["name"] or entries["displayName"]).text]
     return ", ".join(filter(None, [*names, since and f"from {since}"]))
 

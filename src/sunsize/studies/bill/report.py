@@ -10,15 +10,17 @@ from sunsize.studies.bill.tables import MONTHLY, YEARLY
 
 _CHARGES = {"energy_charge": "Energy", "demand_charge": "Demand", "fixed_charge": "Fixed", "export_credit": "Exports"}
 _MOST_PLANS_DRAWN = 8
+_MOST_PLANS_LISTED = 25
 
 
 def describe(results: ScenarioResults) -> Section:
-    plans = results.table(YEARLY.name).sort_values("total", kind="stable")
+    plans = results.table(YEARLY.name).sort_values(["incomplete", "total"], kind="stable")
     best, has_pv = plans.iloc[0], results.parameters["pv"] is not None
-    if len(plans) == 1:
+    rivals = plans[plans["incomplete"] == best["incomplete"]]
+    if len(rivals) == 1:
         answer = f"On {best['tariff']}, the year costs {amount(best['total'])}{' with the panels' * has_pv}."
     else:
-        runner_up = plans.iloc[1]
+        runner_up = rivals.iloc[1]
         answer = (
             f"{'With the panels, the' if has_pv else 'The'} cheapest plan is {best['tariff']}, at "
             f"{amount(best['total'])} a year. The next, {runner_up['tariff']}, costs "
@@ -26,13 +28,24 @@ def describe(results: ScenarioResults) -> Section:
         )
     headings = {"tariff": "Plan", "total": "Total a year", **_CHARGES, "export_credit": "Export credit"}
     if has_pv:
-        before = plans.loc[plans["total_without_pv"].idxmin()]
+        before = rivals.loc[rivals["total_without_pv"].idxmin()]
         answer += (
             f" Without them the least is {amount(before['total_without_pv'])}, on {before['tariff']}, so they save "
             f"{amount(before['total_without_pv'] - best['total'])} a year."
         )
         headings["total_without_pv"] = "Total without PV"
-    table = formatted(plans, headings | {"import_kwh": "Bought, kWh", "export_kwh": "Sold, kWh"})
+    if pd.notna(best["later_total"]):
+        answer += f" Once {best['tariff']} changes or its discount ends, it costs {amount(best['later_total'])} a year."
+    if best["incomplete"]:
+        answer += f" That leaves out a charge that could not be billed: {best['left_out']}."
+    elif len(rivals) < len(plans):
+        answer += f" Plans that could not be billed in full are ranked last: {len(plans) - len(rivals):,}."
+    if len(plans) > _MOST_PLANS_LISTED:
+        answer += f" The table shows the first {_MOST_PLANS_LISTED}, and `bill_yearly` has all {len(plans):,}."
+    listed = plans.head(_MOST_PLANS_LISTED)
+    for column, heading in {"title": "Name", "later_total": "Total later on", "left_out": "Not billed"}.items():
+        headings |= {column: heading} if listed[column].notna().any() else {}
+    table = formatted(listed, headings | {"import_kwh": "Bought, kWh", "export_kwh": "Sold, kWh"})
 
     drawn = plans.head(_MOST_PLANS_DRAWN)
     months = results.table(MONTHLY.name)

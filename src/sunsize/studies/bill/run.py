@@ -1,73 +1,140 @@
 """One case of the `bill` study."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from sunsize.studies.bill.settings import BillScenario
 from sunsize.studies.bill.tables import MONTHLY, PERIODS, YEARLY
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.tariffs.billing import Biller, grid_flows
+from sunsize.tariffs.billing import Bill, Biller, Readings, grid_flows
+from sunsize.tariffs.choice import contenders, doubts_about_choice, misfits
+from sunsize.tariffs.controlled_load import circuit_kw, controlled_kw, with_controlled_load
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step, lay_out
 from sunsize.tariffs.words import when
 from sunsize.timeline.calendar import at_step, laid_on, one_year, step_of
+from sunsize.timeline.series import Load, Location
+
+
+@dataclass(frozen=True)
+class _Customer:
+    load: Load
+    location: Location | None
+    array_kw: float
+    step: pd.Timedelta
+    at: Callable[[pd.Timedelta], pd.DataFrame]  # the year's load_kw, controlled_kw, export_kw and pv_kw at a step
+
+
+@dataclass(frozen=True)
+class _Billed:
+    biller: Biller
+    readings: Readings
+    bill: Bill
+    without_pv: Bill
+    curtailed_kwh: np.ndarray  # by month
+    controlled_kwh: np.ndarray
 
 
 def run(settings: BillScenario, inputs: Inputs) -> Outcome:
+    customer, warnings = _customer(settings, inputs)
+    tariffs = inputs.tariffs(settings.tariffs)
+    months, periods, later_totals, doubts = [], [], [], []
+    for tariff in tariffs:
+        billed = _billed(tariff, customer)
+        months.append(_monthly(billed))
+        periods += _periods(billed)
+        later_totals.append(_billed(tariff.later[-1].tariff, customer).bill.yearly if tariff.later else np.nan)
+        doubts.append([*billed.biller.schedule.warnings, *misfits(tariff, customer.load)])
+        if tariff.export.limit_share is not None and not customer.array_kw:
+            doubts[-1].append(f'Tariff "{tariff.name}" has a `limit_share`, which limits nothing without `pv`.')
+        if customer.location is None and tariff.changes_within_a_day:
+            doubts[-1].append(
+                f'Tariff "{tariff.name}" follows the load\'s standard time all year, as there is no `site`.'
+            )
+
+    monthly = pd.DataFrame({name: np.concatenate([own[name] for own in months]) for name in months[0]})
+    by_tariff = monthly.drop(columns=["month", "incomplete"]).groupby("tariff", sort=False)
+    yearly = by_tariff.sum().assign(peak_kw=by_tariff["peak_kw"].max()).reset_index()
+    best = int(yearly["total"].round(6).where(contenders(tariffs)).idxmin())
+    yearly = yearly.assign(
+        cheapest=yearly.index == best,
+        incomplete=[tariff.incomplete for tariff in tariffs],
+        left_out=[", ".join(tariff.left_out) or None for tariff in tariffs],
+        title=[tariff.title or None for tariff in tariffs],
+        later_total=later_totals,
+    )
+    for position, tariff in enumerate(tariffs):
+        warnings += doubts[position] if position == best or not tariff.in_folder else []
+    warnings += doubts_about_choice(tariffs, tariffs[best], yearly["total"].tolist())
+    return Outcome({MONTHLY.name: monthly, YEARLY.name: yearly, PERIODS.name: pd.DataFrame(periods)}, warnings=warnings)
+
+
+def _customer(settings: BillScenario, inputs: Inputs) -> tuple[_Customer, list[str]]:
     load = inputs.load(settings.load)
     year_kw, warnings = one_year(load.kw)
     meter = load.table.reindex(columns=["load_kw", "export_kw"], fill_value=0.0).loc[year_kw.index]
+    meter["controlled_kw"] = circuit_kw(load)
+    array_kw = settings.pv.rated_kw if settings.pv else 0.0
+
+    @cache
+    def at(step: pd.Timedelta) -> pd.DataFrame:
+        steps = at_step(meter, step)
+        per_kw = laid_on(inputs.pv(settings.pv.array()), steps.index, "the PV output") if settings.pv else 0.0
+        return steps.assign(pv_kw=array_kw * per_kw)
+
     location = inputs.weather(settings.site).location if settings.site else None
-    months, periods = [], []
-    for name in settings.tariffs:
-        tariff = inputs.tariff(name)
-        steps = at_step(meter, billing_step(tariff, step_of(meter.index), location))
-        biller = Biller(lay_out(tariff, steps.index, location))
-        warnings += biller.schedule.warnings
-        if location is None and tariff.changes_within_a_day:
-            warnings.append(f'Tariff "{name}" follows the load\'s standard time all year, as there is no `site`.')
-        pv_kw = np.zeros(len(steps))
-        if settings.pv:
-            per_kw = laid_on(inputs.pv(settings.pv.array()), steps.index, "the PV output")
-            pv_kw = settings.pv.rated_kw * per_kw.to_numpy()
-        without_pv = biller.settle(biller.read(*_flows(tariff, steps, 0 * pv_kw)))
-        import_kw, surplus_kw = _flows(tariff, steps, pv_kw)
-        months.append(_monthly(biller, import_kw, surplus_kw).assign(tariff=name, total_without_pv=without_pv.total))
-        periods.append(_periods(biller, import_kw, surplus_kw).assign(tariff=name))
-
-    monthly = pd.concat(months, ignore_index=True)
-    by_tariff = monthly.drop(columns="month").groupby("tariff", sort=False)
-    yearly = by_tariff.sum().assign(peak_kw=by_tariff["peak_kw"].max()).reset_index()
-    yearly["cheapest"] = yearly.index == yearly["total"].round(6).idxmin()
-    return Outcome({MONTHLY.name: monthly, YEARLY.name: yearly, PERIODS.name: pd.concat(periods)}, warnings=warnings)
+    return _Customer(load, location, array_kw, step_of(meter.index), at), warnings
 
 
-def _flows(tariff: Tariff, meter: pd.DataFrame, pv_kw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Import, and export before its limit. What the meter already records as export stays export."""
-    import_kw, export_kw = grid_flows(tariff, meter["load_kw"].to_numpy(), pv_kw)
-    return import_kw, export_kw + meter["export_kw"].to_numpy()
+def _billed(tariff: Tariff, customer: _Customer) -> _Billed:
+    tariff = tariff.for_array(customer.array_kw) if customer.array_kw else tariff
+    steps = customer.at(billing_step(tariff, customer.step, customer.location))
+    apart_kw = controlled_kw(tariff, customer.load)
+    schedule = with_controlled_load(lay_out(tariff, steps.index, customer.location), apart_kw, customer.location)
+    biller, own_kw = Biller(schedule), steps["controlled_kw"].to_numpy() * (apart_kw is not None)
+    load_kw, recorded_kw = steps["load_kw"].to_numpy() - own_kw, steps["export_kw"].to_numpy()
+    # What the meter already records as export stays export.
+    import_kw, surplus_kw = grid_flows(tariff, load_kw, 0.0)
+    without_pv = biller.settle(biller.read(import_kw, surplus_kw + recorded_kw))
+    import_kw, surplus_kw = grid_flows(tariff, load_kw, steps["pv_kw"].to_numpy())
+    readings = biller.read(import_kw, surplus_kw + recorded_kw)
+    curtailed_kw = np.maximum(surplus_kw + recorded_kw - tariff.export.most_kw, 0)
+    kwh = (np.bincount(schedule.month, kw * schedule.step_hours, 12) for kw in (curtailed_kw, own_kw))
+    return _Billed(biller, readings, biller.settle(readings), without_pv, *kwh)
 
 
-def _monthly(biller: Biller, import_kw: np.ndarray, surplus_kw: np.ndarray) -> pd.DataFrame:
-    schedule, bill = biller.schedule, biller.settle(biller.read(import_kw, surplus_kw))
-    curtailed_kw = np.maximum(surplus_kw - biller.tariff.export.most_kw, 0)
-    same = ("energy_charge", "demand_charge", "export_credit", "total", "import_kwh", "export_kwh", "peak_kw")
-    return pd.DataFrame({name: getattr(bill, name) for name in same}).assign(
-        month=range(1, 13),
-        fixed_charge=bill.fixed_charge + bill.minimum_charge,
-        minimum_top_up=bill.minimum_charge,
-        curtailed_kwh=np.bincount(schedule.month, curtailed_kw * schedule.step_hours, 12),
-    )
+def _monthly(billed: _Billed) -> dict[str, np.ndarray]:
+    bill, tariff = billed.bill, billed.biller.tariff
+    same = ("energy_charge", "demand_charge", "export_credit", "total", "export_kwh", "peak_kw")
+    return {name: getattr(bill, name) for name in same} | {
+        "tariff": np.full(12, tariff.name),
+        "month": np.arange(1, 13),
+        "incomplete": np.full(12, tariff.incomplete),
+        "fixed_charge": bill.fixed_charge + bill.minimum_charge,
+        "minimum_top_up": bill.minimum_charge,
+        "total_without_pv": billed.without_pv.total,
+        "import_kwh": bill.import_kwh + billed.controlled_kwh,
+        "controlled_kwh": billed.controlled_kwh,
+        "curtailed_kwh": billed.curtailed_kwh,
+    }
 
 
-def _periods(biller: Biller, import_kw: np.ndarray, surplus_kw: np.ndarray) -> pd.DataFrame:
-    rates, readings = biller.tariff.rates, biller.read(import_kw, surplus_kw)
-    return pd.DataFrame(
+def _periods(billed: _Billed) -> list[dict[str, str | float]]:
+    biller, tariff = billed.biller, billed.biller.tariff
+    bought, sold = (np.bincount(biller.rate_of_register, kwh, len(tariff.rates)) for kwh in billed.readings[:2])
+    return [
         {
-            "period": [rate.name for rate in rates],
-            "hours": [when(rate.windows) for rate in rates],
-            "price": [rate.tiers[0].price for rate in rates],
-            "import_kwh": np.bincount(biller.rate_of_register, readings.import_kwh, len(rates)),
-            "export_kwh": np.bincount(biller.rate_of_register, readings.export_kwh, len(rates)),
+            "tariff": tariff.name,
+            "incomplete": tariff.incomplete,
+            "period": rate.name,
+            "hours": when(rate.windows),
+            "price": rate.tiers[0].price,
+            "import_kwh": bought[position],
+            "export_kwh": sold[position],
         }
-    )
+        for position, rate in enumerate(tariff.rates)
+    ]

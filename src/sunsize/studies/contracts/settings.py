@@ -9,7 +9,7 @@ from sunsize.components.pv.settings import PvAgeing, PvArray, PvCosts, PvSize
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.references import InputFile, LoadName, SiteName, TariffName
 from sunsize.config.scenario import Scenario
-from sunsize.config.tariffs import Dates, Days, listed
+from sunsize.config.tariff_periods import Dates, Days, listed
 from sunsize.economics.settings import Finance
 from sunsize.solver.settings import SolverLimits
 
