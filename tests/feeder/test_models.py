@@ -11,6 +11,7 @@ from pytest import approx
 from sunsize.errors import UserError
 from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.plan import Plan
+from sunsize.studies.feeder.commands import ALL, ALLOWED
 from tests.feeder.streets import ALONE, MODEL, model, summary, tables, warnings_of, written
 from tests.helpers import ROOT, cli, reference_file, write_config
 
@@ -233,3 +234,17 @@ def test_a_model_that_does_not_converge_is_named(tmp_path):
     case = tables(network=model(tmp_path, "edit load.shop kw=3000 vminpu=0 vlowpu=0"))["cases"].iloc[0]
     assert case["status"] == "infeasible"
     assert "model.dss does not converge" in case["message"] and "bus far" in case["message"]
+
+
+def test_the_commands_are_those_of_opendss_in_its_order():
+    own = [dss.Executive.Command(number + 1).lower() for number in range(dss.Executive.NumCommands())]
+    assert own[: len(ALL)] == ALL
+    assert set(ALLOWED) < set(ALL)
+
+
+@pytest.mark.parametrize("command", ["ex voltages", "EXP voltages", '"export" voltages', "distribute kw=1 file="])
+def test_a_command_that_writes_is_skipped_however_it_is_spelt(tmp_path, command):
+    target = tmp_path / "written.csv"
+    lines = f'{MODEL}\nso\n{command} "{target}"\nset dat="{tmp_path}"\n'
+    assert summary(network={"path": written(tmp_path / "own.dss", lines)})["demand_kw"] > 0
+    assert [path.name for path in tmp_path.iterdir()] == ["own.dss"]

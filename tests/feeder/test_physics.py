@@ -173,6 +173,15 @@ def test_current_limits_are_those_of_table_2(ratio, order, per_cent, tdd):
     assert [100 * by_order[0], 100 * total] == approx([per_cent, tdd])
 
 
+def test_the_2022_edition_eases_the_even_orders_and_points_to_ieee_1547():
+    orders = np.array([2, 5, 6, 8, 12])
+    assert 100 * current_limits(10, orders, 2014)[0] == approx([1, 4, 1, 1, 0.5])
+    assert 100 * current_limits(10, orders, 2022)[0] == approx([2, 4, 2, 4, 2])
+    found = tables(ieee_519_edition=2022, pv_share=1)
+    assert found["feeder"]["ieee_519_edition"][0] == 2022
+    assert "IEEE 1547" in " ".join(found["warnings"]["message"])
+
+
 def test_voltage_limits_are_those_of_table_1():
     assert [voltage_limits(kv) for kv in (0.4, 1, 11, 69, 132, 400)] == [
         *[(0.05, 0.08)] * 2,

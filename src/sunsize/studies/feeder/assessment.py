@@ -20,6 +20,7 @@ class Limits:
     orders: np.ndarray
     band: VoltageBand
     max_demand_a: float | None  # None on a network without load, where each solution's own current stands in
+    edition: int  # of IEEE 519
 
 
 class Assessment:
@@ -43,7 +44,7 @@ class Assessment:
         self.thd_i = (distortion_a / np.maximum(amps[0], _NO_CURRENT_A)).max()
         self.tdd = distortion_a.max() / self.max_demand_a
         self.short_circuit_ratio = network.short_circuit_a / self.max_demand_a
-        self.current_limits, self.tdd_limit = current_limits(self.short_circuit_ratio, limits.orders)
+        self.current_limits, self.tdd_limit = current_limits(self.short_circuit_ratio, limits.orders, limits.edition)
         self.voltage_limit, self.thd_v_limit = network.voltage_limits[network.pcc]
 
         # How much of each limit is used, at each bus, branch or order. Above 1 it is broken.

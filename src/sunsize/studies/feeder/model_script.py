@@ -12,21 +12,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sunsize.errors import UserError
+from sunsize.studies.feeder.commands import ALLOWED, command_named
 from sunsize.text import read_text
 
 _VALUE = r"""("[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\}|[^\s,)\]}"']+)"""
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|[^!/]|/(?!/))*""")
-_VERB = re.compile(r"(\w+)(?:[\s,]+(?![\s=])|$|(?=[\"'(\[]))")
+_FIRST_WORD = re.compile(r"""("[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\{[^}]*\}|~|[^\s,="'(\[]+)[\s,]*""")
+_ASSIGNMENT = re.compile(r"[^\s,=\"'(\[{~][^\s,=]*\s*=")  # such as line.main.length=3, which edits an element
 _ARGUMENT = re.compile(rf"(?:\w+\s*=\s*)?{_VALUE}")
 _DATA_FILE = re.compile(rf"(?<![@\w])((?:csv|pqcsv|sng|dbl)?file)\s*=\s*{_VALUE}", re.IGNORECASE)
-_DATA_PATH = re.compile(rf"\bdatap\w*\s*=\s*{_VALUE}", re.IGNORECASE)
+_DATA_PATH = re.compile(rf"""["'(\[{{]?\bda(?:t(?:a(?:p\w*)?)?)?["')\]}}]?\s*=\s*{_VALUE}""", re.IGNORECASE)
 _VARIABLE = re.compile(rf"(@\w+)\s*=\s*{_VALUE}")
-# These draw, or write files, and leave the circuit as it is.
-_LEFT_OUT = (
-    *("show", "export", "exportoverloads", "exportvviolations", "save", "dump", "plot", "visualize", "di_plot"),
-    *("comparecases", "yearlycurves", "top", "fileedit", "formedit", "alignfile", "cvrtloadshapes", "help", "about"),
-    *("panel", "quit", "buscoords", "latlongcoords", "giscoords", "interpolate", "addbusmarker", "uuids"),
-)
 
 
 class Command(NamedTuple):
@@ -97,27 +93,34 @@ class _Reader:
         self._open_files.pop()
 
     def _take(self, text: str, place: str) -> None:
-        start = _VERB.match(text)
-        verb, rest = (start[1].lower(), text[start.end() :]) if start else ("", "")
+        verb, rest = ("", text) if _ASSIGNMENT.match(text) else self._command(text, place)
         argument = _ARGUMENT.match(rest)
-        if _stands_for(verb, "redirect", "compile"):
+        if verb in ("redirect", "compile"):
             if argument is None:
                 raise UserError(f"{place}: `{verb}` names no file. Add one.")
             target, folder = self._existing(argument[1], place, endings=("", ".dss")), self._folder
             if target.resolve() in self._open_files:
                 raise UserError(f"{place}: {target} is already being read, so this would never end. Remove the line.")
             self.follow(target)
-            self._folder = folder if _stands_for(verb, "redirect") else target.parent
+            self._folder = folder if verb == "redirect" else target.parent
         elif verb == "cd":
             self._change_folder(argument[1] if argument else ".")
-        elif not _stands_for(verb, *_LEFT_OUT):
+        elif verb in ("", *ALLOWED):
+            text = f"{verb} {rest}".strip()  # in full, so that OpenDSS cannot take it for another
             if verb == "var":
                 self._variables |= {name.lower(): self._plain(value) for name, value in _VARIABLE.findall(rest)}
-            elif verb == "set" and (data_path := _DATA_PATH.search(text)):
+            elif verb in ("set", "solve") and (data_path := _DATA_PATH.search(text)):
                 self._change_folder(data_path[1])
                 text = _DATA_PATH.sub("", text)
             text = _DATA_FILE.sub(lambda found: f"{found[1]}={self._data_file(found[1], found[2], place)}", text)
             self.script.commands.append(Command(text, place))
+
+    def _command(self, text: str, place: str) -> tuple[str, str]:
+        """Its full name, and the rest of the line."""
+        start = _FIRST_WORD.match(text)
+        if start and (verb := command_named(self._plain(start[1]).strip())):
+            return verb, text[start.end() :]
+        raise UserError(f'{place}: "{text[:80]}" does not start with a command that OpenDSS knows. Mend that line.')
 
     def _data_file(self, keyword: str, value: str, place: str) -> str:
         path, name = self._existing(value, place), f"data{len(self.script.data_files)}"
@@ -143,11 +146,6 @@ class _Reader:
         value = value[1:-1] if value[0] in "\"'([{" else value
         variable, dot, ending = value.partition(".")
         return self._variables[variable.lower()] + dot + ending if variable.lower() in self._variables else value
-
-
-def _stands_for(verb: str, *commands: str) -> bool:
-    """OpenDSS takes the start of a command for the whole."""
-    return len(verb) >= 3 and any(command.startswith(verb) for command in commands)
 
 
 def _found(folder: Path, name: str) -> Path | None:

@@ -50,7 +50,7 @@ class Problem:
         point = Point(1.0, _pv_buses(settings, network), pv_kw, thd)
         demand_a = settings.network.max_demand_a
         demand_a = demand_a or _demand_a(engine, network, tuple(household_kw), mix.kvar_per_kw, tuple(orders))
-        limits = Limits(network, orders, settings.voltage_band, demand_a)
+        limits = Limits(network, orders, settings.voltage_band, demand_a, settings.ieee_519_edition)
         problem = cls(circuit, limits, point, warnings)
         warnings += _doubts(settings, problem)
         return problem

@@ -46,6 +46,7 @@ def _answer(case: pd.Series) -> str:
         f"With {amount(round(case['demand_kw'], 3))} kW of demand and {pv}, the network {verdict}. It loses "
         f"{amount(case['loss_kw'])} kW, {amount(case['loss_kvar'])} kvar and {amount(case['loss_kva'])} kVA."
     )
+    answer += f" Distortion is judged by IEEE 519-{case['ieee_519_edition']}."
     if pd.notna(case["hosting_capacity_kw"]):
         answer += f" {_hosting(case)}"
     if pd.notna(case["day_loss_kwh"]):

@@ -11,6 +11,7 @@ from sunsize.studies.feeder.circuit import NoSolution
 from sunsize.studies.feeder.day import Profiles, solve_day
 from sunsize.studies.feeder.engine import opened_engine
 from sunsize.studies.feeder.hosting import hosting_capacity
+from sunsize.studies.feeder.ieee519 import MOST_GENERATION_SHARE
 from sunsize.studies.feeder.problem import Problem, Unsolved
 from sunsize.studies.feeder.settings import Feeder
 from sunsize.studies.feeder.tables import BUSES, HARMONICS, HOURS, PV_SHARES, SUMMARY
@@ -35,6 +36,11 @@ def run(settings: Feeder, inputs: Inputs) -> Outcome:
 def _tables(settings: Feeder, problem: Problem, profiles: Profiles | None) -> dict[str, pd.DataFrame]:
     found = problem.assess_or_explain(problem.point)
     summary = _summary(problem, found)
+    if settings.ieee_519_edition == 2022 and summary["total_pv_kw"] > MOST_GENERATION_SHARE * summary["demand_kw"]:
+        problem.warnings.append(
+            f"The PV is over {MOST_GENERATION_SHARE:.0%} of the demand. For one customer with that much, IEEE 519-2022 "
+            "hands the limits on current to IEEE 1547, which is not checked here. Those of IEEE 519 are shown."
+        )
     tables = {BUSES.name: _buses(problem, found), HARMONICS.name: _harmonics(problem, found)}
     if settings.hosting_capacity:
         summary |= _hosting(problem, settings.min_load_share)
@@ -67,6 +73,7 @@ def _summary(problem: Problem, found: Assessment) -> dict[str, Any]:
         "short_circuit_ratio": found.short_circuit_ratio,
         "thd_v_limit": found.thd_v_limit,
         "tdd_limit": found.tdd_limit,
+        "ieee_519_edition": problem.limits.edition,
     }
 
 

@@ -131,6 +131,7 @@ class Feeder(Scenario):
         le=1,
     )
     voltage_band: VoltageBand = key("The allowed voltages.", default=VoltageBand())
+    ieee_519_edition: Literal[2014, 2022] = key("The edition whose limits apply.", default=2014)
     hosting_capacity: bool = key("Whether to search for the most PV that breaks no limit.", default=True)
     min_load_share: float = key(
         "The lightest daytime load over full load. The hosting capacity holds at both.", SHARE, default=0.25, ge=0, le=1

@@ -33,7 +33,7 @@ _MOMENT = (
     number(
         "tdd", "Harmonic current at the PCC over the maximum demand current, as IEEE 519 judges it.", SHARE, least=0
     ),
-    flag("meets_ieee_519", "Whether voltage and current at the PCC meet IEEE 519-2014, by order and in total."),
+    flag("meets_ieee_519", "Whether voltage and current at the PCC meet IEEE 519, by order and in total."),
     flag("meets_voltage_band", "Whether every bus is within `voltage_band`."),
     text("limits_broken", f"Those of {', '.join(f'`{name}`' for name in LIMITS)}; NULL if none.", optional=True),
 )
@@ -51,6 +51,7 @@ SUMMARY = study_table(
     number("short_circuit_ratio", "The fault current at the PCC over that. It sets the current limits.", "ratio"),
     number("thd_v_limit", "IEEE 519's limit on `thd_v`.", SHARE),
     number("tdd_limit", "IEEE 519's limit on `tdd`.", SHARE),
+    integer("ieee_519_edition", "The edition of IEEE 519 that was applied.", optional=True),
     number(
         "hosting_capacity_kw",
         "The most AC output that breaks no limit and worsens none that is broken, at light and at full load. It is "
