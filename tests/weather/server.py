@@ -46,7 +46,8 @@ class Service:
         if query.get("api_key") != KEY:
             return Reply("Error Code,Error Message\nAPI_KEY_INVALID,An invalid api_key was supplied.", 403)
         if not {"email", "wkt", "names", "interval"} <= set(query) or not query["wkt"].startswith("POINT(-79.9"):
-            return nsrdb_error(f"No data available at the provided location for {query.get('email')}", query)
+            no_data = f"No data available at the provided location for {query.get('email')}"
+            return nsrdb_error(no_data, "Data processing failure.", query=query)
         if query["names"].isdigit():
             year = files.greensboro(query["names"], str(int(query["names"]) + 1), f"{query['interval']}min")
         else:
@@ -58,9 +59,9 @@ class Service:
         return Reply(files.nsrdb(year if zone else files.in_utc(year), int(query["interval"]) // 2, zone))
 
 
-def nsrdb_error(message, query=None):
+def nsrdb_error(*messages, query=None):
     inputs = {"query": query or {"api_key": KEY, "email": EMAIL}}
-    return Reply(json.dumps({"inputs": inputs, "metadata": {}, "status": 400, "errors": [message]}), 400)
+    return Reply(json.dumps({"inputs": inputs, "metadata": {}, "status": 400, "errors": messages}), 400)
 
 
 def _pvgis(query):

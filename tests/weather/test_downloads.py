@@ -96,6 +96,12 @@ def test_the_nsrdb_endpoint_follows_from_place_year_and_step(keys, endpoint):
     [
         ({"source": "nsrdb", **PLACE, "years": ["tmy", 2019]}, "site of its own"),
         ({"source": "nsrdb", **PLACE, "years": [2010], "step_minutes": 5}, "starts in 2018"),
+        ({"source": "nsrdb", "latitude": -33.9, "longitude": 151.2, "years": [2024]}, "himawari ends in 2020"),
+        ({"source": "nsrdb", **PLACE, "years": [2100]}, "goes_aggregated ends in 20"),
+        ({"source": "nsrdb", "latitude": 48, "longitude": 8, "years": ["tmy-2020"]}, "are tmy-2014, tmy-2022"),
+        ({"source": "nsrdb", "latitude": -29, "longitude": -70}, "no data at.*goes_full_disc.*recorded `years`"),
+        ({"source": "nsrdb", "latitude": -79.95, "longitude": 36.1}, "not swapped"),
+        ({"source": "nsrdb", **PLACE, "dataset": "himawari"}, "dataset does not fit"),
         ({"source": "nsrdb", **PLACE, "api_key": "x"}, "not a known key"),
         ({"source": "pvgis", **PLACE, "years": ["2019-2020"]}, "List each year"),
         ({"source": "url", "url": "data/site.epw"}, "web address"),
@@ -107,6 +113,14 @@ def test_a_request_that_cannot_work_is_refused_before_any_job(weather, message):
     with pytest.raises(UserError, match=message) as error:
         downloads_of(**weather)
     assert KEY not in str(error.value)
+
+
+def test_a_year_that_is_kept_is_used_though_the_dataset_is_not_known_to_hold_it(service):
+    sydney = {"source": "nsrdb", "latitude": -33.9, "longitude": 151.2}
+    kept = Path(downloads_of(**sydney, years=[2020])[0].path.replace("_2020.", "_2021."))
+    kept.parent.mkdir(parents=True)
+    kept.touch()
+    assert Path(downloads_of(**sydney, years=[2021])[0].path) == kept
 
 
 def test_downloads_keep_the_names_for_ever():

@@ -79,3 +79,13 @@ def test_twelve_months_of_measured_minutes_in_utc_make_a_local_year():
     assert weather.table.index.equals(pd.date_range("2016", "2017", freq="min", inclusive="left"))
     assert weather.table["temp_air_c"]["2016-01-01 13:08"] == 5.5  # stamped 12:08 in the file
     assert weather.table.notna().all(axis=None)
+
+
+def test_the_polar_typical_year_is_moved_to_its_light():
+    weather = read_weather([reference_file("corpora/test_psm4_polar_tmy_2023.csv")])
+    said = " ".join(weather.warnings)
+    assert "moved back" in said and "longitude" not in said
+    assert len(weather.table) == 8760
+    june = weather.table.loc[weather.table.index.month == 6, "ghi_w_m2"]
+    # Fairbanks is 12.7° west of its zone's meridian, so its noon is at 12:51.
+    assert (june * (june.index.hour + 0.5)).sum() / june.sum() == pytest.approx(12.85, abs=0.3)

@@ -119,5 +119,5 @@ class FromBuildingStock(Downloaded):
         folder = f"{self.release}/timeseries_individual_buildings/by_state/upgrade={self.upgrade}/state={self.state}"
         name = f"{self.building}-{self.upgrade}.parquet"
         path = kept_path(self.source, name, release=self.release, state=self.state, base_url=self.base_url)
-        advice = "Check `release`, `state`, `building` and `upgrade`."
+        advice = "Check `release`, `state`, `building` and `upgrade`. A building's number and state differ by release."
         return [Download(path, f"{self.base_url or _STOCK_BASE}{folder}/{name}", advice=advice)]

@@ -1,6 +1,8 @@
 """Weather from the NSRDB and PVGIS: their keys, and the requests that they stand for."""
 
 import re
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -16,20 +18,46 @@ _PVGIS_BASE = "https://re.jrc.ec.europa.eu/api/v5_3/"
 class _Dataset(NamedTuple):
     endpoint: str
     typical_endpoint: str | None  # {kind} is tmy, tgy or tdy
-    first_year: int
+    years: tuple[int, int]
     steps_minutes: tuple[int, ...]
+    latitudes: tuple[float, float]
+    longitudes: tuple[float, float]  # eastwards, and past 180 if need be
+    editions: tuple[int, ...] = ()  # of its typical year
+
+    def covers(self, latitude: float, longitude: float) -> bool:
+        (south, north), (west, east) = self.latitudes, self.longitudes
+        return south <= latitude <= north and (longitude - west) % 360 <= east - west
 
 
+# GOES gains a year each year, and a typical year a year after that. The others are as published in August 2026.
+# A satellite's area is drawn generously: the service itself answers for its edges, and for the sea.
+_LAST_YEAR = datetime.now(UTC).year - 1
 _DATASETS = {
-    "goes_aggregated": _Dataset("nsrdb-GOES-aggregated-v4-0-0", "nsrdb-GOES-tmy-v4-0-0", 1998, (30, 60)),
-    "goes_conus": _Dataset("nsrdb-GOES-conus-v4-0-0", None, 2018, (5, 15, 30, 60)),
-    "goes_full_disc": _Dataset("nsrdb-GOES-full-disc-v4-0-0", None, 2018, (10, 30, 60)),
-    "polar": _Dataset("nsrdb-polar-v4-0-0", "nsrdb-polar-tmy-v4-0-0", 2013, (60,)),
-    "meteosat": _Dataset("nsrdb-msg-v1-0-0", "nsrdb-msg-v1-0-0-{kind}", 2005, (15, 30, 60)),
-    "meteosat_iodc": _Dataset("msg-iodc", None, 2017, (15, 30, 60)),
-    "himawari": _Dataset("himawari", "himawari-tmy", 2016, (10, 30, 60)),
-    "himawari7": _Dataset("himawari7", None, 2011, (30, 60)),
+    "goes_aggregated": _Dataset(
+        "nsrdb-GOES-aggregated-v4-0-0",
+        "nsrdb-GOES-tmy-v4-0-0",
+        (1998, _LAST_YEAR),
+        (30, 60),
+        (-21, 60),
+        (-180, -20),
+        tuple(range(2022, _LAST_YEAR)),
+    ),
+    "goes_conus": _Dataset("nsrdb-GOES-conus-v4-0-0", None, (2018, _LAST_YEAR), (5, 15, 30, 60), (14, 57), (-140, -50)),
+    "goes_full_disc": _Dataset(
+        "nsrdb-GOES-full-disc-v4-0-0", None, (2018, _LAST_YEAR), (10, 30, 60), (-65, 65), (150, 360)
+    ),
+    "polar": _Dataset(
+        "nsrdb-polar-v4-0-0", "nsrdb-polar-tmy-v4-0-0", (2013, 2023), (60,), (59, 90), (-180, 180), (2023,)
+    ),
+    "meteosat": _Dataset(
+        "nsrdb-msg-v1-0-0", "nsrdb-msg-v1-0-0-{kind}", (2005, 2022), (15, 30, 60), (-65, 65), (-75, 75), (2014, 2022)
+    ),
+    "meteosat_iodc": _Dataset("msg-iodc", None, (2017, 2019), (15, 30, 60), (-65, 65), (-35, 120)),
+    "himawari": _Dataset("himawari", "himawari-tmy", (2016, 2020), (10, 30, 60), (-65, 65), (60, 220), (2020,)),
+    "himawari7": _Dataset("himawari7", None, (2011, 2015), (30, 60), (-65, 65), (60, 220)),
 }
+_WITHOUT_BARE_TMY = ("himawari", "meteosat")
+_ELSEWHERE = "Or use `source: pvgis`, or download a file yourself and use `source: file`."
 
 
 def _listed_years(given: Any) -> Any:
@@ -98,9 +126,30 @@ class NsrdbWeather(WeatherChecks, _Service):
             if self.step_minutes not in dataset.steps_minutes:
                 steps = ", ".join(map(str, dataset.steps_minutes))
                 raise mistake("step_minutes", f"is {self.step_minutes}, but the dataset {name} offers {steps}.")
-            if isinstance(year, int) and year < dataset.first_year:
-                raise mistake("years", f"has {year}, but the dataset {name} starts in {dataset.first_year}.")
+            if not Path(self._download(year).path).exists():  # a file that is kept outranks what we know
+                self._check_holdings(name, year)
         return self
+
+    def _check_holdings(self, name: str, year: int | str) -> None:
+        dataset = _DATASETS[name]
+        if not dataset.covers(self.latitude, self.longitude):
+            others = [other for other, own in _DATASETS.items() if own.covers(self.latitude, self.longitude)]
+            recorded = " with recorded `years`" * isinstance(year, str)
+            raise mistake(
+                "dataset" if self.dataset else "latitude",
+                f"does not fit: the dataset {name} has no data at latitude {self.latitude:g} and longitude "
+                f"{self.longitude:g}. Check that they are not swapped, and their signs. "
+                + f"There, use {' or '.join(others)}{recorded}, at a step that it offers. " * bool(others)
+                + _ELSEWHERE,
+            )
+        first, last = dataset.years
+        if isinstance(year, int) and year < first:
+            raise mistake("years", f"has {year}, but the dataset {name} starts in {first}.")
+        if isinstance(year, int) and year > last:
+            raise mistake("years", f"has {year}, but the dataset {name} ends in {last}. Go back to that. {_ELSEWHERE}")
+        if isinstance(year, str) and year != "tmy" and int(year[-4:]) not in dataset.editions:
+            editions = ", ".join(f"{year[:3]}-{edition}" for edition in dataset.editions)
+            raise mistake("years", f"has {year}, but the typical years of the dataset {name} are {editions}.")
 
     def _dataset_for(self, year: int | str) -> str:
         if self.dataset:
@@ -126,7 +175,7 @@ class NsrdbWeather(WeatherChecks, _Service):
         endpoint = dataset.endpoint if isinstance(year, int) else str(dataset.typical_endpoint).format(kind=year[:3])
         query = {
             "wkt": f"POINT({self.longitude:.4f} {self.latitude:.4f})",
-            "names": "tmy-2020" if (name, year) == ("himawari", "tmy") else str(year),  # it has no bare `tmy`
+            "names": f"tmy-{dataset.editions[-1]}" if year == "tmy" and name in _WITHOUT_BARE_TMY else str(year),
             "interval": str(self.step_minutes),
             "attributes": "ghi,dni,dhi,air_temperature,wind_speed,surface_albedo",
             "utc": "false",
@@ -139,7 +188,8 @@ class NsrdbWeather(WeatherChecks, _Service):
             secrets={"api_key": "NSRDB_API_KEY", "email": "NSRDB_EMAIL"},
             content="nsrdb",
             pause_seconds=1,
-            advice=f"Check `latitude`, `longitude` and `years`, or set another `dataset` than {name}.",
+            advice="Check `latitude` and `longitude`, which may be swapped or at sea, and `years`. "
+            f"Or set another `dataset` than {name}.",
         )
 
 

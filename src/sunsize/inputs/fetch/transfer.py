@@ -18,7 +18,8 @@ from sunsize.inputs.fetch.secrets import Secrets
 from sunsize.inputs.fetch.turns import LONGEST_WAIT_SECONDS, Turn
 
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504, 529}
-_PASSING_MESSAGES = re.compile(r"data processing failure|queue is full", re.IGNORECASE)  # the NSRDB's, with status 400
+# The NSRDB's, with status 400. It reports a processing failure for a place without data too, which is for good.
+_PASSING_MESSAGES = re.compile(r"^(?!.*no data available).*(?:data processing failure|queue is full)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,16 @@ from sunsize.inputs.delimited import Rows
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import times_of, usual_step
+from sunsize.inputs.weather.columns import GHI
 from sunsize.inputs.weather.large import from_rows
 from sunsize.inputs.weather.record import Record, has_mixed_years, middles, station_from, table_of, within_hours
+from sunsize.inputs.weather.sun import Sun
 from sunsize.inputs.weather.table import headings_in, values_in
+from sunsize.inputs.weather.timing import minutes_late
 from sunsize.timeline.calendar import HOUR
+from sunsize.timeline.series import Location
 
+_POLAR_FROM_DEG = 59
 _PLACE = {
     "latitude": "lat|latitude",
     "longitude": "lon|long|lng|longitude",
@@ -62,9 +67,24 @@ def read_sam(source: Source, keys: WeatherReading, owner: str) -> Record:
         step = usual_step(times[:10_000]) or HOUR
         table = table_of(source.name, values_in(rows, step, keys, owner).items(), times)
         typical = has_mixed_years(times) or "year" not in rows.headings
-        return Record(source.name, "sam_csv" if local_zone is None else "nsrdb", table, station, typical)
+        own = Record(source.name, "sam_csv" if local_zone is None else "nsrdb", table, station, typical)
+        return _on_the_hour(own) if own.format == "nsrdb" and typical and step == HOUR else own
 
     return from_rows(source, heading_line, lambda rows: headings_in(rows, keys, owner).values(), record)
+
+
+def _on_the_hour(record: Record) -> Record:
+    """The NSRDB's polar typical year is stamped at half past, but was sampled on the hour."""
+    station, table = record.station, record.table
+    latitude, longitude, zone = station.latitude, station.longitude, station.stamp_zone
+    if latitude is None or longitude is None or zone is None or latitude < _POLAR_FROM_DEG or GHI not in table:
+        return record
+    ghi, sun = table[GHI].clip(lower=0), Sun.at(table.index, Location(latitude, longitude, 0, zone))
+    late = minutes_late(table.index, ghi.fillna(0).to_numpy(), ghi.notna().to_numpy(), sun).median()
+    if not ((table.index.minute == 30).all() and 15 < late < 45):
+        return record
+    note = "The NSRDB's polar typical year is stamped 30 minutes after its light, so it was moved back by that."
+    return replace(record, table=table.set_axis(table.index - HOUR / 2), warnings=(note,))
 
 
 def _times(rows: Rows) -> pd.DatetimeIndex:
