@@ -1,0 +1,63 @@
+"""The keys with which a study off the grid says how sure its design must be, and of which weather."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sunsize.config.base import SHARE, Settings, key
+
+_ROUNDING = 1e-9  # 0.07 × 100 must count as 7
+
+
+class ConfidenceSettings(Settings):
+    confidence: float = key(
+        "The share of years in which the design must meet its target.", SHARE, default=0.9, gt=0, le=1
+    )
+    weather_margin: Literal["auto"] | Annotated[float, Field(ge=0, le=5)] | None = key(
+        "Added to demand for sizing alone. `auto` makes `confidence` hold in years that the weather lacks. Left out, "
+        "`auto`, but 0 with `as_published`, `recorded` or `markov` weather, or any of `margins`.",
+        SHARE,
+        default=None,
+    )
+
+    @property
+    def margin_asked(self) -> Literal["auto"] | float:
+        if self.weather_margin is not None:
+            return self.weather_margin
+        return "auto" if self.has_margin_by_default() else 0.0
+
+    def has_margin_by_default(self) -> bool:
+        return True
+
+    def worst_year_odds(self, years: int) -> float | None:
+        """The odds that a design made for these recorded years gets through another. None if they are resampled."""
+        return years
+
+
+class TrialSettings(ConfidenceSettings):
+    weather_model: Literal["spells", "markov", "recorded"] = key(
+        "How a trial's weather is made. With `as_published`, the default is `markov`.", default="spells"
+    )
+    trials: int = key("With `recorded` weather, each year is one instead.", "trials", default=100, ge=1, le=10_000)
+    seed: int = key("Seeds all that is drawn at random.", default=0, ge=0)
+    start_month: int | None = key(
+        "A trial starts on its first day. Left out, June, or December south of the equator.", default=None, ge=1, le=12
+    )
+
+    def has_margin_by_default(self) -> bool:
+        return self.weather_model == "spells"
+
+    def worst_year_odds(self, years: int) -> float | None:
+        if self.weather_model != "recorded":
+            return None
+        trials = years if self.start_month == 1 else max(years - 1, 1)
+        met = self.required_trials(trials)
+        return met / (trials + 1 - met)
+
+    def first_month(self, latitude: float) -> int:
+        return self.start_month or (6 if latitude >= 0 else 12)
+
+    def required_trials(self, count: int) -> int:
+        """How many of `count` trials must meet the target."""
+        return max(1, math.ceil(self.confidence * count - _ROUNDING))
