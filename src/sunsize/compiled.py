@@ -45,6 +45,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, fastmath=_FINITE_ARITHMETIC, error_model="numpy")(function))
 
 
+def part(function: Function) -> Function:
+    """Compile a function that only kernels call, and that makes no array, in less time than `inlined` takes."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(fastmath=_FINITE_ARITHMETIC, error_model="numpy", **options)(function))
+
+
 @cache
 def _cache_folder(package: Path) -> str:
     """A folder outside the install, which may be read-only.
