@@ -104,6 +104,8 @@ def test_the_nsrdb_endpoint_follows_from_place_year_and_step(keys, endpoint):
         ({"source": "nsrdb", **PLACE, "dataset": "himawari"}, "dataset does not fit"),
         ({"source": "nsrdb", **PLACE, "api_key": "x"}, "not a known key"),
         ({"source": "pvgis", **PLACE, "years": ["2019-2020"]}, "List each year"),
+        ({"source": "pvgis", **PLACE, "years": ["all", 2019]}, "`all` beside others"),
+        ({"source": "nsrdb", "latitude": 65, "longitude": 8, "years": "all", "step_minutes": 5}, "polar offers 60"),
         ({"source": "url", "url": "data/site.epw"}, "web address"),
         ({"source": "url", "url": f"https://example.org/a.csv?api_key={KEY}"}, "holds an API key"),
         ({"source": "url", "url": f"https://ana:{KEY}@example.org/a.csv"}, "holds a password"),
@@ -113,6 +115,19 @@ def test_a_request_that_cannot_work_is_refused_before_any_job(weather, message):
     with pytest.raises(UserError, match=message) as error:
         downloads_of(**weather)
     assert KEY not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("place", "first", "last"),
+    [
+        ({"source": "pvgis", **PLACE}, 2005, 2023),
+        ({"source": "nsrdb", "latitude": 48, "longitude": 8}, 2005, 2022),
+        ({"source": "nsrdb", "latitude": -33.9, "longitude": 151.2}, 2011, 2020),  # from two satellites
+        ({"source": "nsrdb", "latitude": -33.9, "longitude": 151.2, "step_minutes": 10}, 2016, 2020),
+    ],
+)
+def test_all_years_are_the_downloads_of_each_year_listed(place, first, last):
+    assert downloads_of(**place, years="all") == downloads_of(**place, years=list(range(first, last + 1)))
 
 
 def test_a_year_that_is_kept_is_used_though_the_dataset_is_not_known_to_hold_it(service):

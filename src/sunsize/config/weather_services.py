@@ -1,6 +1,7 @@
 """Weather from the NSRDB and PVGIS: their keys, and the requests that they stand for."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -56,6 +57,8 @@ _DATASETS = {
     "himawari": _Dataset("himawari", "himawari-tmy", (2016, 2020), (10, 30, 60), (-65, 65), (60, 220), (2020,)),
     "himawari7": _Dataset("himawari7", None, (2011, 2015), (30, 60), (-65, 65), (60, 220)),
 }
+_PVGIS_YEARS = range(2005, 2024)  # of release 5.3
+_NEW_YEAR_FROM_MONTH = 9  # GOES's last year is published during the next, and `all` must not ask for it too soon
 _WITHOUT_BARE_TMY = ("himawari", "meteosat")
 _ELSEWHERE = "Or use `source: pvgis`, or download a file yourself and use `source: file`."
 
@@ -72,13 +75,27 @@ class _Service(Downloaded):
     source: str = key("Where the weather comes from.")
     latitude: float = key("North of the equator.", "°", ge=-90, le=90)
     longitude: float = key("East of Greenwich; the Americas are negative.", "°", ge=-180, le=180)
-    years: Years = key("Recorded years, or `[tmy]` for a typical year.", default=["tmy"], min_length=1)
+    years: Years = key("Recorded years, `all` of them, or `tmy` for a typical year.", default=["tmy"], min_length=1)
     base_url: BaseUrl | None = key("Replaces the part of the address before the endpoint's name.", default=None)
 
+    def downloads(self) -> list[Download]:
+        return [self._download(year) for year in self._years_asked()]
+
+    def _download(self, year: int | str) -> Download:
+        raise NotImplementedError
+
+    def _all_years(self) -> Iterable[int]:
+        raise NotImplementedError
+
+    def _years_asked(self) -> list[int | str]:
+        return list(self._all_years()) if self.years == ["all"] else self.years
+
     def _check_years(self, typical_names: str) -> None:
-        for year in self.years:
+        for year in self._years_asked():
+            if year == "all":
+                raise mistake("years", "has `all` beside others. Write `years: all`, or list each year.")
             if isinstance(year, str) and not re.fullmatch(typical_names, year):
-                raise mistake("years", f'has "{year}". List each year, as in [2019, 2020], or write [tmy].')
+                raise mistake("years", f'has "{year}". List each year, as in [2019, 2020], or write `all` or `tmy`.')
             if isinstance(year, str) and len(self.years) > 1:
                 raise mistake("years", f"has {year} beside others. A typical year needs a site of its own.")
             if self.years.count(year) > 1:
@@ -94,7 +111,7 @@ class NsrdbWeather(WeatherChecks, _Service):
 
     source: Literal["nsrdb"] = key("Where the weather comes from.")
     years: Years = key(
-        "Recorded years, or one typical year: `tmy` is the newest edition, and `tmy-2023` pins one.",
+        "Recorded years, `all` of them, or one typical year: `tmy` is the newest edition, and `tmy-2023` pins one.",
         default=["tmy"],
         min_length=1,
     )
@@ -116,7 +133,7 @@ class NsrdbWeather(WeatherChecks, _Service):
     @model_validator(mode="after")
     def _is_on_offer(self) -> Self:
         self._check_years(r"tmy|t[mgd]y-\d{4}")
-        for year in self.years:
+        for year in self._years_asked():
             name = self._dataset_for(year)
             dataset = _DATASETS[name]
             if isinstance(year, str) and self.step_minutes != 60:
@@ -166,8 +183,12 @@ class NsrdbWeather(WeatherChecks, _Service):
             return "goes_full_disc"
         return "goes_aggregated"
 
-    def downloads(self) -> list[Download]:
-        return [self._download(year) for year in self.years]
+    def _all_years(self) -> Iterable[int]:
+        published = _LAST_YEAR - (datetime.now(UTC).month < _NEW_YEAR_FROM_MONTH)
+        first = min(dataset.years[0] for dataset in _DATASETS.values())
+        datasets = {year: _DATASETS[self._dataset_for(year)] for year in range(first, published + 1)}
+        held = [year for year, dataset in datasets.items() if dataset.years[0] <= year <= dataset.years[1]]
+        return [year for year in held if self.step_minutes in datasets[year].steps_minutes] or held
 
     def _download(self, year: int | str) -> Download:
         name = self._dataset_for(year)
@@ -203,8 +224,8 @@ class PvgisWeather(WeatherChecks, _Service):
         self._check_years("tmy")
         return self
 
-    def downloads(self) -> list[Download]:
-        return [self._download(year) for year in self.years]
+    def _all_years(self) -> Iterable[int]:
+        return _PVGIS_YEARS
 
     def _download(self, year: int | str) -> Download:
         query = {"lat": f"{self.latitude:.4f}", "lon": f"{self.longitude:.4f}", "outputformat": "json"}
