@@ -119,6 +119,16 @@ def test_a_flat_and_a_timed_feed_in_are_options_and_seasons_come_from_the_prose(
     assert billed(by_time, 0, NOON).export_credit.sum() == approx(151 * 0.2 + 214 * 0.1)
 
 
+def test_a_feed_in_tariff_that_has_ended_yields_to_another_but_is_credited_if_alone():
+    ended = single("0.07") | {"endDate": "2020-06-30"}
+    alone, replaced = (
+        from_record(plan(solarFeedInTariff=entries) | {"effectiveFrom": "2025-07-01"})
+        for entries in ([ended], [ended, single("0.02")])
+    )
+    assert [billed(own, 0, NOON).export_credit.sum() for own in (alone, replaced)] == approx([102.2, 29.2])
+    assert "dated to end on 2020-06-30" in doubts(alone)[0]
+
+
 def test_a_feed_in_step_with_nothing_after_it_makes_the_plan_incomplete():
     tariff = from_record(plan(solarFeedInTariff=[single("0.1", volume="10")]))
     assert (billed(tariff, 0, 5 * NOON).export_credit.sum(), tariff.incomplete) == (approx(365), True)

@@ -1,7 +1,6 @@
 """Tariffs as JSON files between jobs. Apart from `store`, so that reading a tariff need not import pandas."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -12,7 +11,7 @@ from sunsize.tariffs.model import Plans, Tariff
 
 def save_tariff(tariff: Tariff | Plans, path: Path) -> None:
     with written_whole(path) as scratch:
-        scratch.write_text(json.dumps(asdict(tariff)), encoding="utf-8")
+        scratch.write_text(json.dumps(tariff, default=vars), encoding="utf-8")
 
 
 def open_tariff(path: str | Path) -> Tariff | Plans:

@@ -41,7 +41,7 @@ class Window:
         """Whether it holds each half hour of each kind of day."""
         after, before = np.arange(HALF_HOURS) >= self.start_half_hour, np.arange(HALF_HOURS) < self.end_half_hour
         hours = after & before if self.start_half_hour < self.end_half_hour else after | before
-        return np.outer(np.isin(EVERY_DAY, self.days), hours)
+        return np.outer([day in self.days for day in EVERY_DAY], hours)
 
 
 @dataclass(frozen=True)
@@ -226,31 +226,35 @@ class Plans:
     warnings: tuple[str, ...] = ()
 
 
-def covered(windows: Sequence[Window]) -> np.ndarray:
-    """Whether some window holds each half hour, by date, kind of day and half hour."""
-    mask = np.zeros((len(DATES), len(EVERY_DAY), HALF_HOURS), dtype=bool)
+def covered(windows: Sequence[Window], dates: np.ndarray | slice = slice(None)) -> np.ndarray:
+    """Whether some window holds each half hour, by date, kind of day and half hour. `dates` picks among DATES."""
+    mask = np.zeros((len(DATES[dates]), len(EVERY_DAY), HALF_HOURS), dtype=bool)
     for window in windows:
-        mask[window.dates()] |= window.week()
+        mask[window.dates()[dates]] |= window.week()
     return mask
 
 
 def rate_grid(rates: Sequence[Rate], *, gaps_allowed: bool = False, with_holidays: bool = True) -> np.ndarray:
     """The position in `rates` of the one that holds each half hour, by date, kind of day and half hour."""
-    grid = np.full((len(DATES), len(EVERY_DAY), HALF_HOURS), NO_RATE)
+    # Dates between two ends of a season are alike, so one of each run stands for them.
+    ends = [date for rate in rates for w in rate.windows for date in (w.first_date, w.last_date + 1)]
+    firsts = np.union1d(np.searchsorted(DATES, ends) % len(DATES), [0])
+    run_of_date = np.searchsorted(firsts, np.arange(len(DATES)), side="right") - 1
+    grid = np.full((len(firsts), len(EVERY_DAY), HALF_HOURS), NO_RATE)
     occurs = np.ones(grid.shape, dtype=bool)
     occurs[:, HOLIDAY] = with_holidays
     for leftover in (False, True):
         free = occurs & (grid == NO_RATE)
         for position, rate in enumerate(rates):
-            mask = free & covered([window for window in rate.windows if window.leftover == leftover])
+            mask = free & covered([window for window in rate.windows if window.leftover == leftover], firsts)
             if (twice := mask & (grid != NO_RATE)).any():
                 other = grid[twice][0]
-                when = _first_span(twice & (grid == other))
+                when = _first_span((twice & (grid == other))[run_of_date])
                 raise UserError(f'{when} is in both "{rates[other].name}" and "{rate.name}"')
             grid[mask] = position
     if not gaps_allowed and (gaps := occurs & (grid == NO_RATE)).any():
-        raise UserError(f"{_first_span(gaps)} is in no period")
-    return grid
+        raise UserError(f"{_first_span(gaps[run_of_date])} is in no period")
+    return grid[run_of_date]
 
 
 def clock_time(half_hour: int) -> str:

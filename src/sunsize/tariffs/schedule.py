@@ -5,11 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import holidays
 import numpy as np
 import pandas as pd
 
-from sunsize.tariffs.model import DATES, HOLIDAY, NO_RATE, DemandCharge, Rate, Tariff, Tier, Window, covered, rate_grid
+from sunsize.tariffs.model import (
+    DATES,
+    EVERY_DAY,
+    HALF_HOURS,
+    NO_RATE,
+    DemandCharge,
+    Rate,
+    Tariff,
+    Tier,
+    Window,
+    covered,
+    rate_grid,
+)
+from sunsize.tariffs.tariff_calendar import tariff_calendar
 from sunsize.timeline.calendar import DAY, HOUR, laid_on, step_of
 from sunsize.timeline.series import Location
 
@@ -141,38 +153,31 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
     """`index` is at most a year of local standard time. Without a `location`, periods follow standard time too."""
     step = step_of(index)
     assert index[-1] - index[0] < 367 * DAY, "a schedule covers one year: see calendar.one_year"
-    clock = _tariff_clock(tariff, index + step / 2 - pd.Timedelta(seconds=1), location)
-    days = np.bincount(index.month - 1, minlength=12) * (step / DAY)
-    # In part of a year, summer time must not put the last hour on a bill of its own, which has no demand charge.
-    dated = clock.where(days[clock.month - 1] > 0, index)
-    date = np.searchsorted(DATES, dated.month * 100 + dated.day)
-    day = np.where(_is_holiday(tariff.holidays, clock), HOLIDAY, clock.day_of_week)
-    half_hour = np.asarray(clock.hour * 2 + clock.minute // 30)
-    at = (date, day, half_hour)
+    steps = tariff_calendar(index, location, tariff.clock_utc_offset_hours, tariff.holidays)
+    at = steps.date * len(EVERY_DAY) * HALF_HOURS + steps.week_half_hour
 
     def within(windows_of_charges: list[Sequence[Window]]) -> np.ndarray:
-        return np.array([covered(windows)[at] for windows in windows_of_charges], dtype=bool).reshape(-1, len(index))
+        return np.array([covered(windows).take(at) for windows in windows_of_charges], dtype=bool).reshape(
+            -1, len(index)
+        )
 
     demand_windows: list[Sequence[Window]] = [charge.windows for charge in tariff.demand_charges]
     series, critical = _series_on(tariff, index), tariff.critical_peak
     unpaid = series[:, 2] >= 0.5
-    export_rate = rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays))[at]
+    export_rate = rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays)).take(at)
     return Schedule(
         tariff,
         index,
         step / HOUR,
-        month=np.asarray(dated.month - 1, dtype=np.int64),
-        date=date,
-        week_half_hour=day * 48 + half_hour,
-        days=days,
-        rate=rate_grid(tariff.rates, with_holidays=bool(tariff.holidays))[at],
+        **steps._asdict(),
+        rate=rate_grid(tariff.rates, with_holidays=bool(tariff.holidays)).take(at),
         export_rate=np.where(unpaid, NO_RATE, export_rate),
         series_price=series[:, 0],
         series_export_price=np.where(unpaid, 0.0, series[:, 1]),
         in_demand=within(demand_windows),
         watched=within([[replace(w, first_date=101, last_date=1231) for w in windows] for windows in demand_windows]),
         warnings=tuple(_doubts(tariff, index, location)),
-        critical_price=critical.price * covered(critical.windows)[at] if critical else np.zeros(len(index)),
+        critical_price=critical.price * covered(critical.windows).take(at) if critical else np.zeros(len(index)),
     )
 
 
@@ -213,27 +218,6 @@ def _scaled(limits: np.ndarray, scale: np.ndarray) -> np.ndarray:
 
 def _on_single_days(charge: DemandCharge) -> bool:
     return all(window.first_date == window.last_date for window in charge.windows)
-
-
-def _tariff_clock(tariff: Tariff, times: pd.DatetimeIndex, location: Location | None) -> pd.DatetimeIndex:
-    if location is None:
-        return times
-    if tariff.clock_utc_offset_hours is not None:
-        return times + (tariff.clock_utc_offset_hours - location.utc_offset_hours) * HOUR
-    return location.wall_clock(times)
-
-
-def _is_holiday(named: Sequence[str], clock: pd.DatetimeIndex) -> np.ndarray:
-    years = sorted(set(clock.year))
-    dates: set[str] = set()
-    for entry in named:
-        if entry[0].isalpha():
-            country, _, subdivision = entry.partition("-")
-            dates |= set(map(str, holidays.country_holidays(country, subdiv=subdivision or None, years=years)))
-        else:
-            dates |= {entry, *(f"{year}-{entry}" for year in years)}
-    days, day_of_step = np.unique(clock.to_numpy().astype("datetime64[D]"), return_inverse=True)
-    return np.array([str(day) in dates for day in days])[day_of_step]
 
 
 def _series_on(tariff: Tariff, index: pd.DatetimeIndex) -> np.ndarray:

@@ -31,7 +31,15 @@ class _Piece:
 def feed_in_rates(plan: Field, terms: RecordTerms, found: Findings) -> tuple[Rate, ...]:
     """Those of one offer that is open to a new system. Households charge no GST."""
     entries = list(plan["electricityContract"]["solarFeedInTariff"])
-    is_open = [entry for entry in entries if _is_open(entry, plan["effectiveFrom"].date)]
+    is_open = [entry for entry in entries if _is_for_new_systems(entry)]
+    ended = [entry for entry in is_open if "" < entry["endDate"].date < plan["effectiveFrom"].date]
+    if len(ended) < len(is_open):
+        is_open = [entry for entry in is_open if entry not in ended]
+    elif ended:  # some retailers renew the price and leave its dates
+        found.doubt(
+            f"The plan's only feed-in tariff is dated to end on {ended[0]['endDate'].date}, before the plan began. It "
+            "is credited all the same. Check it, and correct it with `export.price`."
+        )
     if closed := [entry for entry in entries if entry not in is_open]:
         found.note(
             f"Not credited: feed-in tariffs that are closed ({names_of(closed)}). To use one, set `export.price`."
@@ -55,9 +63,8 @@ def feed_in_rates(plan: Field, terms: RecordTerms, found: Findings) -> tuple[Rat
     return tuple(rates)
 
 
-def _is_open(entry: Field, since: str) -> bool:
-    ended = entry["endDate"].date and entry["endDate"].date < since
-    return entry["scheme"].text != "PREMIUM" and entry["payerType"].text != "GOVERNMENT" and not ended
+def _is_for_new_systems(entry: Field) -> bool:
+    return entry["scheme"].text != "PREMIUM" and entry["payerType"].text != "GOVERNMENT"
 
 
 def _pieces(entry: Field) -> Iterator[_Piece]:

@@ -27,10 +27,14 @@ class Field:
 
     def __getitem__(self, name: str) -> "Field":
         """Names are matched whatever their case."""
-        if self and not isinstance(self.value, dict):
-            raise self.mistake("a group of named entries")
-        found = (value for key, value in (self.value or {}).items() if key.strip().lower() == name.lower())
-        return Field(next(found, None), f"{self.path}.{name}".lstrip("."))
+        entries = self.value
+        if not isinstance(entries, dict):
+            if self:
+                raise self.mistake("a group of named entries")
+            entries = {}
+        if name not in entries:
+            entries = {key.strip().lower(): value for key, value in reversed(entries.items())}
+        return Field(entries.get(name, entries.get(name.lower())), f"{self.path}.{name}".lstrip("."))
 
     def __iter__(self) -> Iterator["Field"]:
         """A lone group counts as a list of one, which is how some tools save those."""

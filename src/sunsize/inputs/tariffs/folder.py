@@ -1,5 +1,6 @@
 """A folder of records, read as the plans among which one customer can choose."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -58,9 +59,8 @@ def _customer(record: Field) -> str:
 
 def _postcodes(record: Field, kind: str = "includedPostcodes") -> set[int]:
     """The standard allows ranges, such as 3000-3999."""
-    ranges = (entry.text.split("-") for entry in record["geography"][kind])
-    ends = [(int(own[0]), int(own[-1])) for own in ranges if all(end.isdecimal() and len(end) <= 4 for end in own)]
-    return {code for first, last in ends for code in range(first, last + 1)}
+    ends = re.findall(r"\b(\d{3,4})(?:-(\d{3,4}))?\b", record["geography"][kind].text)
+    return {code for first, last in ends for code in range(int(first), int(last or first) + 1)}
 
 
 def _is_on_offer(record: Field, settings: FolderTariff) -> bool:
