@@ -1,7 +1,7 @@
 """The keys with which a study off the grid says how sure its design must be, and of which weather."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -26,6 +26,9 @@ class ConfidenceSettings(Settings):
         if self.weather_margin is not None:
             return self.weather_margin
         return "auto" if self.has_margin_by_default() else 0.0
+
+    def with_margin(self, margin: Literal["auto"] | float) -> Self:
+        return self.model_copy(update={"weather_margin": margin})
 
     def has_margin_by_default(self) -> bool:
         return True

@@ -6,11 +6,13 @@ for over the odds that the record alone gives. `python -m benchmarks.fit_weather
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sunsize.errors import serious
 from sunsize.timeline.record import Record
 from sunsize.timeline.trial_settings import ConfidenceSettings
 
@@ -18,6 +20,9 @@ MANY_YEARS = 20  # about what the NSRDB and PVGIS hold
 _HIGHEST_CONFIDENCE = 0.995  # no margin makes a design certain
 _SEASON_DAYS, _SPELL_DAYS = 91, 5
 _IDLE_SHARE = 0.05  # of the mean: a season with less sun or load than this says nothing about dark days
+_USUAL_UTILIZATION = 0.35
+_FEW_YEARS, _FEW_DARK_DAYS = 5, 0.1
+_MARGIN_MISSED = 0.1  # of the demand: about 15 points of confidence
 _USUAL_SPELL, _SPELL_RANGE = 0.6, (0.1, 1.3)  # the range is that of the sites fitted
 
 
@@ -90,8 +95,7 @@ def margin_for(
     settings: ConfidenceSettings,
     variability: Variability,
     target_share: float = 0.0,
-    utilization: Any = 0.35,
-    constants: Constants = FITTED,
+    utilization: Any = _USUAL_UTILIZATION,
 ) -> Margin:
     """`target_share` of the hours or the energy may go unserved.
 
@@ -102,8 +106,8 @@ def margin_for(
     odds = settings.worst_year_odds(variability.years)
     site = (variability.years, variability.typical, variability.dark_days, variability.worst_spell)
     design = (settings.confidence, math.nan if odds is None else odds, target_share, utilization)
-    logs = log_margins(constants, *site, variability.driven_peak, *design)
-    return Margin(*(np.expm1(log).round(3) for log in logs))
+    logs = log_margins(FITTED, *site, variability.driven_peak, *design)
+    return Margin(*map(np.expm1, logs))
 
 
 def log_margins(
@@ -138,7 +142,34 @@ def saved_by_many_years(settings: ConfidenceSettings, variability: Variability, 
         return None
     many = replace(variability, years=MANY_YEARS, typical=False)
     now, then = (math.log1p(margin_for(settings, each).demand) for each in (variability, many))
-    return FITTED.saved_share * max(1 - then / now, 0) * margin_cost if now else 0.0
+    return FITTED.saved_share * max(1 - then / now, 0) * max(margin_cost, 0) if now else 0.0
+
+
+def doubts_about_margin(
+    settings: ConfidenceSettings, variability: Variability, auto: float, given: float | None = None
+) -> Iterator[str]:
+    """`auto` is what that margin is, or would be, for the design. `given` is what stands in for it, if not the key."""
+    is_short = variability.typical or variability.years < _FEW_YEARS
+    years = f"{variability.years} recorded year{'s' * (variability.years > 1)}"
+    weather = "one typical year, which holds no bad year" if variability.typical else "only " * is_short + years
+    more = "Give more years before you build: NSRDB and PVGIS take `years: all`."
+    if (asked := settings.margin_asked) == "auto":
+        if variability.dark_days < _FEW_DARK_DAYS:
+            yield (
+                "The weather has hardly a dark day, so `weather_margin: auto` adds next to nothing. If it holds mean "
+                "days, give recorded ones, or set the margin yourself."
+            )
+        elif is_short and auto:
+            yield f"The weather is {weather}. The margin allows for that, but only on average over sites. {more}"
+        if settings.confidence > _HIGHEST_CONFIDENCE:
+            yield f"No design is certain in a year that it has not seen. The margin is that for {_HIGHEST_CONFIDENCE}."
+    elif auto - (asked if given is None else given) > _MARGIN_MISSED:
+        yield serious(
+            f"The weather is {weather}, so the design will meet its target in fewer than {settings.confidence:.0%} of "
+            f"real years. `weather_margin: auto` allows for that, by sizing for {auto:.0%} more demand."
+        )
+    elif is_short:
+        yield f"The weather is {weather}, and real years may be darker. {more}"
 
 
 def _running_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
