@@ -21,6 +21,7 @@ class LoadForecast(NamedTuple):
 
     usual_kw: np.ndarray
     spread_kw: np.ndarray
+    highest_kw: np.ndarray  # within an hour of this time of day, on any of the days before
     day_error: np.ndarray  # the mean of the 24 hours before
     fit: np.ndarray  # by day and slots ahead: the weights of the present error and of `day_error`, and what is left
 
@@ -48,7 +49,17 @@ def load_forecast(load_kw: np.ndarray, per_day: int) -> LoadForecast:
     usual_kw, spread_kw = (kw[len(days) - len(load_kw) // per_day :].ravel() for kw in _usual_days(days))
     errors = np.clip((load_kw - usual_kw[:-per_day]) / spread_kw[:-per_day], -MOST_ERROR, MOST_ERROR)
     day_error = np.convolve(errors, np.append(0, np.full(per_day, 1 / per_day)))[: len(errors)]
-    return LoadForecast(usual_kw, spread_kw, day_error, _persistence(errors, day_error, per_day))
+    highest_kw = _highest(days)[len(days) - len(load_kw) // per_day :].ravel()
+    return LoadForecast(usual_kw, spread_kw, highest_kw, day_error, _persistence(errors, day_error, per_day))
+
+
+def _highest(days: np.ndarray) -> np.ndarray:
+    """Yesterday is left out, as its later hours are not over when today is first forecast."""
+    per_hour = days.shape[1] // 24
+    near = np.maximum.reduce([np.roll(days, shift, axis=1) for shift in range(-per_hour, per_hour + 1)])
+    padded = np.pad(near, ((HISTORY_DAYS, 0), (0, 0)))
+    highest = np.maximum.reduce([padded[shift : shift + len(days) + 1] for shift in range(HISTORY_DAYS - 1)])
+    return np.maximum(highest, np.pad(days, ((1, 0), (0, 0))))
 
 
 @kernel

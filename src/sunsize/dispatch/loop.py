@@ -9,7 +9,7 @@ from sunsize.components.battery.step import Losses, flow_limits, stored_after
 from sunsize.dispatch.forecast import LoadForecast, SunForecast
 from sunsize.dispatch.grid import Peaks, Prices
 from sunsize.dispatch.levels import cap_kw, lift, raise_levels
-from sunsize.dispatch.outlook import BUY, CAP_KW, SELL, SOURCES, Cells, peak_reserve_kwh, worth_holding_kwh
+from sunsize.dispatch.outlook import BUY, CAP_KW, RESERVE_KWH, SELL, SOURCES, Cells, peak_reserve_kwh, worth_holding_kwh
 from sunsize.dispatch.planning import Caution, Site, look_ahead, look_at_sources, plan_levels
 from sunsize.dispatch.sources import Sources, commit, offer_all
 
@@ -52,7 +52,7 @@ def control(
     billed_kw, planned_kw, level_kw = np.zeros(len(peaks.price)), np.zeros(len(peaks.price)), np.zeros(len(peaks.price))
     hours_left, premium = sources.hours.copy(), np.zeros(len(sources.units))
     fixed_kw, gain, waste = np.zeros(blocks), np.zeros(blocks), np.zeros(blocks)
-    reserve_kwh, later_reserve_kwh, planned_at, read_kw, least_step_kw = 0.0, 0.0, 0, 0.0, 1e-6
+    reserve_kwh, planned_at, read_kw, least_step_kw = 0.0, 0, 0.0, 1e-6
     for t in range(len(site.load_kw)):
         now, gone = divmod(t, per_slot)
         load_kw, generation_kw, window = site.load_kw[t], site.generation_kw[t], peaks.window[now]
@@ -80,10 +80,10 @@ def control(
                 outlook, windows, level_kw, peaks.price, peaks.of_window, cells, max(stored_kwh - floor_kwh, 0.0),
                 least_step_kw, 0.0, site.export_kw,
             )  # fmt: skip
-            reserve_kwh, later_reserve_kwh = peak_reserve_kwh(outlook, cells)
+            reserve_kwh = peak_reserve_kwh(outlook, cells)
             if not gone:
                 _price_supply(supply, order, outlook, cells, site.export_kw)
-        reserve_kwh += (later_reserve_kwh - reserve_kwh) / (per_slot - gone)
+        reserve_kwh += (outlook[0, RESERVE_KWH] - reserve_kwh) / (per_slot - gone)
 
         in_reading = t % peaks.steps_per_reading
         read_kw = read_kw if in_reading else 0.0

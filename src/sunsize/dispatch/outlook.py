@@ -7,7 +7,7 @@ import numpy as np
 from sunsize.compiled import kernel, part
 
 # The columns of an outlook, which has a row for each slot. Each source's price and kW follow, in turn.
-HOURS, LIKELY_KW, CAUTIOUS_KW, WORST_KW, MOST_GIVEN_KW, BUY, SELL, CAP_KW, FIRM_KW, SOURCES = range(10)
+HOURS, LIKELY_KW, HOPEFUL_KW, WORST_KW, MOST_GIVEN_KW, BUY, SELL, CAP_KW, FIRM_KW, RESERVE_KWH, SOURCES = range(11)
 TIE = 1e-7  # prices that differ by less are the same
 
 
@@ -48,7 +48,7 @@ def worth_holding_kwh(outlook: np.ndarray, cells: Cells, value: float, export_kw
     kwh = cells.usable_kwh if to_give + cells.wear_per_kwh + TIE < cheapest else 0.0  # what is left saves that price
     for h in range(len(outlook) - 1, 0, -1):
         to_give *= cells.kept_per_slot
-        net_kw = outlook[h, LIKELY_KW]
+        net_kw, kwh = outlook[h, LIKELY_KW], max(kwh, outlook[h, RESERVE_KWH])
         taken_kw = min(max(_supply_kw(outlook, h, to_charge, 2 * TIE, export_kw) - net_kw, 0.0), cells.kw)
         given_kw = net_kw - _supply_kw(outlook, h, to_give + cells.wear_per_kwh + TIE, 2 * TIE, export_kw)
         given_kw = min(max(given_kw, 0.0), outlook[h, MOST_GIVEN_KW])
@@ -65,13 +65,13 @@ def _change_kwh(outlook: np.ndarray, h: int, column: int, cap_kw: float, cells: 
 
 
 @part
-def peak_reserve_kwh(outlook: np.ndarray, cells: Cells) -> tuple[float, float]:
-    """What it takes to stay under the caps on a bad day, at the start and at the end of the first slot."""
-    kwh = later_kwh = 0.0
+def peak_reserve_kwh(outlook: np.ndarray, cells: Cells) -> float:
+    """What it takes to stay under the caps on a bad day. Sets it for each slot's end, and returns it for now."""
+    kwh = 0.0
     for h in range(len(outlook) - 1, -1, -1):
         change_kwh = _change_kwh(outlook, h, WORST_KW, outlook[h, CAP_KW], cells)
-        later_kwh, kwh = kwh, min(max(kwh / cells.kept_per_slot - change_kwh, 0.0), cells.usable_kwh)
-    return kwh, later_kwh
+        outlook[h, RESERVE_KWH], kwh = kwh, min(max(kwh / cells.kept_per_slot - change_kwh, 0.0), cells.usable_kwh)
+    return kwh
 
 
 @part
@@ -79,7 +79,7 @@ def shortfall_kwh(outlook: np.ndarray, cells: Cells, kwh: float) -> float:
     """What a battery that holds `kwh` lacks to stay under the caps."""
     short_kwh = 0.0
     for h in range(len(outlook)):
-        kwh = kwh * cells.kept_per_slot + _change_kwh(outlook, h, CAUTIOUS_KW, outlook[h, CAP_KW], cells)
+        kwh = kwh * cells.kept_per_slot + _change_kwh(outlook, h, HOPEFUL_KW, outlook[h, CAP_KW], cells)
         short_kwh, kwh = short_kwh + max(-kwh, 0.0), min(max(kwh, 0.0), cells.usable_kwh)
     return short_kwh
 

@@ -10,8 +10,8 @@ from sunsize.dispatch.grid import Peaks, Prices
 from sunsize.dispatch.levels import raise_levels
 from sunsize.dispatch.outlook import (
     BUY,
-    CAUTIOUS_KW,
     FIRM_KW,
+    HOPEFUL_KW,
     HOURS,
     LIKELY_KW,
     MOST_GIVEN_KW,
@@ -30,14 +30,13 @@ _PART_LOAD = 0.7  # a running unit's mean output over its rating, for turning it
 class Caution(NamedTuple):
     """The controller's constants. Margins are in standard deviations of a forecast's error."""
 
-    level_load: float = 0.5
-    level_sun: float = 0.5
-    level_fade: float = 0.5  # of those two margins, a day ahead
+    level_load: float = -0.5  # a level can still be raised later, but never lowered
     reserve_load: float = 2.5
-    reserve_sun: float = 2.5
-    reserve_share: float = 0.05  # of the load, on top of those
-    first_level_weeks: int = 2
-    first_level_cut: float = 0.2  # of what the battery takes off a peak
+    reserve_sun: float = 1.0
+    reserve_share: float = 0.15  # of the load, on top of those
+    above_highest: float = 0.05  # the share by which a forecast may exceed all that was seen at that time of day
+    first_level_weeks: int = 3
+    first_level_cut: float = 0.12  # of what the battery takes off a peak
 
 
 class Site(NamedTuple):
@@ -104,6 +103,7 @@ def look_ahead(
         spread_kw, clear_kw = load.spread_kw[now + h], sun.clear_kw[slot]
         load_kw = load.usual_kw[now + h]
         load_kw += spread_kw * (load.fit[day, h, 0] * error + load.fit[day, h, 1] * load.day_error[now])
+        load_kw = min(load_kw, max(load.highest_kw[now + h] * (1 + caution.above_highest), load_now_kw))
         sun_kw = min(max(sun.kw[slot] + is_today * sun.bias[now] * clear_kw, 0.0), clear_kw)
         load_doubt_kw = spread_kw * load.fit[day, h, 2]
         sun_doubt_kw = clear_kw * (sun.error_left[now] if is_today else sun.error)
@@ -116,9 +116,7 @@ def look_ahead(
         dynamic = prices.dynamic if h < prices.published_slots[now] else prices.usual
         buy = prices.fixed[slot, 0] + dynamic[slot, 0]
         _fill(outlook, h, load_kw, sun_kw, buy, prices.fixed[slot, 1] + dynamic[slot, 1], site, cells)
-        near, windows[h] = 1 - caution.level_fade * h / site.per_day, peaks.window[slot]
-        less_sun_kw = max(sun_kw - near * caution.level_sun * sun_doubt_kw, 0.0)
-        outlook[h, CAUTIOUS_KW] = load_kw + near * caution.level_load * load_doubt_kw - less_sun_kw
+        windows[h], outlook[h, HOPEFUL_KW] = peaks.window[slot], load_kw + caution.level_load * load_doubt_kw - sun_kw
         most_load_kw = load_kw + caution.reserve_load * load_doubt_kw + (h > 0) * caution.reserve_share * abs(load_kw)
         outlook[h, WORST_KW] = most_load_kw - max(sun_kw - caution.reserve_sun * sun_doubt_kw, 0.0)
     outlook[0, HOURS] = (site.per_slot - gone) * site.step_hours
@@ -176,7 +174,7 @@ def plan_levels(
                 load_kw = site.past_load_kw[then + history]
                 _fill(outlook, h, load_kw, site.past_generation_kw[then + history], buy, sell, site, cells)
                 _fill_sources(outlook, h, slot, then + history, sources, premium, hours_left)
-                outlook[h, CAUTIOUS_KW] = outlook[h, LIKELY_KW]
+                outlook[h, HOPEFUL_KW] = outlook[h, LIKELY_KW]
                 scale_kw, mean_price = max(scale_kw, load_kw), mean_price + abs(buy) / count
             for peak in range(len(level_kw)):
                 level_kw[peak] = billed_kw[peak]
