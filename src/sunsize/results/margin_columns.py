@@ -28,5 +28,5 @@ def margin_sentence(margin: float, confidence: float | None, cost: float, saving
     sentence += f", which adds {amount(cost)}{each}." if cost > 0 else ", at no further cost."
     if saving > 0:
         roughly = amount(float(f"{saving:.2g}"))
-        sentence += f" With {MANY_YEARS} recorded years of weather, expect to save about {roughly} of that."
+        sentence += f" Having {MANY_YEARS} recorded years of weather would save about {roughly} of that."
     return sentence

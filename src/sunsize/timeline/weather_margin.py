@@ -16,7 +16,7 @@ from sunsize.errors import serious
 from sunsize.timeline.record import Record
 from sunsize.timeline.trial_settings import ConfidenceSettings
 
-MANY_YEARS = 20  # about what the NSRDB and PVGIS hold
+MANY_YEARS = 10  # more make a design surer, but hardly cheaper
 _HIGHEST_CONFIDENCE = 0.995  # no margin makes a design certain
 _SEASON_DAYS, _SPELL_DAYS = 91, 5
 _IDLE_SHARE = 0.05  # of the mean: a season with less sun or load than this says nothing about dark days
@@ -38,7 +38,17 @@ class Constants(NamedTuple):
     saved_share: float  # of the margin that more years take off. The rest comes back as the darker spells in them.
 
 
-FITTED = Constants(0.2, 0.8, 3.6, 1.25, 0.95, 0.72, 0.56, 0.05, 0.25)
+FITTED = Constants(
+    scale=0.217,
+    worst_spell=0.839,
+    target=3.95,
+    utilization=1.26,
+    resampled_odds=0.909,
+    recorded_odds=0.72,
+    typical_years=0.439,
+    peak_scale=0.081,
+    saved_share=0.162,
+)
 
 
 class Margin(NamedTuple):
@@ -140,9 +150,11 @@ def saved_by_many_years(settings: ConfidenceSettings, variability: Variability, 
     """The part of an automatic margin's cost that MANY_YEARS recorded years would save, on average."""
     if settings.margin_asked != "auto" or variability.years >= MANY_YEARS:
         return None
-    many = replace(variability, years=MANY_YEARS, typical=False)
-    now, then = (math.log1p(margin_for(settings, each).demand) for each in (variability, many))
-    return FITTED.saved_share * max(1 - then / now, 0) * max(margin_cost, 0) if now else 0.0
+    # What a typical year needs beyond a recorded one only makes up for its lack of dark spells.
+    recorded = replace(variability, typical=False)
+    cases = (variability, recorded, replace(recorded, years=MANY_YEARS))
+    own, now, then = (math.log1p(margin_for(settings, each).demand) for each in cases)
+    return FITTED.saved_share * max(now - then, 0) / own * max(margin_cost, 0) if own else 0.0
 
 
 def doubts_about_margin(
