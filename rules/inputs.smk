@@ -27,7 +27,7 @@ rule read_weather:
 
 
 rule read_load:
-    """Validate one load and store it as Parquet."""
+    """Read or build one load, and store it as Parquet."""
     input:
         inputs_of("read_load"),
     output:

@@ -1,5 +1,5 @@
 rule model_demand:
-    """Model one home's demand on one site's weather."""
+    """Build one load that follows the weather, for one site."""
     input:
         inputs_of("model_demand"),
     output:

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 _MOST_NAMED = 12
 _SERIOUS = "[serious] "
+ESTIMATED_LOAD = "The load is estimated from"  # starts a note that also goes into the answer's own sentences
 
 
 class UserError(ValueError):
@@ -30,6 +31,10 @@ def serious(warning: str) -> str:
     return _SERIOUS + warning
 
 
+def is_serious(warning: str) -> bool:
+    return _SERIOUS in warning
+
+
 def warning_row(warning: str) -> dict[str, str]:
     """A warning's columns in the `warnings` table."""
-    return {"message": warning.replace(_SERIOUS, ""), "severity": "serious" if _SERIOUS in warning else "note"}
+    return {"message": warning.replace(_SERIOUS, ""), "severity": "serious" if is_serious(warning) else "note"}

@@ -13,9 +13,17 @@ from sunsize.errors import UserError
 
 # Values stay text here: the config's models check them, and word the errors.
 _KEYS = {
-    "column": ("HEADING", "The column of the load, or of GHI. Repeat it to add up loads."),
-    "meter": ("NUMBER", "The meter or customer, in a load file that has several."),
-    "unit": ("UNIT", "kW, kWh, W, Wh, MW or MWh; for weather w_m2, kw_m2, wh_m2, kwh_m2 or mj_m2."),
+    "column": ("HEADING", "The column of the load, the prices, the PV output or GHI. Repeat it to add up loads."),
+    "meter": ("NUMBER", "The meter, customer or label of the rows, in a file that has several."),
+    "export_column": ("HEADING", "The column of exports or of their price, or none."),
+    "export_meter": ("NUMBER", "The meter or label of the rows of exports."),
+    "register": ("true|false", "Whether the values are a counter's readings."),
+    "blank": ("gap|zero", "What an empty cell of a load means."),
+    "unit": (
+        "UNIT",
+        "kW, kWh, W, Wh, MW or MWh; for prices per_kwh, cents_per_kwh or per_mwh; for weather w_m2, kw_m2, wh_m2, "
+        "kwh_m2, j_m2 or mj_m2.",
+    ),
     "timezone": ("ZONE", "The IANA zone of the meter or site, or UTC for stamps in UTC."),
     "daylight_saving": ("true|false", "Whether the stamps move with daylight saving."),
     "stamp": ("start|middle|end", "Where in its interval a row's time lies."),
@@ -27,14 +35,19 @@ _KEYS = {
     "latitude": ("DEGREES", "Of a weather table that does not give it."),
     "longitude": ("DEGREES", "Likewise; the Americas are negative."),
     "elevation_m": ("METRES", "Likewise."),
+    "columns": ("NAME=HEADING", "The heading of ghi, dni, dhi, temp_air or wind_speed. Repeat it for each."),
+    "rated_kw": ("KW", "The size of the array whose output a PV file gives."),
+    "location": ("NAME", "The location, in charging records that have several."),
     "label": ("LABEL", "The tariff, in a file that has several."),
 }
+_KINDS = ("load", "bills", "weather", "pv", "price", "tariff", "charging")
+_REPEATED = ("column", "export_column", "columns")
 _WIDTH = 100
 
 
 def _with_keys(command: Callable[..., None]) -> Callable[..., None]:
     for name, (metavar, description) in reversed(_KEYS.items()):
-        command = click.option(_option(name), metavar=metavar, multiple=name == "column", help=description)(command)
+        command = click.option(_option(name), metavar=metavar, multiple=name in _REPEATED, help=description)(command)
     return command
 
 
@@ -50,20 +63,33 @@ class _TakingAnyFileName(click.Command):
 
 
 @click.command("inspect", cls=_TakingAnyFileName)
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--kind", type=click.Choice(_KINDS), help="What the file is, if its content does not show it.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for other programs.")
 @_with_keys
-def inspect(file: Path, as_json: bool, column: tuple[str, ...], **keys: Any) -> None:
-    """Say how a weather, load or tariff file is understood. The options are the config's keys."""
+def inspect(files: tuple[str, ...], as_json: bool, columns: tuple[str, ...], **keys: Any) -> None:
+    """Say how an input file is understood. Several files, or a glob, are joined. The options are the config's keys."""
+    from sunsize.config.references import matching_files
     from sunsize.inputs.inspect import inspect_file
 
-    keys["column"] = list(column) if len(column) > 1 else next(iter(column), None)
+    for name in ("column", "export_column"):
+        keys[name] = list(keys[name]) if len(keys[name]) > 1 else next(iter(keys[name]), None)
+    keys["columns"] = dict(map(_name_and_heading, columns)) or None
+    paths = [Path(file) for pattern in files for file in matching_files(pattern) or [pattern]]
     try:
-        facts = inspect_file(file, {name: value for name, value in keys.items() if value is not None})
+        facts = inspect_file(paths, {name: value for name, value in keys.items() if value is not None})
     except UserError as error:
-        named = [_option(name) for name in _KEYS if re.search(rf"`{name}[`:]", str(error))]
+        named = [_option(name) for name in _KEYS if re.search(rf"`(?:\w+\.)?{name}[`:]", str(error))]
         raise UserError(f"{error} Here, use {' and '.join(named)}." if named else str(error)) from None
     click.echo(json.dumps(facts, indent=2) if as_json else _as_text(facts))
+
+
+def _name_and_heading(given: str) -> tuple[str, str]:
+    """As `ghi=Sensor 3`, or as a message prints it for the config: `{ghi: "Sensor 3"}`."""
+    found = re.fullmatch(r'\{? *(\w+) *[=:] *"?(.*?)"? *\}?', given)
+    if not found:
+        raise UserError(f'--columns is "{given}", but must be such as "ghi=Sensor 3".')
+    return found[1], found[2]
 
 
 def _as_text(facts: dict[str, Any]) -> str:

@@ -22,7 +22,10 @@ def test_the_command_names_the_option_that_it_needs_and_then_prints_json(tmp_pat
         "total_kwh": 974.4,  # 2.9 kW for 14 days
         "peak_kw": 4.8,
         "peak_time": "2023-01-09T23:45:00",
-        "warnings": ["The file covers only part of a year (14.0 days). A run needs a whole one."],
+        "warnings": [
+            "The file covers only part of a year (14.0 days). A run needs a whole one: set `fill_from` to another "
+            "load, whose shape completes it."
+        ],
     }
     assert {name: facts[name] for name in expected} == expected
 

@@ -9,8 +9,7 @@ import pytest
 
 from sunsize import UserError
 from sunsize.config.loads import StandardLoad
-from sunsize.inputs.loads.standard import standard_load
-from sunsize.inputs.pv_file import read_pv_file
+from sunsize.inputs.demand.standard import standard_load
 from sunsize.text import decode
 from tests.helpers import YEAR
 from tests.inputs.load_files import (
@@ -20,7 +19,6 @@ from tests.inputs.load_files import (
     for_run,
     lines,
     own_rows,
-    saved,
     shape_kw,
     table,
     zipped,
@@ -90,6 +88,9 @@ SAVED = {
     "joules": lambda: table(KW * 900_000, "time,Electricity:Facility [J](TimeStep)"),
     "units in the cells": lambda: lines("time,usage", (f"{t},{v / 4:g} kWh" for t, v in KW.items())),
     "energy and demand": lambda: columns("time,Demand (kW),Usage (kWh)", KW.round(1), KW / 4),
+    "a day's counter beside the power": lambda: columns(
+        "time,Today (kWh),Now (kW)", KW.groupby(KW.index.date).cumsum() / 4, KW
+    ),
     "a load named after its parts": lambda: table(KW, "time,Site load with EV charge (kW)"),
     "k wh": lambda: table(KW / 4, "time,Usage K Wh"),
     "kWh/h": lambda: table(KW, "time,load (kWh/h)"),
@@ -139,10 +140,9 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, form):
         (table(KW, "time,usage"), "unit", "kW", KW),
         (table(KW, ""), "unit", "kW", KW),
         (lines("Contracted power,5.75 kW", "", table(KW / 4, "time,usage")), "unit", "kWh", KW),
-        (columns("time,Today (kWh),Now (kW)", KW.groupby(KW.index.date).cumsum() / 4, KW), "column", "now", KW),
         (table(KW[:192], stamp="%d/%m/%Y %H:%M"), "date_order", "dmy", KW[:192]),
         (columns("time,shop kW,flat kW", KW * 2, KW), "column", "Flat kW", KW),
-        (columns("time,peak kW,off-peak kW", KW.where(KW > 3), KW.mask(KW > 3)), "column", ["peak", "off-peak"], KW),
+        (columns("time,shop kW,flat kW", KW * 0.75, KW / 4), "column", ["shop", "flat"], KW),
         (columns("time,8145435 kW,8145501 kW", KW * 2, KW), "column", 8145501, KW),
         (
             lines("time,load_kw", (f'{t},"{v:.3f}"'.replace(".", ",") for t, v in KW.items())),
@@ -168,13 +168,25 @@ def test_what_is_truly_ambiguous_names_the_key_that_settles_it(tmp_path, content
         (lines("All values in kW", table(KW, "time,value")), "kW, was taken from the lines above"),
         (lines("Unit,Wh", "", table(KW * 250, "time,value")), "Wh, was taken from the lines above"),
         (lines("Times mark the end of each interval", table(KW.shift(freq=QUARTER))), "say that stamps end"),
+        (CLEAN + "\nyesterday,7.5\n\n", "without a time, such as totals, were passed over: 1"),
+        (columns("time,peak kW,off-peak kW", KW.where(KW > 3), KW.mask(KW > 3)), '"peak kw": .* added to the load'),
         (lines(CLEAN, CLEAN.splitlines()[5:8]), "repeat others were dropped: 3"),
         (
             table(pd.concat([KW[:1].shift(freq=-QUARTER) * 0, KW / 4]).cumsum().shift(freq=QUARTER) + 500, "time,kWh"),
             "register",
         ),
     ],
-    ids=["end", "middle", "unit above", "Wh above", "end above", "repeats", "register"],
+    ids=[
+        "end",
+        "middle",
+        "unit above",
+        "Wh above",
+        "end above",
+        "stray row",
+        "peak and off-peak",
+        "repeats",
+        "register",
+    ],
 )
 def test_a_guess_is_told(tmp_path, content, warning):
     found, warnings = own_rows(tmp_path, content)
@@ -249,15 +261,14 @@ def test_exports_are_kept_apart_with_a_warning(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.replace("02:30,1.4", "02:30,oops", 1), r"line 12: `load_kw` is \"oops\""),
+        (CLEAN.replace("02:30,1.4", "02:30,1.4.o", 1), r"line 12: `load_kw` is \"1.4.o\""),
         (CLEAN.replace("2023-01-09 02:30", "2023-01-39 02:30"), r"line 12: `time`"),
-        (CLEAN.replace("2023-01-09 00:00", "yesterday").replace(",1\n", ",1.0\n"), r"line 2: `time`"),
         (CLEAN + "2023-01-09 02:30,7\n", "more than one row for 2023-01-09 02:30"),
         (CLEAN + "2023-01-09 02:37,7\n", "no regular step"),
         (CLEAN.replace("02:30,1.4", "02:30,1e12", 1), "at 2023-01-09 02:30, which cannot be real"),
         (table(-KW), "no value above zero"),
         (table(KW, "time,gas (therms)"), "no column that looks like electricity"),
-        (zipped(a=CLEAN, b=CLEAN), "several tables"),
+        (zipped(a=CLEAN, b=table(KW * 2, "Time,Power (kW),Note")), "several tables"),
         ("<html><body>Please log in</body></html>", "not a load file"),
         ("time,load_kw\n", "no rows of data"),
         ("", "is empty"),
@@ -281,7 +292,8 @@ def test_consumption_beside_imports_and_exports_is_gross(tmp_path):
         tmp_path, columns("time,Consumed kW,Imported kW,Exported kW", KW, 1, 2), column="consumed"
     )
     assert_same(found["load_kw"], KW)
-    assert not warnings
+    assert list(found) == ["load_kw"]
+    assert '"imported kw": 336.0 kWh, left out; "exported kw": 672.0 kWh, left out' in warnings
 
 
 def test_999_kw_is_a_reading_where_the_load_is_that_large(tmp_path):
@@ -366,14 +378,6 @@ def test_annual_kwh_scales_the_load_and_makes_its_unit_needless(tmp_path):
     halves = pd.date_range("2023", periods=17520, freq="30min")
     load = for_run(tmp_path, table(pd.Series(3.0, halves), "time,value"), annual_kwh=4380)
     assert load.kw.unique() == pytest.approx([0.5])
-
-
-def test_pv_output_is_read_like_any_table_but_only_in_standard_time(tmp_path):
-    pv_kw = YEAR_KW / 10
-    content = table(pv_kw, "Time;PV_kW", "%d/%m/%Y %H:%M", ";").replace(".", ",")
-    assert_same(read_pv_file(saved(tmp_path, content)), pv_kw)
-    with pytest.raises(UserError, match="names a zone"):
-        read_pv_file(saved(tmp_path, table(pv_kw, "time,pv_kw", "%Y-%m-%dT%H:%MZ")))
 
 
 def test_standard_profiles_have_the_energy_asked_for_and_their_customers_habits():

@@ -183,7 +183,7 @@ def test_null_nem12_readings_are_gaps_and_the_latest_version_of_a_day_holds(tmp_
 
 def test_of_several_nem12_meters_one_must_be_chosen_and_none_is_named_in_full(tmp_path):
     content = nem12(*(nem12_channel("E1", {"20230101": [n] * 48}, meter=f"NMI770012{n}") for n in (1, 2)))
-    with pytest.raises(UserError, match=r"2 meters: …0121, …0122\. Set `meter`"):
+    with pytest.raises(UserError, match=r"2 meters: \"…0121\", \"…0122\"\. Set `meter`"):
         own_rows(tmp_path, content)
     assert own_rows(tmp_path, content, meter="0122")[0]["load_kw"].unique().tolist() == [4]
 
@@ -256,11 +256,11 @@ def test_ausgrid_adds_controlled_load_and_turns_sydneys_summer_time_back(tmp_pat
     halves = np.arange(48) / 100
     rows = [(2, kind, "2/01/2013", halves * times) for kind, times in (("CL", 1), ("GC", 2), ("GG", 50))]
     content = ausgrid([(1, "GC", "2/01/2013", halves), *rows])
-    with pytest.raises(UserError, match=r"2 meters: 1, 2\. Set `meter`"):
+    with pytest.raises(UserError, match=r"2 meters: \"1\", \"2\"\. Set `meter`"):
         own_rows(tmp_path, content)
     found, warnings = own_rows(tmp_path, content, meter=2)
     assert_same(found["load_kw"], pd.Series(6 * halves, pd.date_range("2013-01-01 23:00", periods=48, freq="30min")))
-    assert not warnings
+    assert '"2, GG": 564.0 kWh, left out' in warnings
 
 
 def test_days_with_a_column_for_each_hour_ending(tmp_path):

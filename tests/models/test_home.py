@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sunsize.config.home import HomeModel
-from sunsize.inputs.loads.home_model import home_demand
+from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
 from tests.helpers import GREENSBORO_FILE, ROOT, YEAR, made_up_weather
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sunsize.config.home import HomeModel
-from sunsize.inputs.loads.home_model import home_demand
+from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
 from sunsize.studies.offgrid.settings import Offgrid
 from sunsize.studies.offgrid.trials import Record, Trials

@@ -42,3 +42,6 @@ class HomeModel(Settings):
     wiring: Literal["ac", "dc"] = key("Ordinary AC appliances, or efficient DC ones on DC wiring.", default="ac")
     solar_water_heating: bool = key("Whether a 3 m² collector preheats the water.", default=False)
     ev: HomeEv | None = key("Charging of electric cars, as a further end use.", default=None)
+    annual_kwh: float | None = key(
+        "Scale the home to this much in a mean year. Its cars come on top.", "kWh", default=None, gt=0, le=1e11
+    )

@@ -1,50 +1,62 @@
 """The `loads` section: where demand comes from."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NoReturn
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
+from pydantic._internal._model_construction import ModelMetaclass
 
 from sunsize.config.base import Label, Settings, key
+from sunsize.config.demand import AppliancesLoad, BillsLoad, DailyLoad, EvLoad, HeatPumpLoad, SumLoad
 from sunsize.config.downloads import FromBuildingStock, FromUrl
 from sunsize.config.home import HomeModel
-from sunsize.config.references import InputFile
-from sunsize.config.zones import TimeZone
-
-UNITS = ("kW", "kWh", "W", "Wh", "MW", "MWh")
+from sunsize.config.references import LoadName
+from sunsize.config.table_keys import Headings, LoadUnit, Paths, TableKeys
 
 
-def _spelled_unit(given: Any) -> Any:
-    return next((unit for unit in UNITS if unit.lower() == str(given).lower()), given)
+class _Absent:
+    def __get__(self, instance: object, owner: type | None = None) -> NoReturn:
+        raise AttributeError
 
 
-Unit = Annotated[Literal["kW", "kWh", "W", "Wh", "MW", "MWh"], BeforeValidator(_spelled_unit)]
+class _WithoutRegister(ModelMetaclass):
+    """Abstract classes have a method `register`, which pydantic would take for the default of that key."""
+
+    register: Any = _Absent()
 
 
-class LoadKeys(Settings):
-    """How to read a load file. A key is needed only where the file leaves the matter open."""
+class _Base(Settings, metaclass=_WithoutRegister):
+    pass
 
-    column: Label | Annotated[list[Label], Field(min_length=1)] | None = key(
+
+class _Contents(_Base):
+    column: Headings | None = key(
         "The heading of the column to read, or a NEM12 channel such as E1. A list is added up.", default=None
     )
-    meter: Label | None = key("The meter or customer to read. The end of its number is enough.", default=None)
-    unit: Unit | None = key("The unit of the values. Energy is per interval.", default=None)
-    timezone: TimeZone | None = key(
-        "The IANA zone in which the meter stands, or `UTC` for stamps that are in UTC and do not say so.", default=None
+    meter: Label | None = key("The meter, customer or label of the rows to read. Its end is enough.", default=None)
+    export_column: Headings | None = key("The column of exports, if it is not found. `none` takes none.", default=None)
+    export_meter: Label | None = key("The meter or label of the rows of exports, likewise.", default=None)
+    register: bool | None = key(
+        "Whether the values are a counter's readings, and not each interval's. Left out, the numbers decide.",
+        default=None,
     )
-    daylight_saving: bool | None = key(
-        "Whether the stamps move with daylight saving. Left out, the rows at the change of clocks decide.", default=None
+    blank: Literal["gap", "zero"] | None = key(
+        "What an empty cell means. Left out, a gap, unless the file shows that it leaves zeros out.", default=None
     )
-    stamp: Literal["start", "middle", "end"] | None = key("Where in its interval a row's time lies.", default=None)
-    date_order: Literal["dmy", "mdy"] | None = key("Whether the day or the month comes first.", default=None)
-    decimal_mark: Literal["point", "comma"] | None = key("What stands before the decimals.", default=None)
+    unit: LoadUnit | None = key("The unit of the values. Energy is per interval.", default=None)
     year: int | None = key("The year of a file that names none; it sets the weekdays.", default=None, ge=1900, le=2149)
     annual_kwh: float | None = key("Scale the load to this much a year.", "kWh", default=None, gt=0, le=1e11)
-    max_gap_hours: float = key("The longest gap to fill. A longer one stops the run.", "hours", default=24, ge=0)
+    fill_from: LoadName | None = key(
+        "Another load, whose shape fills the rest of the year and any gap beyond `max_gap_hours`.", default=None
+    )
+
+
+class LoadKeys(TableKeys, _Contents):
+    """How to read a load file. A key is needed only where the file leaves the matter open."""
 
 
 class _OwnFile(Settings):
     source: Literal["file"] = key("Where the load comes from.")
-    path: InputFile = key("The file.")
+    path: Paths = key("A file. A list, a glob or a zip joins several, such as one for each month.")
 
 
 class FileLoad(LoadKeys, _OwnFile):
@@ -67,4 +79,5 @@ class StandardLoad(Settings):
     annual_kwh: float = key("The energy used in a year.", "kWh", gt=0, le=1e11)
 
 
-LoadSource = Annotated[FileLoad | UrlLoad | StockLoad | StandardLoad | HomeModel, Field(discriminator="source")]
+BuiltLoad = StandardLoad | HomeModel | BillsLoad | DailyLoad | EvLoad | HeatPumpLoad | AppliancesLoad | SumLoad
+LoadSource = Annotated[FileLoad | UrlLoad | StockLoad | BuiltLoad, Field(discriminator="source")]

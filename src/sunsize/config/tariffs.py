@@ -8,7 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.downloads import BaseUrl, Download, Downloaded, kept_path
-from sunsize.config.references import InputFile, InputFolder, TariffName
+from sunsize.config.references import InputFile, InputFolder, InputGlob, TariffName
+from sunsize.config.table_keys import PriceFile
 from sunsize.config.tariff_exports import ExportTerms
 from sunsize.config.tariff_periods import (
     ControlledLoadTerms,
@@ -91,8 +92,8 @@ class InlineTariff(TariffTerms):
     source: Literal["inline"] = key("Where the tariff comes from.")
     price: float | None = key("One price at all hours, in place of `energy`.", f"{MONEY}/kWh", default=None)
     energy: list[EnergyPeriod] | None = key("Periods that cover each hour once.", default=None, min_length=1)
-    price_file: InputFile | None = key(
-        "A year of `time,price` and optionally `export_price`, for each kWh, added to any other prices.", default=None
+    price_file: InputGlob | PriceFile | None = key(
+        "A year of prices, such as `time,price`, added to any others: a path, or these keys.", default=None
     )
     price_file_share: float = key("Multiplies the `price_file`'s price for purchases.", default=1, ge=0)
     tiers_count: Literal["all_periods", "own_period"] = key(

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from sunsize.config.base import Settings, key, mistake
 from sunsize.config.zones import TimeZone
 
-IrradianceUnit = Literal["w_m2", "kw_m2", "wh_m2", "kwh_m2", "mj_m2"]
+IrradianceUnit = Literal["w_m2", "kw_m2", "wh_m2", "kwh_m2", "j_m2", "mj_m2"]
 
 
 class WeatherChecks(Settings):
@@ -29,7 +29,7 @@ class WeatherColumns(Settings):
 
 class WeatherReading(WeatherChecks):
     latitude: float | None = key(
-        "North of the equator. A plain table needs it; otherwise it replaces the file's.",
+        "North of the equator. It replaces the file's, and is needed if the file gives none.",
         "°",
         default=None,
         ge=-90,

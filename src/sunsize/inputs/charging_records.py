@@ -3,15 +3,17 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from sunsize.config.table_keys import SpellingKeys
 from sunsize.errors import UserError, suggest
-from sunsize.inputs.date_spellings import DateOrder
+from sunsize.inputs.date_spellings import DateOrder, order_shown_by
 from sunsize.inputs.dates import Stamps, read_stamps
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import heading_line_of, is_date
-from sunsize.inputs.source import open_source
+from sunsize.inputs.source import Source, open_source
 
 # Headings without their spaces and signs, the likeliest first. A time's may go on with `date`, `time` or a zone.
 _TIME_WORDS = {
@@ -23,6 +25,7 @@ _HEADINGS = {
     "car": "car|carid|vehicle|vehicleid|user|userid|driver|driverid",
     "location": "location|locationid|site|siteid",
 }
+_SAMPLE_ROWS = 100
 _MOST_KWH = 1000  # a lorry's battery
 
 
@@ -73,6 +76,42 @@ def read_charging_records(
     warnings += _dropped(backwards, "end before they start") + _dropped(repeated, "repeat others")
     table = table[~backwards & ~repeated].sort_values(list(table.columns[[1, 2, 0, 3]]), ignore_index=True)
     return ChargingRecords(table, in_utc, tuple(warnings))
+
+
+def is_charging_records(source: Source) -> bool:
+    """A meter's rows have a start, an end and an energy too, but each lasts as long as the others."""
+    line = heading_line_of(source)
+    headings = [_bare(heading.lower()) for heading in source.first_rows[line - 1]] if line else []
+    if not set(headings) & set(_HEADINGS["energy_kwh"].split("|")):
+        return False
+    try:
+        rows = Rows.of(source, line, last_line=line + _SAMPLE_ROWS)
+        times = [_time_headings(rows, name) for name in _TIME_WORDS]
+        if times[0][0] == "arrival":
+            return True
+        rows = rows.where(rows.text(times[1][0]).fillna("").map(is_date))
+        order = order_shown_by(rows.text(times[0][0]).dropna().str.split().str[0].tolist()) or "dmy"
+        arrival, departure = (read_stamps(rows, own, order).times for own in times)
+    except UserError:
+        return False
+    stays = (departure - arrival).round("min")
+    return bool(stays.nunique() > len(stays) / 2 and (arrival != arrival.normalize()).any())
+
+
+def inspect_charging_records(path: Path, location: str | None, keys: SpellingKeys) -> dict[str, Any]:
+    records = read_charging_records(path, location, keys.date_order)
+    table = records.table
+    return {
+        "format": "table",
+        "times_in": "UTC" if records.in_utc else "the site's wall clock",
+        "start": table["arrival"].min().isoformat(),
+        "end": table["departure"].max().isoformat(),
+        "sessions": len(table),
+        "cars": int(table["car"].nunique()),
+        "total_kwh": round(float(table["energy_kwh"].sum()), 3),
+        "median_stay_hours": round((table["departure"] - table["arrival"]).median() / pd.Timedelta(hours=1), 2),
+        "warnings": list(records.warnings),
+    }
 
 
 def _bare(heading: str) -> str:

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from sunsize.timeline.calendar import HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 # One zone for each rule of daylight saving that many meters follow.
 _RULES = {
@@ -34,6 +34,18 @@ def standard_offset_hours(zone: str, year: int) -> float:
 
 def region_of(zone: str) -> str:
     return _RULES.get(zone, zone)
+
+
+def hours_in_days(midnights: pd.DatetimeIndex, zone: str) -> np.ndarray:
+    return ((day_starts(midnights + DAY, zone) - day_starts(midnights, zone)) / HOUR).to_numpy()
+
+
+def day_starts(midnights: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    return midnights.tz_localize(zone, ambiguous=np.ones(len(midnights), bool), nonexistent="shift_forward")
+
+
+def likely_zones(first: str | None) -> list[str]:
+    return [*filter(None, [first]), *_RULES]
 
 
 def skipped_and_repeated(times: pd.DatetimeIndex, zone: str) -> tuple[np.ndarray, np.ndarray]:

@@ -7,11 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sunsize.errors import UserError
 from sunsize.inputs.date_spellings import CLOCK
 from sunsize.inputs.delimited import Rows
 
-_RANGE_END = r"(\d:\d\d(?::\d\d)?(?: ?[ap]m)?)(?: to | bis | - | – |-(?:\d\d?:\d\d$)).*"
+_RANGE_END = (  # after a dash, a slash or a short word in any language
+    r"(\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z|[-+]\d\d:\d\d)?)(?: \([a-z]+\))?"
+    r"(?: (?:-|–|~|to|bis) .*| [a-zà-ú]{1,5} \d\d?[-:./\d].*:.*| [a-zà-ú]{1,5} \d\d?:.*|/\d{4}-.*|[-–~]\d\d?:\d\d$)"
+)
 _DATE_AND_CLOCK = r"^(?P<date>.*?)(?:(?:[t ,_]|\bat )+(?P<clock>\d\d?(?::\d\d|h\d\d|\.\d\d$| ?[ap]\.?m).*))?$"
 _RESPELLINGS = {  # into a date and then a time of day
     r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.*)$": r"\2 \1",
@@ -21,7 +23,7 @@ _RESPELLINGS = {  # into a date and then a time of day
     r"^(\S+ \d\d?)\.(\d\d)\.(\d\d.*)$": r"\1:\2:\3",  # Oracle's
 }
 PERIOD_HEADING = re.compile(r"(?:settlement|trading)?[ _]?(?:period|interval|slot)[ _]?(?:no\.?|number|id)?")
-_PERIODS_IN_DAY = (24, 48, 96, 144, 288)
+HOUR_RANGE = r"^(\d\d?)\s?h?\s?[-–]\s?\d\d?\s?h?$"
 PARTS = {
     "year": ("year", "yr", "yyyy"),
     "month": ("month", "mo", "mon"),
@@ -42,17 +44,6 @@ def _as_clocks(minutes: pd.Series) -> pd.Series:
     return (whole // 60).astype("str") + ":" + (whole % 60).astype("str").str.zfill(2)
 
 
-def _starts_of_periods(rows: Rows, heading: str) -> pd.Series:
-    numbers = rows.numbers(heading)
-    first, last = numbers.min(), numbers.max()
-    if first > 1 or last - first + 1 not in _PERIODS_IN_DAY:
-        raise UserError(
-            f"{rows.name}: `{heading}` counts from {first:g} to {last:g}, which are not the intervals of a day of 24 "
-            f"hours. Give a column `time` with {EXPECTED}."
-        )
-    return _as_clocks((numbers - first) * 1440 / (last - first + 1))
-
-
 def date_and_clock(rows: Rows, headings: list[str], text: pd.Series) -> tuple[pd.Series, pd.Series]:
     if len(headings) > 1:
         dates = text.str.replace(r"[t ]0?0:00(:00(\.0+)?)?$", "", regex=True)
@@ -64,8 +55,8 @@ def date_and_clock(rows: Rows, headings: list[str], text: pd.Series) -> tuple[pd
         if len(headings) > 2:
             rest = rows.understood(headings[2], rows.text(headings[2]), "a part of the time").str.lower()
             clocks += ":" + rest.str.zfill(2) if headings[2] in PARTS["minute"] else " " + rest
-        elif PERIOD_HEADING.fullmatch(headings[1]) and clocks.str.fullmatch(r"[0-9]{1,3}").all():
-            clocks = _starts_of_periods(rows, headings[1])
+        elif clocks.str.fullmatch(HOUR_RANGE).all():
+            clocks = clocks.str.replace(HOUR_RANGE, r"\1:00", regex=True)
         elif clocks.str.fullmatch(r"\d{1,4}").all() and clocks.str.len().max() > 2:
             clocks = clocks.str.zfill(4)
         # Excel writes 24:00 as its first day.

@@ -37,7 +37,15 @@ CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     rf" ?(?:(?P<half>[ap])\.? ?m\.?|uhr)? ?(?P<zone>[a-z]{{1,4}})? ?(?:{_OFFSET})?"
 )
-_ZONE_IN_HEADING = re.compile(rf"(?<![a-z])(?P<zone>utc|gmt|aest)(?![a-z]) ?(?:{_OFFSET})?")
+_ZONE_IN_HEADING = re.compile(
+    rf"\b(?:\w*(?:_|time|hour|date|stamp|start|end|\d))?(?P<zone>utc|gmt|aest)(?![a-z]) ?(?:{_OFFSET})?"
+)
+
+
+def month_in(spelling: str) -> int | None:
+    """The last name counts: a weekday before it may begin like a month."""
+    named = [(found.start(), month) for month, name in enumerate(_MONTHS, 1) for found in name.finditer(spelling[:60])]
+    return max(named)[1] if named else None
 
 
 def date_in(spelling: str, order: DateOrder) -> tuple[date | None, bool]:
@@ -45,10 +53,8 @@ def date_in(spelling: str, order: DateOrder) -> tuple[date | None, bool]:
     numbers = re.findall(r"[0-9]+", spelling[:60])
     if len(numbers) == 1 and len(numbers[0]) == 8:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
-    # The last name counts: a weekday before it may begin like a month.
-    named = [(found.start(), month) for month, name in enumerate(_MONTHS, 1) for found in name.finditer(spelling[:60])]
-    if named and len(numbers) < 3:
-        numbers.insert(1, str(max(named)[1]))
+    if len(numbers) < 3 and (named := month_in(spelling)):
+        numbers.insert(1, str(named))
     elif order == "mdy" and numbers and len(numbers[0]) < 3:
         numbers[:2] = numbers[1::-1]
     if len(numbers) not in (2, 3):

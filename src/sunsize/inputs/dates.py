@@ -10,7 +10,16 @@ import pandas as pd
 import pyarrow as pa
 
 from sunsize.errors import UserError
-from sunsize.inputs.date_cells import EXCEL_DAY_ZERO, EXPECTED, PARTS, PERIOD_HEADING, date_and_clock, with_plain_spaces
+from sunsize.inputs.counted import DAY_OF_YEAR, counted_starts, counts_times, parts_shown_by, periods_in_day
+from sunsize.inputs.date_cells import (
+    EXCEL_DAY_ZERO,
+    EXPECTED,
+    HOUR_RANGE,
+    PARTS,
+    PERIOD_HEADING,
+    date_and_clock,
+    with_plain_spaces,
+)
 from sunsize.inputs.date_spellings import (
     DateOrder,
     clock_in,
@@ -23,6 +32,7 @@ from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import TIME_WORD, is_date
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR, times_of
+from sunsize.timeline.calendar import DAY, HOUR
 from sunsize.timeline.series import TYPICAL_YEAR
 
 END_WORD = re.compile(  # in a heading that names no start, unlike "from - to"
@@ -51,14 +61,15 @@ class Stamps:
         assert self.offset_hours is not None, "the stamps name no zone"
         return self.times - np.round(self.offset_hours * 3600).astype("timedelta64[s]")
 
+    def where(self, keep: np.ndarray) -> "Stamps":
+        offsets = None if self.offset_hours is None else self.offset_hours[keep]
+        return replace(self, times=self.times[keep], offset_hours=offsets)
+
 
 def time_headings(rows: Rows) -> list[str]:
     """The columns that make up each row's stamp. Of a start and an end, the start."""
     _require_rows(rows)
-    sample = replace(rows, cells=rows.cells.iloc[:50])
-    cells = {
-        h: [cell.lower() for cell in sample.text(h).tolist() if isinstance(cell, str) and cell] for h in rows.headings
-    }
+    cells = _first_cells(rows, 50)
 
     def mostly(holds: Callable[[str], bool], heading: str) -> bool:
         return 2 * sum(holds(cell) for cell in cells[heading]) > len(cells[heading])
@@ -68,27 +79,37 @@ def time_headings(rows: Rows) -> list[str]:
 
     parts = {part: next((h for h in rows.headings if h in names), "") for part, names in PARTS.items()}
     dates = [h for h in rows.headings if mostly(is_date, h)]
+    clocks = [h for h in rows.headings if h not in dates and "duration" not in h and mostly(_is_clock, h)]
     if not dates and parts["month"] and parts["day"]:
-        return [heading for heading in parts.values() if heading]
+        return [heading for heading in (parts | {"hour": parts["hour"] or "".join(clocks[:1])}).values() if heading]
     dates = dates or [h for h in rows.headings if TIME_WORD.search(h) and mostly(_is_numeric_date, h)]
+    dates = dates or [h for h in rows.headings[:3] if mostly(_is_plainly_a_date, h)]
     if not dates:
+        if found := parts_shown_by(cells, clocks):
+            return found
         raise NoStamps(
             f"{rows.name} has no column of dates and times. Give one named `time`, with cells such as 2023-01-31 17:00."
         )
     date = starts_first(dates)[0]
-    clocks = [h for h in rows.headings if h not in dates and "duration" not in h and mostly(_is_clock, h)]
+    if any(re.search(r"[1-9]\d?:\d\d|:[1-9]\d|:0[1-9]|\d [0-2]\d\.[0-5]\d$", cell) for cell in cells[date]):
+        return [date]
     hours = [
         h
         for h in rows.headings
         if re.match(r"(hour|hr|he|(start )?time|stunde|hora|heure)\b", h) and mostly(is_number, h)
     ]
-    has_clock = any(re.search(r"[1-9]\d?:\d\d|:[1-9]\d|:0[1-9]", cell) for cell in cells[date])
     periods = [h for h in rows.headings if PERIOD_HEADING.fullmatch(h) and len(set(cells[h])) > 12]
     periods = [h for h in periods if mostly(str.isdigit, h)]
-    others = [] if has_clock else [h for h in starts_first(clocks) + hours + periods if h != date][:1]
+    others = [h for h in starts_first(clocks) + hours + periods if h != date][:1]
+    others = others or [h for h, more in _first_cells(rows, 600).items() if h != date and counts_times(more)][:1]
     if others and others[0] in clocks:
         others += [h for h in rows.headings if cells[h] and set(cells[h]) <= {"am", "pm"}][:1]
     return [date, *others, *([parts["minute"]] if parts["minute"] and others and others[0] in hours else [])]
+
+
+def _first_cells(rows: Rows, count: int) -> dict[str, list[str]]:
+    sample = replace(rows, cells=rows.cells.iloc[:count])
+    return {h: [c.lower() for c in sample.text(h).tolist() if isinstance(c, str) and c] for h in rows.headings}
 
 
 def zone_heading(rows: Rows) -> str | None:
@@ -117,7 +138,12 @@ def _repeats(cells: list[str]) -> bool:
 
 
 def _is_clock(cell: str) -> bool:
-    return bool(re.match(r"\d\d?(:\d\d|h\d\d| ?[ap]m)", cell))
+    return bool(re.match(r"\d\d?(:\d\d|h\d\d| ?[ap]m)", cell) or re.match(HOUR_RANGE, cell))
+
+
+def _is_plainly_a_date(cell: str) -> bool:
+    """Under a heading that does not say so: 20230131, with or without a time."""
+    return bool(re.fullmatch(r"20[0-4]\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?", cell))
 
 
 def _is_numeric_date(cell: str) -> bool:
@@ -125,15 +151,25 @@ def _is_numeric_date(cell: str) -> bool:
 
 
 def read_stamps(
-    rows: Rows, headings: Sequence[str] | None = None, date_order: DateOrder | None = None, owner: str = ""
+    rows: Rows,
+    headings: Sequence[str] | None = None,
+    date_order: DateOrder | None = None,
+    owner: str = "",
+    zone: str | None = None,
 ) -> Stamps:
+    """`zone` is whose clocks make days of 23 and 25 counted hours, if that is known."""
     headings = list(headings or time_headings(rows))
     _require_rows(rows)
-    if headings[0] in PARTS["year"] + PARTS["month"] and len(headings) > 1:
-        stamps = _from_parts(rows, headings)
+    first = replace(rows, cells=rows.cells.iloc[:1]).text(headings[0]).fillna("").iloc[0]
+    if len(headings) > 1 and (headings[0] in PARTS["year"] + PARTS["month"] or re.fullmatch(r"\d{1,4}", first)):
+        stamps = _from_parts(rows, headings, zone)
+    elif len(headings) == 2 and rows.text(headings[1]).fillna("").str.fullmatch(r"[0-2]?\d?\d|300").all():
+        days = _from_text(rows, headings[:1], date_order, owner, once_a_day=True)
+        days = replace(days, times=days.times.normalize(), offset_hours=None)
+        stamps = _with_counted(rows, days, headings[1], zone)
     else:
         stamps = _iso(rows.cells.get(headings[0]) if len(headings) == 1 else None) or _from_text(
-            rows, headings, date_order, owner
+            rows, headings, date_order, owner, once_a_day=len(headings) > 1
         )
     if not FIRST_YEAR <= stamps.times.min().year <= stamps.times.max().year <= LAST_YEAR:
         wrong = (stamps.times.year < FIRST_YEAR) | (stamps.times.year > LAST_YEAR)
@@ -142,23 +178,87 @@ def read_stamps(
     named = offset_named_in(" ".join(f"{heading} {rows.units.get(heading, '')}" for heading in headings))
     if offsets is None:
         offsets = _offsets_in_column(rows, stamps.times) if named is None else np.full(len(stamps.times), named)
-    return Stamps(stamps.times.as_unit("us").rename("time"), offsets, stamps.has_year, stamps.reach_24)
+    stamps = Stamps(stamps.times.as_unit("us").rename("time"), offsets, stamps.has_year, stamps.reach_24)
+    return stamps if offsets is not None else _beside_local_time(rows, headings, stamps, date_order)
 
 
-def _from_text(rows: Rows, headings: list[str], date_order: DateOrder | None, owner: str) -> Stamps:
+def _beside_local_time(rows: Rows, headings: list[str], stamps: Stamps, date_order: DateOrder | None) -> Stamps:
+    """Stamps beside a column of local times are in UTC, and the difference is the zone."""
+    local = local_heading(rows, headings)
+    if local is None:
+        return stamps
+    try:
+        times = read_stamps(rows, [local], date_order).times
+    except UserError:
+        return stamps
+    hours = ((times - stamps.times) / HOUR).to_numpy()
+    is_zone = hours.any() and np.ptp(hours) <= 1 and np.abs(hours).max() <= 14 and not (hours % 0.25).any()
+    return replace(stamps, times=times, offset_hours=hours) if is_zone else stamps
+
+
+def local_heading(rows: Rows, headings: list[str]) -> str | None:
+    if len(headings) > 1 or "local" in headings[0]:
+        return None
+    named = (h for h in rows.headings if "local" in h and not (END_WORD.search(h) or _EDITED.search(h)))
+    return next((h for h in named if is_date(str(rows.cells[h].iloc[0]))), None)
+
+
+def _with_counted(rows: Rows, days: Stamps, heading: str, zone: str | None) -> Stamps:
+    """Hours that count from 1 end at that hour. Other periods are stamped at their start."""
+    numbers = rows.numbers(heading).to_numpy()
+    per_day = periods_in_day(rows.name, heading, numbers)
+    first = 0 if numbers.min() == 0 and np.mean(numbers == per_day) < 0.5 / per_day else 1
+    if per_day == 24 and numbers.max() < 24 and len(set(numbers)) < 23 and not PERIOD_HEADING.fullmatch(heading):
+        first = 0  # less than a day, which shows neither end
+    starts = counted_starts(rows.name, days.times, numbers - first, per_day, zone if days.has_year else "UTC")
+    are_ends = per_day == 24 and first == 1 and not PERIOD_HEADING.fullmatch(heading)
+    return replace(days, times=starts + int(are_ends) * HOUR, reach_24=are_ends)
+
+
+def _from_text(rows: Rows, headings: list[str], date_order: DateOrder | None, owner: str, once_a_day: bool) -> Stamps:
+    """`once_a_day` allows a date to stand beside the first of its rows alone."""
     text = rows.text(headings[0])
-    if len(headings) > 1 and text.isna().mean() > 0.9:  # the date is given once a day
+    if once_a_day and text.isna().mean() > 0.9:
         text = text.ffill()
     text = rows.understood(headings[0], text, EXPECTED)
     plain = _iso(text) or _from_numbers(rows, headings[0], text) if len(headings) == 1 else None
     return plain or _spelled(rows, headings, with_plain_spaces(text.str.lower()), date_order, owner)
 
 
-def _from_parts(rows: Rows, headings: list[str]) -> Stamps:
-    part = {name: rows.numbers(h) for name, names in PARTS.items() for h in headings if h in names}
-    minutes = part.get("hour", 0 * part["day"]) * 60 + part.get("minute", 0)
-    times = times_of(rows.name, part.get("year", TYPICAL_YEAR), part["month"], part["day"], minutes)
-    return Stamps(times, has_year="year" in part, reach_24=bool(minutes.max() >= 1440))
+def _from_parts(rows: Rows, headings: list[str], zone: str | None) -> Stamps:
+    """A year if there is one; a month and a day, or a day of the year; and then a time, or an hour and a minute."""
+    first = rows.numbers(headings[0])
+    has_year = headings[0] in PARTS["year"] or bool(first.iloc[0] >= FIRST_YEAR)
+    rest = headings[has_year:]
+    is_clock = not rows.holds_numbers(rest[-1])
+    if rest[0] in PARTS["day"] or DAY_OF_YEAR.fullmatch(rest[0]) or (len(rest) == 2 and is_clock):
+        day = rows.numbers(rest[0])
+        rows.understood(rest[0], day.where(day.between(1, 366)), "a day of the year")
+        year = first if has_year else TYPICAL_YEAR + (day.max() > 365)
+        midnights = times_of(rows.name, year, 0 * day + 1, 0 * day + 1, 0 * day) + (day.to_numpy() - 1) * DAY
+        rest = rest[1:]
+    else:
+        month, day, rest = rows.numbers(rest[0]), rows.numbers(rest[1]), rest[2:]
+        midnights = times_of(rows.name, first if has_year else TYPICAL_YEAR, month, day, 0 * day)
+    if is_clock and rest:
+        seconds, _ = _clocks(rows, rest[0], rows.understood(rest[0], rows.text(rest[0]), "a time of day").str.lower())
+    elif len(rest) == 1 and rows.numbers(rest[0]).isin(range(301)).all() and rest[0] not in PARTS["minute"]:
+        return _with_counted(rows, Stamps(midnights, has_year=has_year), rest[0], zone)
+    else:
+        seconds = np.zeros(len(day))
+        for heading, length in zip(rest, (3600, 60), strict=False):
+            part = rows.numbers(heading) * length
+            seconds = seconds + rows.understood(heading, part.where(part.abs() <= 90_000), "a part of a day").to_numpy()
+    times = midnights + np.round(seconds).astype("timedelta64[s]")
+    return Stamps(times, has_year=has_year, reach_24=bool(seconds.max() >= 86400))
+
+
+def _clocks(rows: Rows, heading: str, clocks: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds since midnight, and hours ahead of UTC."""
+    codes, spellings = pd.factorize(clocks)
+    seconds, offsets = np.array([clock_in(clock) for clock in spellings])[codes].T
+    rows.understood(heading, pd.Series(seconds, rows.cells.index), "a time of day such as 17:00")
+    return seconds, offsets
 
 
 def _iso(text: pd.Series | None) -> Stamps | None:
@@ -205,9 +305,7 @@ def _spelled(rows: Rows, headings: list[str], text: pd.Series, date_order: DateO
     midnights = np.array(days, dtype="datetime64[s]")[date_codes]
     expected = f"{EXPECTED}, or one in the order {date_order}" if date_order else EXPECTED
     rows.understood(headings[0], pd.Series(midnights, rows.cells.index), expected)
-    clock_codes, spellings = pd.factorize(clocks)
-    seconds, offsets = np.array([clock_in(clock) for clock in spellings])[clock_codes].T
-    rows.understood(headings[-1], pd.Series(seconds, rows.cells.index), "a time of day such as 17:00")
+    seconds, offsets = _clocks(rows, headings[-1], clocks)
     if not np.isnan(offsets).all():
         rows.understood(headings[-1], pd.Series(offsets, rows.cells.index), "given with its zone, like the others")
     times = pd.DatetimeIndex(midnights + seconds.astype("timedelta64[s]"))

@@ -17,14 +17,16 @@ import pyarrow.csv
 from sunsize.errors import UserError, suggest
 from sunsize.file_size import check_table_size
 from sunsize.inputs.columnar import columnar_table
-from sunsize.inputs.layout import heading_line_of, is_units_row
+from sunsize.inputs.layout import heading_line_of, is_date, is_units_row
 from sunsize.inputs.numbers import NO_VALUE, AmbiguousNumbers, DecimalMark, is_number, number_in, parse_numbers
 from sunsize.inputs.source import SPACES, SPACES_BETWEEN_CELLS, Source, cells_of
 
 __all__ = ["Rows", "cells_of", "heading_line_of", "number_in"]
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+LINES_IN_TABLE = 10**8  # the index counts on by this much for each further table that is set below the first
 _NARROW = 20
+_CODE = re.compile(r"\d+(?:\.\d\d?){2,}")  # such as a meter's 1.8.0
 _SUMMARY = r"(?:grand )?(?:totals?|sum|summe|gesamt|totaal|totale|average|mean)\b"
 
 
@@ -76,6 +78,25 @@ class Rows:
     def text(self, heading: str) -> pd.Series:
         return self._column(heading).astype("str").str.strip()
 
+    def holds_numbers(self, heading: str) -> bool:
+        cells = self.cells[heading].dropna()
+        if pd.api.types.is_numeric_dtype(cells):
+            return len(cells) > 0
+        sample = cells.iloc[:: len(cells) // 100 + 1].str.strip()
+        numbers = sum(is_number(cell) and not (_CODE.fullmatch(cell) or is_date(cell)) for cell in sample)
+        return 5 * numbers > len(sample)  # a home that joined late has mostly "NA"
+
+    def words_in(self, heading: str) -> pd.Series:
+        """Which cells hold a word, such as "unavailable" in any language, in place of a number."""
+        if pd.api.types.is_numeric_dtype(self._column(heading)):
+            return pd.Series(False, self.cells.index)
+        text = self.text(heading).fillna("")
+        return ~text.str.contains(r"\pN") & ~text.str.lower().isin(NO_VALUE)
+
+    def readings(self, heading: str) -> pd.Series:
+        """The numbers, with NaN for every cell that has no digit."""
+        return replace(self, cells=self._column(heading).mask(self.words_in(heading)).to_frame()).numbers(heading, True)
+
     def numbers(self, heading: str, gaps: bool = False) -> pd.Series:
         """With `gaps`, a cell that is empty or says that it has no value gives NaN. Other words are mistakes."""
         column = self._column(heading)
@@ -90,8 +111,8 @@ class Rows:
             except AmbiguousNumbers:
                 line = self.text(heading).str.contains(",").idxmax()
                 raise UserError(
-                    f'{self.name}, line {line}: the comma in "{self.text(heading)[line]}" could be a decimal mark or '
-                    f"part thousands. {self.decimal_hint}"
+                    f'{self.name}, line {line % LINES_IN_TABLE}: the comma in "{self.text(heading)[line]}" could be a '
+                    f"decimal mark or part thousands. {self.decimal_hint}"
                 ) from None
         unread = numbers.isna()
         if gaps:
@@ -112,7 +133,9 @@ class Rows:
         cell = self.text(heading)[line]
         cut = "The file looks cut off: get it again." if line == self.cells.index[-1] else "Mend that line."
         found = "empty" if pd.isna(cell) or not cell else f'"{cell[:40]}"'
-        return UserError(f"{self.name}, line {line}: `{heading}` is {found}, but must be {expected}. {cut}")
+        return UserError(
+            f"{self.name}, line {line % LINES_IN_TABLE}: `{heading}` is {found}, but must be {expected}. {cut}"
+        )
 
     def _column(self, heading: str) -> pd.Series:
         if heading not in self.cells:

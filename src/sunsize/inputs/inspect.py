@@ -1,50 +1,103 @@
 """What kind of file this is, and how it is understood."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from sunsize.config.loads import UNITS, LoadKeys
+from sunsize.config.base import Settings
+from sunsize.config.demand import BillKeys
+from sunsize.config.loads import LoadKeys
 from sunsize.config.messages import explain
-from sunsize.errors import UserError
+from sunsize.config.table_keys import UNITS, PriceKeys, PvFileKeys, SpellingKeys
+from sunsize.config.weather_reading import WeatherReading
+from sunsize.errors import UserError, warning_row
+from sunsize.inputs.charging_records import inspect_charging_records, is_charging_records
 from sunsize.inputs.layout import heading_line_of
-from sunsize.inputs.loads.inspect import inspect_load
+from sunsize.inputs.loads.bill_file import may_be_bills
+from sunsize.inputs.loads.inspect import inspect_bills, inspect_load
 from sunsize.inputs.loads.read import format_of
 from sunsize.inputs.loads.units import unit_named_in
+from sunsize.inputs.pv_file import inspect_pv
 from sunsize.inputs.source import Source, open_sources
 from sunsize.inputs.tariffs.inspect import inspect_tariff, is_tariff
+from sunsize.inputs.tariffs.price_file import inspect_prices, is_prices
 from sunsize.inputs.weather.inspect import inspect_weather, is_weather
 
-_WEATHER_KEYS = {"latitude", "longitude", "elevation_m"}
-_LOAD_KEYS = {"meter", "annual_kwh"}
+Keys = TypeVar("Keys", bound=Settings)
+
+_OPTIONS = {
+    "tariff": {"label"},
+    "weather": {*WeatherReading.model_fields, "column"},
+    "price": set(PriceKeys.model_fields),
+    "charging": {"location", "date_order"},
+    "pv": set(PvFileKeys.model_fields),
+    "bills": set(BillKeys.model_fields),
+    "load": set(LoadKeys.model_fields) - {"fill_from"},
+}
 
 
-def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
-    sources = open_sources(path)
-    if any(map(is_tariff, sources)):
-        _refuse_others(options, {"label"}, path, "tariff")
-        return {"kind": "tariff", **inspect_tariff(path, options)}
-    if any(is_weather(source) and not _is_rather_load(source, options) for source in sources):
-        return {"kind": "weather", **inspect_weather(path, options)}
-    _refuse_others(options, set(LoadKeys.model_fields), path, "load")
+def inspect_file(path: Path | Sequence[Path], options: dict[str, Any]) -> dict[str, Any]:
+    """`options` are keys of the config, and perhaps `kind`."""
+    paths, options = [path] if isinstance(path, Path) else list(path), dict(options)
+    sources = open_sources(paths[0])
+    kind = options.pop("kind", None) or _kind_of(sources, options)
+    if others := [f"--{name.replace('_', '-')}" for name in options if name not in _OPTIONS[kind]]:
+        raise UserError(
+            f"{paths[0]} is taken for a {kind} file, to which {others[0]} does not apply. Leave that out, or say what "
+            "the file is with --kind."
+        )
+    if len(paths) > 1 and kind in ("tariff", "charging", "bills"):
+        raise UserError(f"{paths[0]} is taken for a {kind} file, and those are read one at a time. Name only one.")
+    facts = _facts(kind, paths, sources, options)
+    return {"kind": kind, **facts, "warnings": [warning_row(warning)["message"] for warning in facts["warnings"]]}
+
+
+def _facts(kind: str, paths: list[Path], sources: list[Source], options: dict[str, Any]) -> dict[str, Any]:
+    match kind:
+        case "tariff":
+            return inspect_tariff(paths[0], options)
+        case "weather":
+            return inspect_weather(paths, options)
+        case "price":
+            return inspect_prices(paths, _keys(PriceKeys, options))
+        case "pv":
+            return inspect_pv(paths, _keys(PvFileKeys, options))
+        case "bills":
+            return inspect_bills(paths[0], _keys(BillKeys, options))
+        case "charging":
+            return inspect_charging_records(paths[0], options.pop("location", None), _keys(SpellingKeys, options))
+    return inspect_load(paths, sources, _keys(LoadKeys, options))
+
+
+def _keys(model: type[Keys], options: dict[str, Any]) -> Keys:
     try:
-        keys = LoadKeys.model_validate(options)
+        return model.model_validate(options)
     except ValidationError as error:
         raise UserError("\n".join(explain(error, options, []))) from None
-    return {"kind": "load", **inspect_load(path, sources, keys)}
 
 
-def _is_rather_load(source: Source, options: dict[str, Any]) -> bool:
-    """A logger's table may hold both."""
-    if _WEATHER_KEYS & set(options):
-        return False
-    if _LOAD_KEYS & set(options) or options.get("unit", "").lower() in map(str.lower, UNITS):
-        return True
+def _kind_of(sources: list[Source], options: dict[str, Any]) -> str:
+    """By the content, unless an option suits only one kind: a logger's table may hold weather and a load."""
+    unit, first = options.get("unit", "").lower(), sources[0]
+    as_load = unit in map(str.lower, UNITS) or {"meter", "annual_kwh", "register", "export_meter"} & set(options)
+    if any(map(is_tariff, sources)):
+        return "tariff"
+    if "columns" in options or ("column" in options and "latitude" in options):
+        return "weather"
+    if "rated_kw" in options:
+        return "pv"
+    has_place = {"latitude", "longitude", "elevation_m"} & set(options)
+    if any(is_weather(source) and (has_place or not (as_load or _is_rather_load(source))) for source in sources):
+        return "weather"
+    if "per_" in unit or (not as_load and is_prices(first)):
+        return "price"
+    if "location" in options or (not as_load and is_charging_records(first)):
+        return "charging"
+    return "bills" if set(options) <= _OPTIONS["bills"] and len(sources) == 1 and may_be_bills(first) else "load"
+
+
+def _is_rather_load(source: Source) -> bool:
     headings = [heading.lower() for cells in source.first_rows[: heading_line_of(source)][-1:] for heading in cells]
     return format_of(source) in ("openei", "resstock") or any("load" in h and unit_named_in(h) for h in headings)
-
-
-def _refuse_others(options: dict[str, Any], known: set[str], path: Path, kind: str) -> None:
-    if others := [f"--{name.replace('_', '-')}" for name in options if name not in known]:
-        raise UserError(f"{path} is taken for a {kind} file, to which {others[0]} does not apply. Leave that out.")

@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from sunsize.errors import UserError
 from sunsize.inputs.columnar import columnar_headings, is_columnar
@@ -20,10 +22,32 @@ _FIRST_LINES = 200
 _LONGEST_LINE = 100_000
 
 
+class Origin(NamedTuple):
+    """Where a stretch of a source's lines came from."""
+
+    line: int
+    file: str
+    line_in_file: int = 1
+
+
 @dataclass(frozen=True)
 class Source:
     name: str  # for errors, never for results: the name of a file in an archive may hold an account number
     content: bytes
+    origins: tuple[Origin, ...] = ()  # if it is several files end to end, or a part of one
+
+    @contextmanager
+    def naming_files(self) -> Iterator[None]:
+        """An error about one of its lines names the file that holds it."""
+        try:
+            yield
+        except UserError as error:
+            found = re.match(rf"{re.escape(self.name)}, line (\d+)", str(error))
+            origin = max((origin for origin in self.origins if found and origin.line <= int(found[1])), default=None)
+            if not (found and origin):
+                raise
+            line = int(found[1]) - origin.line + origin.line_in_file
+            raise UserError(f"{origin.file}, line {line}{str(error)[found.end() :]}") from None
 
     @property
     def is_columnar(self) -> bool:

@@ -4,13 +4,16 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from sunsize.config.base import fingerprint
+from sunsize.config.demand import HeatPumpLoad
 from sunsize.config.downloads import Download, Downloaded
 from sunsize.config.home import HomeModel
+from sunsize.config.loads import LoadKeys
 from sunsize.config.sites import SampleWeather
 from sunsize.pipeline.job import Job
 from sunsize.pipeline.loading import Config, Input
@@ -42,7 +45,10 @@ class InputPlan:
         self.receipts: dict[str, str] = {}  # the download that each stands for
         for site in config.inputs["sites"]:
             self.weather_path(site)
+        used = {load for case in config.cases for load in case.uses.get("loads", ())}
         for load in config.inputs["loads"]:
+            for site in self._sites_of_load[load] if load not in used else ():
+                self._load_path(load, site)
             self._load_path(load, "")
         for tariff in config.inputs["tariffs"]:
             self._tariff_path(tariff)
@@ -73,30 +79,46 @@ class InputPlan:
     def _load_path(self, name: str, scenario_site: str) -> str:
         """Empty for a load that follows a site, until a scenario gives it one."""
         load = self._inputs["loads"][name]
-        site = (load.settings.site or scenario_site) if isinstance(load.settings, HomeModel) else None
+        site = self._site_followed(name, scenario_site)
         if site == "":
             return ""
         if ("loads", name, site) not in self._paths:
-            settings = {"load": load.settings.as_given()}
+            parts = {part: self._load_path(part, scenario_site) for part in load.uses.get("loads", ())}
+            used_at = {at: self.weather_path(at) for at in ([site] if site else self._sites_of_load[name])}
+            # Its own site drives a model. The parts of a load may need that of its users, to share one clock.
+            weather = list(used_at.values()) if site or parts else []
             if site is None:
-                output = self._results / "inputs" / "loads" / f"{file_name(name)}.parquet"
-                settings["name"] = name
-                job = self._reading_job("sunsize.pipeline.read_load", output, settings, load, load.settings)
-                self._add("read_load", job, "loads", name)
-                self.stored[-1]["used_at"] = {at: self.weather_path(at) for at in self._sites_of_load(name)}
+                rule, output = "read_load", self._results / "inputs" / "loads" / file_name(name)
             else:
-                output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}.parquet"
-                weather = self.weather_path(site)
-                job = Job("sunsize.pipeline.model_demand", str(output), settings | {"weather": weather}, [weather])
-                self._add("model_demand", job, "loads", name, site)
+                rule = "model_demand"
+                output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}"
+            module = "sunsize.pipeline." + ("read_load" if isinstance(load.settings, LoadKeys) else "model_demand")
+            settings = {"load": load.settings.as_given(), "name": name, "parts": parts, "weather": weather}
+            job = self._reading_job(module, output.with_suffix(".parquet"), settings, load, load.settings)
+            job = replace(job, made_inputs=[*job.made_inputs, *parts.values(), *weather])
+            self._add(rule, job, "loads", name, site)
+            self.stored[-1]["used_at"] = used_at
         return self._paths["loads", name, site]
 
-    def _sites_of_load(self, name: str) -> list[str]:
-        """Where a load is used. One that no case uses is taken to be at the config's only site."""
-        users = [case for case in self._cases if name in case.uses.get("loads", ())]
-        if not users and len(self._inputs["sites"]) == 1:
-            return list(self._inputs["sites"])
-        return sorted({site for case in users for site in case.uses.get("sites", ())})
+    def _site_followed(self, name: str, scenario_site: str) -> str | None:
+        """None for a load that is the same wherever it is used."""
+        load = self._inputs["loads"][name]
+        if isinstance(load.settings, HomeModel | HeatPumpLoad):
+            return load.settings.site or scenario_site
+        follows = any(self._site_followed(part, "") == "" for part in load.uses.get("loads", ()))
+        return scenario_site if follows else None
+
+    @cached_property
+    def _sites_of_load(self) -> dict[str, list[str]]:
+        """Where each load is used, alone or in another. One that no case uses is taken to be at the only site."""
+        loads, sites = self._inputs["loads"], list(self._inputs["sites"])
+        used_at: dict[str, set[str]] = {}
+        for case in self._cases:
+            waiting = list(case.uses.get("loads", ()))
+            for name in waiting:
+                used_at.setdefault(name, set()).update(case.uses.get("sites", ()))
+                waiting += loads[name].uses.get("loads", ())
+        return {name: sorted(used_at.get(name, sites if len(sites) == 1 else ())) for name in loads}
 
     def _tariff_path(self, name: str) -> str:
         if ("tariffs", name, None) not in self._paths:

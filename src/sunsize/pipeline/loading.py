@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,7 @@ def parse_config(content: Mapping[str, Any]) -> Config:
                 mistakes += explain(error, given, [section, name])
 
     mistakes += mistakes_in_succession({name: entry.settings for name, entry in inputs["tariffs"].items()})
+    mistakes += _loads_made_from_themselves(inputs["loads"])
 
     cases: list[Case] = []
     for name, scenario in declared["scenarios"].items():
@@ -76,6 +78,15 @@ def parse_config(content: Mapping[str, Any]) -> Config:
     if mistakes:
         raise UserError("\n".join(mistakes))
     return Config(inputs, cases)
+
+
+def _loads_made_from_themselves(loads: Mapping[str, Input]) -> list[str]:
+    try:
+        TopologicalSorter({name: load.uses.get("loads", ()) for name, load in loads.items()}).prepare()
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        return [f"loads.{circle[0]} is made from itself: {' needs '.join(circle)}. Name another load in one of them."]
+    return []
 
 
 def _merged(base: Any, override: Any) -> Any:

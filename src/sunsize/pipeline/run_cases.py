@@ -4,7 +4,7 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ import pandas as pd
 from sunsize.components.pv.settings import PvArray
 from sunsize.config.base import fingerprint, sorted_json
 from sunsize.config.dotted import value_at
-from sunsize.errors import UserError, warning_row
+from sunsize.errors import ESTIMATED_LOAD, UserError, warning_row
 from sunsize.files import written_whole
 from sunsize.pipeline.cases import in_case_with
 from sunsize.pipeline.progress import with_progress
@@ -34,6 +34,7 @@ class StoredInputs:
 
     paths: Mapping[str, Mapping[str, str]]
     opened: Callable[[Callable[[str], Any], str], Any]
+    notes: list[str] = field(default_factory=list)  # about what the case has read
 
     def weather(self, site: str) -> Weather:
         return self.opened(open_weather, self.paths["sites"][site])
@@ -42,6 +43,8 @@ class StoredInputs:
         if not self.paths["loads"][name]:
             raise UserError(f'load "{name}" follows the weather, but has no site. Give it or the scenario a `site`.')
         load = self.opened(open_load, self.paths["loads"][name])
+        if load.estimated_from:
+            self.notes.append(f"{ESTIMATED_LOAD} {load.estimated_from}.")
         if load.utc_offset_hours is None:
             return load
         site = next(iter(self.paths["sites"].values()), None)
@@ -60,7 +63,9 @@ class StoredInputs:
 
     def pv(self, array: PvArray) -> pd.Series:
         array_id = fingerprint(array.as_given())
-        return self.opened(pd.read_parquet, f"{self.paths['pv'][array_id]}/{array_id}.parquet")["pv_kw"]
+        profile = self.opened(pd.read_parquet, f"{self.paths['pv'][array_id]}/{array_id}.parquet")
+        self.notes.extend(profile.attrs.get("warnings", ()))
+        return pd.Series(profile["pv_kw"].to_numpy(), profile.index, name="pv_kw")
 
 
 def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: list[dict[str, Any]]) -> None:
@@ -73,16 +78,17 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
     study_seconds = 0.0
     for case in with_progress(cases, output.stem):
         settings = STUDIES[study].settings.model_validate(case["parameters"])
-        start = time.perf_counter()
+        start, inputs = time.perf_counter(), StoredInputs(case["paths"], opened)
         try:
-            outcome = run_study(settings, StoredInputs(case["paths"], opened))
+            outcome = run_study(settings, inputs)
         except UserError as error:
             swept = {key: value_at(case["parameters"], key) for key in swept_keys}
             raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
         study_seconds += time.perf_counter() - start
         case_id = case["case_id"]
         case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
-        warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in dict.fromkeys(outcome.warnings)]
+        warnings = dict.fromkeys([*outcome.warnings, *inputs.notes])
+        warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in warnings]
         for name, frame in outcome.tables.items():
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
                 frames[name].append(frame)

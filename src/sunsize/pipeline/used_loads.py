@@ -27,6 +27,12 @@ def loads_by_site(entry: dict[str, Any]) -> dict[str | None, Load]:
     return {site: replace(each, warnings=warnings) for site, each in chosen.items()}
 
 
+def shared_offset_hours(weather_paths: list[str]) -> float | None:
+    """That of the sites' standard time, if there is just one."""
+    offsets = set(map(stored_offset_hours, weather_paths))
+    return offsets.pop() if len(offsets) == 1 else None
+
+
 def input_warnings(entry: dict[str, Any]) -> list[str]:
     if "used_at" not in entry:
         return stored_warnings(entry["path"])

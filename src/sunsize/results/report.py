@@ -11,6 +11,7 @@ import jinja2
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from sunsize.errors import ESTIMATED_LOAD
 from sunsize.results.charts import Chart, HeatMap
 from sunsize.results.input_view import describe_inputs
 from sunsize.results.section import ScenarioResults, Section
@@ -80,6 +81,8 @@ def _scenario_part(
         return part
     section = describe(first["study"], results)
     part.answer, part.table, part.charts = section.answer, section.table, section.charts
+    own = warnings["message"][warnings["case_id"] == results.case_id]
+    part.answer = " ".join([part.answer, *(note for note in own if note.startswith(ESTIMATED_LOAD))])
     if len(cases) > 1:
         part.sweep = SweepView(results, section.headline, parameters, swept_keys)
         part.case_shown = part.sweep.settings_of(results.case_id)

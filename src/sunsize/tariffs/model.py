@@ -133,6 +133,8 @@ class PriceSeries:
     import_price: tuple[float, ...]
     export_price: tuple[float, ...]
     negative: tuple[bool, ...] = ()  # where the market's price is below zero, if the tariff cares
+    utc_offset_hours: float | None = None  # as for a load: of the times, unless they are those of any site
+    place_known: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sunsize.errors import UserError
 from sunsize.tariffs.model import (
     DATES,
     EVERY_DAY,
@@ -23,6 +24,7 @@ from sunsize.tariffs.model import (
 )
 from sunsize.tariffs.tariff_calendar import tariff_calendar
 from sunsize.timeline.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.timeline.load_clock import is_on_loan, rolled, utc_name
 from sunsize.timeline.series import Location
 
 _HALF_HOUR = HOUR / 2
@@ -162,7 +164,7 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
         )
 
     demand_windows: list[Sequence[Window]] = [charge.windows for charge in tariff.demand_charges]
-    series, critical = _series_on(tariff, index), tariff.critical_peak
+    series, critical = _series_on(tariff, index, location), tariff.critical_peak
     unpaid = series[:, 2] >= 0.5
     export_rate = rate_grid(tariff.export.rates, gaps_allowed=True, with_holidays=bool(tariff.holidays)).take(at)
     return Schedule(
@@ -220,13 +222,18 @@ def _on_single_days(charge: DemandCharge) -> bool:
     return all(window.first_date == window.last_date for window in charge.windows)
 
 
-def _series_on(tariff: Tariff, index: pd.DatetimeIndex) -> np.ndarray:
+def _series_on(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) -> np.ndarray:
     if tariff.series is None:
         return np.zeros((len(index), 3))
     negative = np.array(tariff.series.negative, dtype=float) if tariff.series.negative else 0.0
     columns = {"import": tariff.series.import_price, "export": tariff.series.export_price, "negative": negative}
     prices = pd.DataFrame(columns, pd.DatetimeIndex(tariff.series.times))
-    return laid_on(prices, index, f'the price file of tariff "{tariff.name}"').to_numpy()
+    subject, own = f'the price file of tariff "{tariff.name}"', tariff.series.utc_offset_hours
+    if own is not None and location is None and not tariff.series.place_known:
+        raise UserError(f"{subject} is stamped in {utc_name(own)}. Set `price_file.timezone`, or give a `site`.")
+    if own is not None and location and not is_on_loan(location.utc_offset_hours - own, tariff.series.place_known):
+        prices = rolled(prices, (location.utc_offset_hours - own) * HOUR)
+    return laid_on(prices, index, subject).to_numpy()
 
 
 def _doubts(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) -> list[str]:

@@ -18,6 +18,10 @@ def utc_name(offset_hours: float) -> str:
     return f"UTC{offset_hours:+g}" if offset_hours else "UTC"
 
 
+def is_on_loan(shift_hours: float, place_known: bool) -> bool:
+    return place_known and abs(shift_hours) > _NEIGHBOURING_ZONE_HOURS
+
+
 def at_site(load: Load, site_offset_hours: float | None, name: str) -> Load:
     """A load metered far from the site is on loan, and keeps its local hours: its evening stays the evening."""
     own = load.utc_offset_hours
@@ -29,7 +33,7 @@ def at_site(load: Load, site_offset_hours: float | None, name: str) -> Load:
             f'load "{name}" is stamped in {utc_name(own)}, and its local time is not known. {fix}, or give a `site`.'
         )
     shift_hours, own_zone, site_zone = site_offset_hours - own, utc_name(own), utc_name(site_offset_hours)
-    if load.place_known and abs(shift_hours) > _NEIGHBOURING_ZONE_HOURS:
+    if is_on_loan(shift_hours, load.place_known):
         note = f"The load is from {own_zone}, and is used at a site in {site_zone}. It keeps its own local hours."
         return replace(load, warnings=(*load.warnings, note))
     is_abroad = not _US_OFFSETS_HOURS[0] <= site_offset_hours <= _US_OFFSETS_HOURS[1]
@@ -38,11 +42,11 @@ def at_site(load: Load, site_offset_hours: float | None, name: str) -> Load:
     note = f"Times were moved by {shift_hours:+g} h, from {own_zone} to the site's standard time, {site_zone}."
     if not load.place_known:
         note += " If the load is from another place, set its `timezone`."
-    table = _rolled(load.table, shift_hours * HOUR)
+    table = rolled(load.table, shift_hours * HOUR)
     return replace(load, table=table, utc_offset_hours=site_offset_hours, warnings=(*load.warnings, note))
 
 
-def _rolled(table: pd.DataFrame, shift: pd.Timedelta) -> pd.DataFrame:
+def rolled(table: pd.DataFrame, shift: pd.Timedelta) -> pd.DataFrame:
     """The same days. What is pushed past one end comes round to the other."""
     step = pd.Timedelta(seconds=math.gcd(step_of(table.index).seconds, round(shift.total_seconds())))
     table = at_step(table, step)

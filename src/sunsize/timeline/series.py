@@ -10,6 +10,11 @@ import pandas as pd
 TYPICAL_YEAR = 2023  # the year given to data that has none; it starts on a Sunday
 
 
+def typical_times(steps_in_day: int) -> pd.DatetimeIndex:
+    step = pd.Timedelta(days=1) / steps_in_day
+    return pd.date_range(str(TYPICAL_YEAR), periods=365 * steps_in_day, freq=step, name="time", unit="us")
+
+
 @dataclass(frozen=True)
 class Location:
     latitude: float
@@ -44,6 +49,7 @@ class Load:
     warnings: tuple[str, ...] = ()
     utc_offset_hours: float | None = None  # of its times; None if they are the standard time of whatever site uses it
     place_known: bool = False  # that offset is the building's own, and not just that of a clock such as UTC
+    estimated_from: str = ""  # such as "monthly totals"; empty if every day was measured
 
     @property
     def kw(self) -> pd.Series:

@@ -9,6 +9,7 @@ from sunsize.components.capacity import check_whole_units
 from sunsize.components.pv.modules import find_module
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import InputFile
+from sunsize.config.table_keys import PvFileKeys
 
 Technology = Literal["c_si", "cdte"]
 
@@ -34,7 +35,7 @@ _KEYS_OF_MODEL = {
     "cec": _MOUNTING | _WIRING | {"dc_ac_ratio", "module"},
     "sandia": _MOUNTING | _WIRING | {"dc_ac_ratio", "module"},
     "derate": {"derate", "technology"},
-    "file": {"path"},
+    "file": {"path", "read_as"},
 }
 _SHARES_MAY_MISS_BY = 0.011  # so that three faces can each have 0.33
 
@@ -106,6 +107,7 @@ class PvArray(Settings):
     inverter_efficiency: float = key("Inverter efficiency at full load.", SHARE, default=0.96, gt=0, le=1)
     derate: float | None = key("`derate` model: output over rated kW × GHI / 1000.", SHARE, default=None, gt=0, le=1)
     path: InputFile | None = key("`file` model: a table of `time,pv_kw` for one kW of panels.", default=None)
+    read_as: PvFileKeys | None = key("`file` model: how to read a table in another form.", default=None)
 
     @model_validator(mode="after")
     def _keys_fit_the_model(self) -> Self:
@@ -158,7 +160,8 @@ class PvArray(Settings):
     def array(self) -> "PvArray":
         """These settings without a study's sizes, prices and search ranges, so that cases can share one profile."""
         values = {name: getattr(self, name) for name in ("model", *_KEYS_OF_MODEL[self.model])}
-        return PvArray.model_construct(**{name: it for name, it in values.items() if not isinstance(it, Settings)})
+        fixed = {name: it for name, it in values.items() if name == "read_as" or not isinstance(it, Settings)}
+        return PvArray.model_construct(**fixed)
 
     @property
     def can_be_turned(self) -> bool:

@@ -10,7 +10,6 @@ from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.columns import named_columns, rows_of, summed
-from sunsize.inputs.loads.labels import series_in
 from sunsize.inputs.loads.meter_clock import from_utc
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.units import in_kw
@@ -41,7 +40,8 @@ def is_building_stock(source: Source) -> bool:
 def read_building_stock(source: Source, reading: Reading) -> pd.DataFrame:
     rows = rows_of(source, reading, _heading_line(source))
     stamps = read_stamps(rows, ["timestamp"] if "timestamp" in rows.headings else None, reading.keys.date_order)
-    (_, building), *_ = series_in(rows, stamps.times, [h for h in rows.headings if h == "bldg_id"], reading)
+    buildings = rows.text("bldg_id") if "bldg_id" in rows.headings else pd.Series("", rows.cells.index)
+    building = (buildings == reading.chosen_meter(buildings.unique().tolist())).to_numpy()
     rows, ends = rows.where(building), stamps.times[building]
     chosen = named_columns(rows, reading)
     kwh = summed(rows, chosen).to_frame("load_kw") if chosen else _by_end_use(rows, reading)

@@ -20,6 +20,10 @@ class Channel:
     kw: pd.DataFrame  # by the start of each interval, in any order; load_kw, export_kw or end uses
     seconds: np.ndarray  # the length of each interval
 
+    @property
+    def kwh(self) -> float:
+        return float(np.nansum(self.kw.iloc[:, 0] * self.seconds) / 3600)
+
 
 def interval_seconds(times: pd.DatetimeIndex, step: pd.Timedelta, ends: bool) -> np.ndarray:
     """How long each row lasts. A new meter may have another step, which a run of evenly spaced rows shows."""

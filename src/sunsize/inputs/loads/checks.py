@@ -5,7 +5,8 @@ import calendar
 import numpy as np
 import pandas as pd
 
-from sunsize.errors import UserError
+from sunsize.errors import UserError, serious
+from sunsize.inputs.loads.empty_cells import note_many_blanks
 from sunsize.inputs.loads.reading import Reading
 from sunsize.timeline.calendar import DAY, HOUR
 
@@ -29,11 +30,16 @@ def checked(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     table = _exports_apart(table, reading)
     if 0 < table["load_kw"].mean() < _LEAST_USUAL_KW and not (reading.is_shares or reading.keys.annual_kwh):
         reading.warn(
-            f"The mean load is only {table['load_kw'].mean() * 1000:.2g} W. If that is too little, set `unit` or "
-            "`decimal_mark`."
+            serious(
+                f"The mean load is only {table['load_kw'].mean() * 1000:.2g} W. If that is too little, set `unit` or "
+                "`decimal_mark`."
+            )
         )
     if reading.typical:
         _note_weekdays(table["load_kw"], reading)
+    reading.note_series()
+    if reading.format == "table":
+        note_many_blanks(table["load_kw"], reading)
     _note_spikes_and_idle_days(table["load_kw"], reading)
     if reading.is_local:
         _note_quiet_noon(table, reading)

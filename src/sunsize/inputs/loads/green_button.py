@@ -10,7 +10,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.espi import Entry, Feed, Fields
 from sunsize.inputs.loads.meter_clock import from_utc
-from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.reading import EXPORTS, LEFT_OUT, USED, Reading
 from sunsize.inputs.loads.timing import between_readings
 from sunsize.inputs.loads.units import in_kw
 from sunsize.inputs.numbers import number_in
@@ -54,6 +54,13 @@ def read_green_button(source: Source, reading: Reading) -> pd.DataFrame:
         for direction, kind in kinds.items()
         if direction in by_direction
     ]
+    for channel in channels:
+        is_load = "load_kw" in channel.kw
+        reading.lists("delivered" if is_load else "received", USED if is_load else EXPORTS, channel.kwh)
+    for name, others in meters.items():
+        if others is not blocks:
+            wh = np.nansum([row[2] for block in _best(others) for row in _rows(*block, reading)])
+            reading.lists(f"meter {name}", LEFT_OUT, wh / 1000)
     return joined(channels, reading)
 
 
@@ -92,14 +99,16 @@ def _channel(blocks: list[Block], kind: str, offset_hours: float, reading: Readi
     utc = pd.DatetimeIndex(starts.astype(np.int64).astype("datetime64[s]"))
     table = pd.DataFrame({kind: values}, from_utc(utc, reading, offset_hours, place_known=bool(offset_hours)))
     channel, about = Channel(table[lengths > 0], lengths[lengths > 0]), blocks[0][1]
-    if about.get("accumulationBehaviour") in _REGISTERS and channel.kw[kind].sort_index().is_monotonic_increasing:
-        channel = between_readings(channel, reading)
     if "uom" not in about:
         reading.warn("The file names no unit, and was read as Wh, which is usual.")
     estimates = sum(fields.get("quality") in _ESTIMATES for block, _ in blocks for fields in block.readings)
     if estimates and kind == "load_kw":
         reading.warn(f"Readings that are estimates or doubtful: {estimates} of {len(table)}.")
-    return Channel(in_kw(channel.kw, _UNITS[about.get("uom", "72")], channel.seconds), channel.seconds)
+    unit = _UNITS[about.get("uom", "72")]
+    if about.get("accumulationBehaviour") in _REGISTERS and channel.kw[kind].sort_index().is_monotonic_increasing:
+        ends = channel.kw.index + channel.seconds.astype("timedelta64[s]")
+        return between_readings(channel.kw.set_axis(ends), pd.Timedelta(seconds=channel.seconds.min()), unit, reading)
+    return Channel(in_kw(channel.kw, unit, channel.seconds), channel.seconds)
 
 
 def _rows(block: Entry, about: Fields, reading: Reading) -> list[tuple[float, float, float]]:

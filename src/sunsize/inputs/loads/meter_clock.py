@@ -84,7 +84,7 @@ def _never_change(times: pd.DatetimeIndex, idle: np.ndarray, zone: str) -> bool:
 
 
 def _in_standard_time(values: pd.DataFrame, idle: np.ndarray, zone: str, reading: Reading) -> pd.DataFrame:
-    wall = values.index
+    values = values.set_axis(wall := _with_second_showing_mended(values.index, zone))
     skipped, repeated = skipped_and_repeated(wall, zone)
     if skipped.all():
         raise UserError(f"{reading.name} holds only times that the clocks skipped. Give a whole year.")
@@ -98,6 +98,17 @@ def _in_standard_time(values: pd.DataFrame, idle: np.ndarray, zone: str, reading
     return pd.concat([values[~skipped], values[merged].set_axis(standard[merged] + HOUR)])
 
 
+def _with_second_showing_mended(wall: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    """The interval that starts as the clocks go back may bear the time that they were about to show."""
+    twice = wall[wall.duplicated()]
+    mended = wall.to_numpy().copy()
+    for time in twice[~skipped_and_repeated(twice, zone)[1] & skipped_and_repeated(twice - HOUR, zone)[1]]:
+        if (wall == time - HOUR).sum() == 1:
+            own = np.flatnonzero(wall == time)
+            mended[own[np.abs(own - (wall == time - HOUR).argmax()).argmin()]] = time - HOUR
+    return pd.DatetimeIndex(mended, name=wall.name)
+
+
 def _two_hours_in_one(values: pd.Series, given_once: np.ndarray, reading: Reading) -> np.ndarray:
     """Which rows of a repeated hour hold the sum of both showings. Otherwise the second is a gap."""
     wall, merged = values.index, np.zeros(len(values), bool)
@@ -105,7 +116,7 @@ def _two_hours_in_one(values: pd.Series, given_once: np.ndarray, reading: Readin
         own = given_once & (wall.normalize() == day)
         alike = values[(abs(wall - day) < 7 * DAY) & wall.hour.isin(wall[own].hour) & ~own]
         usual = alike.groupby(alike.index.normalize()).mean().median()
-        if reading.format == "ausgrid" or values[own].mean() > _MERGED_RATIO * usual:
+        if reading.format == "ausgrid" or (reading.is_energy and values[own].mean() > _MERGED_RATIO * usual):
             merged |= own
             reading.warn(f"The hour that the clocks repeat on {day:%Y-%m-%d} is given as one sum, and was halved.")
     return merged

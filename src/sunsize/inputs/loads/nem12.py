@@ -14,8 +14,8 @@ from sunsize.file_size import check_table_size
 from sunsize.inputs.date_spellings import date_in
 from sunsize.inputs.loads.channels import Channel, joined
 from sunsize.inputs.loads.meter_clock import from_utc
-from sunsize.inputs.loads.reading import Reading
-from sunsize.inputs.loads.units import in_kw, unit_named_in
+from sunsize.inputs.loads.reading import EXPORTS, LEFT_OUT, USED, Reading
+from sunsize.inputs.loads.units import in_kw, kilo_of, unit_named_in
 from sunsize.inputs.numbers import NO_VALUE, is_number, number_in
 from sunsize.inputs.source import Source, cells_of
 from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR
@@ -73,7 +73,16 @@ def read_nem12(source: Source, reading: Reading) -> pd.DataFrame:
     meter, kinds = _chosen_channels(records, reading)
     reading.ignores("unit", "stamp", "year", "date_order")
     reading.facts["column"] = " + ".join(suffix for suffix, kind in kinds.items() if kind == "load_kw")
+    for (own, suffix), days in records.days.items():
+        kind = kinds.get(suffix) if own == meter else None
+        if kind or suffix[:1] in _KINDS:
+            name = f"{own} {suffix}" if own != meter else suffix
+            reading.lists(name, {"load_kw": USED, "export_kw": EXPORTS}.get(kind or "", LEFT_OUT), _kwh_in(days))
     return joined([_channel(records.days[meter, suffix], kind, reading) for suffix, kind in kinds.items()], reading)
+
+
+def _kwh_in(days: dict[date, _Day]) -> float:
+    return sum(np.nansum(day.values) * kilo_of(day.block.unit or "kWh") for day in days.values())
 
 
 def _chosen_channels(records: _Records, reading: Reading) -> tuple[str, dict[str, str]]:

@@ -52,4 +52,4 @@ def _name(heading: str) -> str:
 
 
 def _heading_line(source: Source) -> int | None:
-    return source.first_line_where(lambda cells: any(_name(cell[:100]) == _TOTAL for cell in cells))
+    return source.first_line_where(lambda cells: len(cells) > 1 and any(_name(cell[:100]) == _TOTAL for cell in cells))

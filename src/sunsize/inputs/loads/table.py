@@ -1,85 +1,97 @@
 """Any table of times and values, which includes most utilities' exports."""
 
 import re
-from dataclasses import replace
-from itertools import chain
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from sunsize.inputs.date_spellings import DateOrder, order_shown_by
 from sunsize.inputs.dates import END_WORD, NoStamps, Stamps, read_stamps, time_headings
-from sunsize.inputs.delimited import Rows
+from sunsize.inputs.delimited import LINES_IN_TABLE, Rows
 from sunsize.inputs.interval_ends import preamble_says_end
 from sunsize.inputs.layout import heading_line_of, preamble_of
-from sunsize.inputs.loads.channels import joined
-from sunsize.inputs.loads.columns import (
-    role_of,
-    rows_of,
-    summed,
-    unit_in_preamble,
-    unit_in_rows,
-    unit_of,
-    value_columns,
-)
-from sunsize.inputs.loads.labels import series_in
+from sunsize.inputs.loads.channels import Channel, joined
+from sunsize.inputs.loads.columns import named_columns, rows_of, series_in, unit_in_preamble, unit_in_rows
+from sunsize.inputs.loads.empty_cells import with_blanks_settled
+from sunsize.inputs.loads.groups import groups_in
 from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.roles import load_and_exports
+from sunsize.inputs.loads.series import Series
 from sunsize.inputs.loads.timing import timed
 from sunsize.inputs.loads.undated import read_undated
+from sunsize.inputs.names import matching
+from sunsize.inputs.rearranged import with_a_row_for_each_time
 from sunsize.inputs.source import Source
 from sunsize.inputs.stamps import usual_step
+from sunsize.inputs.timed_rows import one_table, without_strays
 
 # The headings of PG&E's and SDG&E's exports, which put the month first.
 _US_LAYOUTS = ({"type", "date", "start time", "end time"}, {"date", "start time", "duration"})
 _DURATION = re.compile(r"(?P<count>\d{1,4})? ?(?P<unit>h|min|s|$)[a-z()]*|(?P<hours>0?[01]):(?P<minutes>\d\d)(:00)?")
 _SECONDS_IN = {"h": 3600, "min": 60, "s": 1}
-_SECTION = "kind of section"
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that have a time, whatever their values are."""
+
+    rows: Rows
+    stamps: Stamps
+    others: list[str]  # the headings that are not the stamp's
+    stamp: str | None  # where in its interval the file says that a stamp lies
+    preamble: list[str]
+
+    @classmethod
+    def of(cls, source: Source, reading: Reading) -> "Table":
+        source, warnings = with_a_row_for_each_time(source)
+        heading_line = heading_line_of(source)
+        with source.naming_files():
+            rows = rows_of(source, reading, heading_line)
+            rows, about_tables = one_table(rows, [h for name in reading.columns for h in matching(name, rows.headings)])
+            headings = time_headings(rows)
+            rows, strays = without_strays(rows, headings)
+            order = _date_order(rows, headings[0], reading)
+            stamps = read_stamps(rows, headings, order, reading.owner, reading.keys.timezone)
+        if len(strays):
+            first = "" if source.origins else f", the first on line {strays[0] % LINES_IN_TABLE}"
+            warnings.append(f"Rows without a time, such as totals, were passed over: {len(strays):,}{first}.")
+        for warning in (*warnings, *about_tables):
+            reading.warn(warning)
+        preamble = preamble_of(source, heading_line)
+        stamp = "end" if END_WORD.search(headings[-1]) else "start" if "start" in headings[-1] else None
+        if not (stamp or reading.keys.stamp) and preamble_says_end(preamble):
+            stamp = "end"
+            reading.warn("The lines above the table say that stamps end their intervals. If not, set `stamp: start`.")
+        return cls(rows, stamps, [heading for heading in rows.headings if heading not in headings], stamp, preamble)
 
 
 def read_table(source: Source, reading: Reading) -> pd.DataFrame:
-    heading_line = heading_line_of(source)
-    rows = rows_of(source, reading, heading_line)
     try:
-        stamp_headings = time_headings(rows)
+        table = Table.of(source, reading)
     except NoStamps:
-        return read_undated(rows, reading)
-    columns = value_columns(rows, stamp_headings, reading)
-    first_column = columns["load_kw"][0]
-    rows = _without_notes(rows, stamp_headings[0], first_column)
-    stamps = read_stamps(rows, stamp_headings, _date_order(rows, stamp_headings[0], reading), reading.owner)
-    stamp = "end" if END_WORD.search(stamp_headings[-1]) else "start" if "start" in stamp_headings[-1] else None
-    if not (stamp or reading.keys.stamp) and preamble_says_end(preamble_of(source, heading_line)):
-        stamp = "end"
-        reading.warn("The lines above the table say that stamps end their intervals. If not, set `stamp: start`.")
-    _note_doubtful_points(rows, first_column, reading)
-    others = [h for h in rows.headings if h not in chain(stamp_headings, *columns.values())]
-    channels = []
-    for kind, chosen in series_in(rows, stamps.times, others, reading):
-        own = rows.where(chosen)
-        headings = columns if kind == "load_kw" else {kind: columns["load_kw"]}
-        values = pd.DataFrame({name: summed(own, parts) for name, parts in headings.items()})
-        unit = unit_of(own, first_column) or unit_in_rows(own, reading)
-        unit = unit or unit_in_preamble(source, heading_line, reading)
-        offsets = None if stamps.offset_hours is None else stamps.offset_hours[chosen]
-        own_stamps = replace(stamps, times=stamps.times[chosen], offset_hours=offsets)
-        channels.append(timed(values, own_stamps, reading, unit, stamp, _stated_step(own, own_stamps)))
+        return read_undated(rows_of(source, reading), reading)
+    rows, named = table.rows, named_columns(table.rows, reading)
+    groups = groups_in(rows, table.stamps.times, table.others, reading)
+    series = series_in(rows, table.stamps, table.others, groups, named, reading)
+    series = with_blanks_settled(series, rows, table.others, reading)
+    used = load_and_exports(series, named, reading)
+    main = used[0][1]
+    _note_doubtful_points(rows, main.heading.partition(" + ")[0], reading)
+    # A register is read as an interval ends, and its differences stand in the same rows.
+    is_beside_register = any(each.is_register and each.group is main.group and each.repeats(main) for each in series)
+    stamp = table.stamp or ("end" if is_beside_register and _opens_with_no_value(main) else None)
+    unit = main.unit or unit_in_rows(rows.where(main.group.rows), reading) or unit_in_preamble(table.preamble, reading)
+    channels: list[Channel] = []
+    for kind, each in used:
+        values = pd.DataFrame({kind: each.values})
+        step = _stated_step(rows.where(each.group.rows), each.stamps)
+        channels.append(timed(values, each.stamps, reading, each.unit or unit, stamp, step))
     return joined(channels, reading)
 
 
-def _without_notes(rows: Rows, date_heading: str, value_heading: str) -> Rows:
-    """Drop titles and headings between the rows. One that announces exports, as SCE's do, labels the rows below it."""
-    if pd.api.types.is_numeric_dtype(rows.cells[value_heading]):
-        return rows
-    dates, values = (rows.text(heading).fillna("") for heading in (date_heading, value_heading))
-    is_note = ~values.str.contains(r"\d") & (~dates.str.contains(r"\d") | dates.str.match(r"\pL[\pL ]{11}"))
-    if not is_note.any():
-        return rows
-    notes = dates[is_note & (values != "")]
-    sections = notes.map(lambda note: "export" if role_of(note) == "export" else "load")
-    if (sections == "export").any():
-        # Repeats of the first heading are gone by now, so every title ends a section.
-        sections = sections.reindex(dates.index[is_note], fill_value="load").reindex(dates.index).ffill().fillna("load")
-        rows = replace(rows, cells=rows.cells.assign(**{_SECTION: sections}))
-    return rows.where(~is_note)
+def _opens_with_no_value(series: Series) -> bool:
+    return bool(np.isnan(series.values[series.stamps.times.argmin()]))
 
 
 def _note_doubtful_points(rows: Rows, heading: str, reading: Reading) -> None:
@@ -89,7 +101,7 @@ def _note_doubtful_points(rows: Rows, heading: str, reading: Reading) -> None:
     cells = rows.text(heading).dropna()
     marked = cells[cells.str.contains(r"[0-9][.,]")]
     could_be_thousands = len(marked) and marked.str.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}").all()
-    if could_be_thousands and rows.numbers(heading, gaps=True)[marked.index].abs().max() < 1000:
+    if could_be_thousands and rows.readings(heading)[marked.index].abs().max() < 1000:
         reading.warn("Points were read as decimal marks. If they part thousands, set `decimal_mark: comma`.")
 
 

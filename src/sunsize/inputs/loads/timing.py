@@ -9,13 +9,16 @@ from sunsize.inputs.interval_ends import closes_days, short_of_the_end, with_clo
 from sunsize.inputs.loads.channels import Channel, interval_seconds
 from sunsize.inputs.loads.meter_clock import from_local, from_utc
 from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.registers import Counter, evenly_spread, is_regular
+from sunsize.inputs.loads.series import is_register
 from sunsize.inputs.loads.units import in_kw, is_energy, settled_unit, without_codes
 from sunsize.inputs.stamps import times_of, usual_step
-from sunsize.timeline.calendar import is_leap_day
+from sunsize.timeline.calendar import DAY, HOUR, is_leap_day
 from sunsize.timeline.series import TYPICAL_YEAR
 
 LEAP_YEAR_FROM_SUNDAY = 2012
 _SHARE_BEFORE_STAMP = {"start": 0, "middle": 0.5, "end": 1}
+_FINE_STEP, _LONGEST_HELD = pd.Timedelta(minutes=15), 6 * HOUR
 _MINUTE = pd.Timedelta(minutes=1)
 
 
@@ -33,12 +36,21 @@ def timed(
     if not step:
         raise UserError(f"{reading.name} has no two rows at different times. Give a whole year.")
     stamps = with_closing_midnights(stamps, step)
-    unit = settled_unit(unit, step, reading)
     values = without_codes(values, reading)
-    is_register = is_energy(unit) and _only_rises(values.iloc[:, 0].set_axis(stamps.times))
-    rounding = short_of_the_end(stamps.times, step)
-    told = "end" if is_register else reading.keys.stamp or stamp or ("end" if rounding or stamps.reach_24 else None)
-    stamp = told or reading.facts.get("stamp") or _stamp_shown_by(stamps, step, reading)
+    first_column = values.iloc[:, 0].set_axis(stamps.times)
+    counts = is_register(first_column, reading.keys.unit or unit, reading.keys.register)
+    is_even = is_regular(stamps.times, step)
+    unit = settled_unit(unit, step if is_even else _FINE_STEP, reading, counts)
+    rounding = short_of_the_end(stamps.times, step) if is_even else pd.Timedelta(0)
+    told: str | None
+    if counts:
+        told = _stamp_of_register(Counter.of(first_column), stamps, reading)
+    else:
+        told = reading.keys.stamp or stamp or ("end" if rounding or stamps.reach_24 else None if is_even else "start")
+    stamp = told or reading.facts.get("stamp") or _stamp_shown_by(stamps, first_column, step, reading)
+    if stamp == "end" and not counts and _opens_with_a_blank(first_column, step):
+        keep = stamps.times != stamps.times.min()
+        values, stamps = values[keep], stamps.where(keep)
     reading.facts["stamp"], share = stamp, _SHARE_BEFORE_STAMP[stamp]
     rounding *= int(stamp == "end")
 
@@ -46,7 +58,7 @@ def timed(
         offset = float(stamps.offset_hours.min())
         values = values.set_axis(from_utc(stamps.utc + rounding, reading, offset, bool(stamps.offset_hours.any())))
     elif stamps.has_year:
-        values = from_local(values.set_axis(stamps.times + rounding), reading, share * step, zone)
+        values = from_local(values.set_axis(stamps.times + rounding), reading, share * is_even * step, zone)
     else:
         starts = in_chosen_year(stamps.times + rounding - share * step, reading)
         values = from_local(values.set_axis(starts + share * step), reading, share * step, zone)
@@ -57,11 +69,13 @@ def timed(
         problem = "starts at 01:00 in summer time, which ends the first hour of a day, and starts it in standard time"
         raise reading.unclear(problem, "`stamp: start` or `end`")
 
+    if counts:
+        return between_readings(values.set_axis(values.index + (1 - share) * step), step, unit, reading)
+    if not is_even and not is_energy(unit) and reading.is_energy:
+        return _held_until_the_next(values, unit, reading)
     seconds = interval_seconds(values.index, step, ends=stamp == "end")
-    channel = Channel(values.set_axis(values.index - pd.to_timedelta(share * seconds, "s").as_unit("us")), seconds)
-    if is_register:
-        channel = between_readings(channel, reading)
-    return Channel(in_kw(channel.kw, unit, channel.seconds), channel.seconds)
+    starts = values.index - pd.to_timedelta(share * seconds, "s").as_unit("us")
+    return Channel(in_kw(values.set_axis(starts), unit, seconds), seconds)
 
 
 def in_chosen_year(starts: pd.DatetimeIndex, reading: Reading) -> pd.DatetimeIndex:
@@ -73,31 +87,73 @@ def in_chosen_year(starts: pd.DatetimeIndex, reading: Reading) -> pd.DatetimeInd
     return times_of(reading.name, year, month, day, minutes)
 
 
-def between_readings(register: Channel, reading: Reading) -> Channel:
-    """The energy of each interval, from a register that was read at its end."""
-    reading.warn("The values only ever rise, so they were taken as a register's readings, and their differences used.")
-    once = np.flatnonzero(~register.kw.index.duplicated())
-    order = once[register.kw.index[once].argsort()]
-    totals, seconds = register.kw.iloc[order], register.seconds[order]
-    follows = np.diff(totals.index.to_numpy()) < np.timedelta64(1500, "ms") * seconds[:-1]
-    return Channel(totals.diff().where(lambda kwh: kwh >= 0).iloc[1:][follows], seconds[1:][follows])
+def between_readings(readings: pd.DataFrame, step: pd.Timedelta, unit: str, reading: Reading) -> Channel:
+    """The power in each interval, from a register that was read at the moments in the index."""
+    counter = Counter.of(readings.iloc[:, 0])
+    energy, resets = counter.increases(), counter.resets
+    if len(energy) < 2:
+        raise UserError(f"{reading.name} has fewer than two readings of its register. Give a whole year.")
+    first = energy.index[0]
+    if len(resets) and first.time() == resets[0].time() and 0 < counter.readings.iloc[0] <= 3 * counter.usual_rise:
+        energy = pd.concat([pd.Series([np.nan, counter.readings.iloc[0]], [first - step, first]), energy.iloc[1:]])
+    if reading.keys.register is None:
+        reading.warn(
+            f"The values {'rise, and start again from zero' if len(resets) else 'nearly always rise'}, so they were "
+            "taken as a register's readings, and their differences used. If they are not, set `register: false`."
+        )
+    skipped = counter.dropped + readings.iloc[:, 0].isna().sum()
+    if skipped:
+        reading.warn(f"Readings of the register that are missing or out of line were bridged evenly: {skipped:,}.")
+    is_even = is_regular(energy.index, step) and np.quantile(np.diff(energy.index) / step, 0.1) > 0.5
+    step = step if is_even else _step_for(energy.index, reading)
+    return _channel(evenly_spread(energy, step, max(DAY, step)), readings.columns[0], unit, step)
 
 
-def _only_rises(values: pd.Series) -> bool:
-    known = values[~values.index.duplicated(keep=False)].dropna().sort_index().to_numpy()
-    changes = np.diff(known)
-    # A register that is replaced or rolls over falls once.
-    return len(changes) >= 48 and (changes < 0).sum() <= len(changes) // 4000 and (changes > 0).mean() > 0.25
+def _held_until_the_next(values: pd.DataFrame, unit: str, reading: Reading) -> Channel:
+    """Power that was logged whenever it changed."""
+    power = values.iloc[:, 0][~values.index.duplicated()].sort_index()
+    energy = power.shift() * (power.index.to_series().diff() / HOUR)
+    step = _step_for(power.index, reading)
+    return _channel(evenly_spread(energy, step, _LONGEST_HELD), values.columns[0], f"{unit}h", step)
 
 
-def _stamp_shown_by(stamps: Stamps, step: pd.Timedelta, reading: Reading) -> str:
+def _step_for(times: pd.DatetimeIndex, reading: Reading) -> pd.Timedelta:
+    step = _FINE_STEP if np.median(np.diff(times) / _FINE_STEP) < 2 else HOUR
+    reading.warn(f"The rows come at uneven times, and were averaged over steps of {step / _MINUTE:g} minutes.")
+    return step
+
+
+def _channel(energy: pd.Series, kind: str, unit: str, step: pd.Timedelta) -> Channel:
+    seconds = np.full(len(energy), round(step.total_seconds()))
+    return Channel(in_kw(energy.to_frame(kind), unit, seconds), seconds)
+
+
+def _stamp_of_register(counter: Counter, stamps: Stamps, reading: Reading) -> str:
+    """A day's counter that already holds energy at midnight is stamped at the start of each interval."""
+    if told := reading.keys.stamp or reading.facts.get("stamp"):
+        return told
+    resets = counter.resets
+    fresh = counter.readings[resets]
+    if stamps.offset_hours is not None and not stamps.offset_hours.any() and reading.keys.timezone:
+        resets = resets.tz_localize("UTC").tz_convert(reading.keys.timezone)
+    return "start" if len(resets) and ((resets == resets.normalize()) & (fresh.to_numpy() > 0)).mean() > 0.5 else "end"
+
+
+def _opens_with_a_blank(values: pd.Series, step: pd.Timedelta) -> bool:
+    """Whether the first row is only the midnight at which the first interval starts."""
+    first = values.index.min()
+    return bool(step < DAY and first == first.normalize() and values[values.index == first].isna().all())
+
+
+def _stamp_shown_by(stamps: Stamps, values: pd.Series, step: pd.Timedelta, reading: Reading) -> str:
     first = stamps.times.min()
     if stamps.offset_hours is not None and stamps.utc.min() == stamps.utc.min().normalize():
         return "start"  # UTC's days, written in local time
-    if closes_days(stamps.times, step):
+    times = stamps.times[stamps.times != first] if _opens_with_a_blank(values, step) else stamps.times
+    if closes_days(times, step):
         reading.warn(
-            f"The rows run from {first:%H:%M} to midnight, so each stamp was taken as the end of its interval. If it "
-            "is the start, set `stamp: start`."
+            f"The rows run from {times.min():%H:%M} to midnight, so each stamp was taken as the end of its "
+            "interval. If it is the start, set `stamp: start`."
         )
         return "end"
     if first - first.normalize() == step / 2 and stamps.offset_hours is None and reading.keys.timezone != "UTC":
@@ -106,4 +162,14 @@ def _stamp_shown_by(stamps: Stamps, step: pd.Timedelta, reading: Reading) -> str
             "set `stamp`."
         )
         return "middle"
+    last = stamps.times.max()
+    if (
+        step < DAY
+        and (stamps.offset_hours is None or stamps.offset_hours.any())
+        and (first - first.normalize() == step or last == last.normalize())
+    ):
+        reading.warn(
+            f"The rows run from {first:%H:%M} to {last:%H:%M}, so their stamps may end their intervals. They were "
+            "taken as starts. If they are ends, set `stamp: end`."
+        )
     return "start"

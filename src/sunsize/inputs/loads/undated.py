@@ -7,13 +7,17 @@ import pandas as pd
 
 from sunsize.errors import UserError
 from sunsize.file_size import check_table_size
+from sunsize.inputs.dates import Stamps
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import is_date
 from sunsize.inputs.loads.channels import Channel, joined
-from sunsize.inputs.loads.columns import summed, unit_of, value_columns, with_decimal_mark
+from sunsize.inputs.loads.columns import named_columns, series_in, unit_of, with_decimal_mark
+from sunsize.inputs.loads.groups import Group
 from sunsize.inputs.loads.meter_clock import from_local
 from sunsize.inputs.loads.reading import Reading
-from sunsize.inputs.loads.timing import LEAP_YEAR_FROM_SUNDAY, in_chosen_year
+from sunsize.inputs.loads.roles import load_and_exports
+from sunsize.inputs.loads.series import is_register
+from sunsize.inputs.loads.timing import LEAP_YEAR_FROM_SUNDAY, between_readings, in_chosen_year
 from sunsize.inputs.loads.units import in_kw, settled_unit, without_codes
 from sunsize.inputs.numbers import NO_VALUE, is_number
 from sunsize.inputs.source import Source
@@ -52,14 +56,21 @@ def read_bare_column(source: Source, reading: Reading) -> pd.DataFrame:
     choices = [narrow[narrow != ""], wide[wide != ""], narrow, wide, wide.loc[:last]]
     lines = next((choice for choice in choices if len(choice) in _YEAR_AND_MINUTES), choices[0])
     rows = with_decimal_mark(Rows(reading.name, lines.to_frame(heading), separator="\t"), reading)
-    reading.ignores("column")
-    return _year_of(rows, [heading], reading)
+    reading.ignores("column", "export_column")
+    values = rows.numbers(heading, gaps=True).to_frame("load_kw")
+    _require_year(rows, reading)
+    return _year_of(values, unit_of(rows, heading), reading)
 
 
 def read_undated(rows: Rows, reading: Reading) -> pd.DataFrame:
     _require_year(rows, reading)
     counters = [heading for heading in rows.headings if _counts(rows.text(heading).iloc[:24])]
-    return _year_of(rows, value_columns(rows, counters, reading)["load_kw"], reading)
+    year, minutes = _YEAR_AND_MINUTES[len(rows.cells)]
+    stamps = Stamps(pd.date_range(str(year), periods=len(rows.cells), freq=pd.Timedelta(minutes=minutes)))
+    named, every_row = named_columns(rows, reading), Group(np.ones(len(rows.cells), bool))
+    series = series_in(rows, stamps, [h for h in rows.headings if h not in counters], [every_row], named, reading)
+    used = load_and_exports(series, named, reading)
+    return _year_of(pd.DataFrame({kind: each.values for kind, each in used}), used[0][1].unit, reading)
 
 
 def _counts(cells: pd.Series) -> bool:
@@ -75,19 +86,24 @@ def _require_year(rows: Rows, reading: Reading) -> None:
         )
 
 
-def _year_of(rows: Rows, headings: list[str], reading: Reading) -> pd.DataFrame:
-    values = without_codes(summed(rows, headings).to_frame("load_kw"), reading)
-    _require_year(rows, reading)
+def _year_of(values: pd.DataFrame, named: str | None, reading: Reading) -> pd.DataFrame:
+    """`named` is the unit that the file gives."""
+    values = without_codes(values, reading)
     year, minutes = _YEAR_AND_MINUTES[len(values)]
-    step, named = pd.Timedelta(minutes=minutes), unit_of(rows, headings[0])
+    step = pd.Timedelta(minutes=minutes)
     reading.format = "column"
     reading.is_shares = not (named or reading.keys.unit) and abs(values["load_kw"].sum() - 1) < 0.01
     reading.ignores("meter", "stamp", "date_order")
-    unit = settled_unit(named, step, reading)
     values = values.set_axis(in_chosen_year(pd.date_range(str(year), periods=len(values), freq=step), reading))
     if reading.keys.daylight_saving:
         values = from_local(values, reading, pd.Timedelta(0))
     else:
         reading.ignores("timezone")
+    counts = is_register(values["load_kw"], reading.keys.unit or named, reading.keys.register)
+    unit = settled_unit(named, step, reading, counts)
+    if counts:
+        ends = values.set_axis(values.index + step)
+        table = joined([between_readings(ends[[kind]], step, unit, reading) for kind in values], reading)
+        return table.reindex(values.index.rename("time"))
     seconds = np.full(len(values), minutes * 60)
     return joined([Channel(in_kw(values, unit, seconds), seconds)], reading)

@@ -31,11 +31,15 @@ def is_energy(unit: str) -> bool:
     return unit.endswith(("h", "J"))
 
 
-def settled_unit(named: str | None, step: pd.Timedelta, reading: Reading) -> str:
+def settled_unit(named: str | None, step: pd.Timedelta, reading: Reading, is_register: bool = False) -> str:
+    if not reading.is_energy:
+        return "kW"
     unit = reading.keys.unit or named
     if named and unit != named:
         reading.warn(f"The file gives its values in {named}, but they were read as {unit}, as `unit` says.")
     if unit is None and reading.keys.annual_kwh is None and not reading.is_shares:
+        if step != HOUR and is_register:
+            raise reading.unclear("is a register, and names no unit", "`unit: kWh` (or Wh, MWh)")
         if step != HOUR:
             raise reading.unclear(
                 f"does not say whether its values are power or energy, which differ by a factor of "
@@ -43,18 +47,26 @@ def settled_unit(named: str | None, step: pd.Timedelta, reading: Reading) -> str
                 "`unit: kW` or `kWh` (or W, Wh, MW, MWh)",
             )
         reading.warn("The file names no unit, and was read as kWh in each hour. If it is in W or Wh, set `unit`.")
-    reading.facts["unit"] = unit or "kWh"
-    return reading.facts["unit"]
+    if is_register and unit and not is_energy(unit):
+        reading.warn(f"A register counts energy, so its values were read as {unit}h, and not as {unit}.")
+        unit += "h"
+    reading.facts.setdefault("unit", unit or "kWh")
+    return unit or "kWh"
+
+
+def kilo_of(unit: str) -> float:
+    """The kW or kWh in one of `unit`."""
+    return _KILO[unit[0]]
 
 
 def in_kw(values: pd.DataFrame, unit: str, seconds: np.ndarray) -> pd.DataFrame:
-    return values.mul(_KILO[unit[0]] * (3600 / seconds if is_energy(unit) else 1), axis=0)
+    return values.mul(kilo_of(unit) * (3600 / seconds if is_energy(unit) else 1), axis=0)
 
 
 def without_codes(values: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """A run of nines is a code for a missing value if it lies far outside the other values."""
     is_nines = pd.DataFrame(np.isin(values.clip(-1e12, 1e12).round(2), _CODES), values.index, values.columns)
-    if not is_nines.any(axis=None):
+    if not (is_nines.any(axis=None) and reading.is_energy):  # markets do cap prices at 9,999
         return values
     others = values.mask(is_nines)
     is_code = is_nines & ((values > 3 * others.max().clip(lower=0)) | (values < 3 * others.min().clip(upper=0)))

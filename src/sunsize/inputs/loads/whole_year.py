@@ -16,11 +16,13 @@ _FINEST_SPLIT = pd.Timedelta(minutes=5)
 
 
 def whole_year(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.DataFrame:
+    if step > HOUR and not reading.is_energy:  # a price may hold for a day, or for a block of hours
+        table, step = at_step(table, HOUR), HOUR
     if step > HOUR:
-        raise UserError(f"{reading.name} {too_coarse(step)}")
+        raise UserError(f"{reading.name} {too_coarse(step, reading)}")
     if len(table) * step < DAY:
         raise UserError(f"{reading.name} covers less than a day, and a run needs a whole year.")
-    table = _in_step_with_midnight(table, step, reading)
+    table = in_step_with_midnight(table, step, reading)
     step = step_of(table.index)
     table = _from_midnight_to_midnight(wrapped_to_days(table, step, reading), step, reading)
     exports = table[table.columns.intersection(["export_kw"])].fillna(0)
@@ -31,11 +33,11 @@ def whole_year(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.
     return filled.join(exports)
 
 
-def too_coarse(step: pd.Timedelta) -> str:
-    return (
-        f"has one value every {step / HOUR:g} hours, and a run needs one at least every hour. Without such data, use "
-        "`source: standard` with `annual_kwh`."
+def too_coarse(step: pd.Timedelta, reading: Reading) -> str:
+    fix = " Without such data, read the file with `source: bills`, or use `source: standard`." * (
+        reading.kind == "load"
     )
+    return f"has one value every {step / HOUR:g} hours, and a run needs one at least every hour.{fix}"
 
 
 def missing_from_year(table: pd.DataFrame, step: pd.Timedelta) -> pd.Timedelta:
@@ -56,7 +58,7 @@ def wrapped_to_days(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -
     return table.set_axis((first + (table.index - first) % length).rename("time")).sort_index()
 
 
-def _in_step_with_midnight(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.DataFrame:
+def in_step_with_midnight(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.DataFrame:
     """Hours that start at half past, as UTC's do in India, become half hours."""
     start = table.index[0]
     slip = start.round(min(step, _FINEST_SPLIT)) - start if start != start.floor(step) else pd.Timedelta(0)
@@ -79,9 +81,7 @@ def _from_midnight_to_midnight(table: pd.DataFrame, step: pd.Timedelta, reading:
     missing_hours = max(last - end, start - first) / HOUR
     short = f"covers {(end - start) / DAY:.1f} days, to {end:%Y-%m-%d %H:%M}, and a run needs a whole year"
     if missing_hours > _MOST_ADDED / HOUR:
-        raise UserError(
-            f"{reading.name} {short}. If it was cut off, get it again. Without a year of data, use `source: standard`."
-        )
+        raise UserError(f"{reading.name} {short}. If it was cut off, get it again. Otherwise {reading.without_a_year}.")
     if missing_hours > reading.keys.max_gap_hours:
         fix = f"`max_gap_hours: {math.ceil(missing_hours)}`"
         raise reading.unclear(f"{short}. If it was cut off, get it again; or else its last week can be repeated", fix)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 from sunsize.config.tariff_exports import ExportTerms
@@ -48,11 +47,11 @@ def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
     money = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
     charges: dict[str, Any] = {key: getattr(settings, key) * taxed for key in money}
     cheapest = min(tier.price for rate in rates for tier in rate.tiers) / taxed
-    series = None
+    series, about_file = None, list[str]()
     if settings.price_file:
         from sunsize.inputs.tariffs.price_file import read_price_file  # pandas would double the time of other tariffs
 
-        series = read_price_file(Path(settings.price_file), taxed)
+        series, about_file = read_price_file(settings.price_file, taxed)
         series = _shared_out(series, settings)
         cheapest += sum(series.import_price) / len(series.import_price) / taxed
     doubt = f"Energy costs {cheapest:.4g} a kWh or more. Check that its prices are not in cents, or for a MWh."
@@ -62,7 +61,7 @@ def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
         shared_tiers=settings.tiers_count == "all_periods",
         series=series,
         format="inline",
-        warnings=(doubt,) if cheapest > _DOUBTFUL_PRICE else (),
+        warnings=(*[doubt] * (cheapest > _DOUBTFUL_PRICE), *about_file),
         **charges,
     )
     return with_terms(tariff, settings)

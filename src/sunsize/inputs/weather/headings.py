@@ -14,7 +14,7 @@ _PATTERNS = {
     GHI: [
         r"(?:.* )?ghi(?:wm2)?\b",
         r"(?:.* )?global(?:strahlung|hor|rad|irr|\b)(?!.*(?:illum|tilt|\buv|\bpar\b))",
-        r"(?:gh|g h|globhor|glo hor|dw solar|swd|swdown|allsky sfc sw dwn|shortwave radiation)\b",
+        r"(?:gh|g h|globhor|glo hor|dw solar|swd|swdown|swgdn|ssrd|allsky sfc sw dwn|shortwave radiation)\b",
         r"(?:.* )?(?:irradiance|irradiation|insolation|solar ?radiation|solar exposure)\b",
         r"(?:sol(?:ar)? ?rad|radiation)\b",
     ],
@@ -24,7 +24,7 @@ _PATTERNS = {
     ],
     DHI: [r"(?:.* )?dhi(?:wm2)?\b", r"(?:df|dif|gd h|diffhor|diffuse\w*|allsky sfc sw diff)\b(?!.*\billum)"],
     TEMPERATURE: [
-        r"(?:temp air|air ?temp|tdry|dry ?bulb|t2m|t ?amb|t ?air|(?:ambient|outdoor|outside) temp|lufttemp)",
+        r"(?:temp air|air ?temp|tdry|dry ?bulb|t2m|t ?amb|t ?air|(?:ambient|outdoor|outside) ?temp|lufttemp)",
         r"(?:.* )?air temp",
         r"temp(?:erature|eratur|eratura)?[cf]?"
         r"(?: (?:2 ?m|avg|mean|out|outside|outdoor|deg|degrees|o?[cfk]|deg[cf]|celsius|fahrenheit))*$",
@@ -38,7 +38,7 @@ _PATTERNS = {
 }
 _NOT_THE_VALUE = re.compile(
     r"\b(?:clear ?sky|clear|cs|flags?|qc|quality|source|uncert\w*|std|min|max|minimum|maximum|peak|gust|units?"
-    r"|poa|gti|tilted|plane|inclined|extra\w*|toa)\b"
+    r"|poa|gti|dew\w*|t2mdew|t2mwet|wet ?bulb|tilted|plane|inclined|extra\w*|toa)\b"
 )
 _PART_OF_GHI = re.compile(r"direct|diffuse|\b(?:beam|normal|dni|dhi|longwave|reflected|net|uv)\b")
 _LIGHT_UNIT = re.compile(
@@ -74,6 +74,13 @@ def headings_for(column: str, headings: Sequence[str]) -> list[str]:
     return next(filter(None, found), [])
 
 
+def likeliest(headings: list[str]) -> list[str]:
+    """Means before samples, and the usual height of a wind sensor before others."""
+    for unlikely in (r"instant", r"(?<!\d)(?!10 ?m)\d+ ?m\b(?! s)"):
+        headings = [heading for heading in headings if not re.search(unlikely, _words(heading))] or headings
+    return headings
+
+
 def irradiance_unit_in(heading: str) -> IrradianceUnit | None:
     words = _words(heading)
     is_per_hour = bool(re.search(r"\b(?:h|hr|hour)\b", words))
@@ -97,7 +104,7 @@ def in_w_m2(values: pd.Series, unit: IrradianceUnit, step_hours: float) -> pd.Se
 def in_celsius(values: pd.Series, heading: str) -> pd.Series:
     if re.search(r"(?:\bo?|deg|temp|temperature)f\b|fahrenheit", _words(heading)):
         return (values - 32) / 1.8
-    return values - 273.15 if re.search(r"\b(?:k|kelvin)\b", _words(heading)) else values
+    return values - 273.15 if re.search(r"\b(?:k|kelvin)\b", _words(heading)) or 200 < values.median() < 330 else values
 
 
 def in_m_s(values: pd.Series, heading: str) -> pd.Series:

@@ -1,5 +1,6 @@
 """How a weather file is understood. What would stop a run is a warning here, and totals cover the file's own rows."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,9 @@ from sunsize.timeline.series import Location
 __all__ = ["inspect_weather", "is_weather"]
 
 
-def inspect_weather(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+def inspect_weather(paths: Sequence[Path], options: dict[str, Any]) -> dict[str, Any]:
     keys, timezone = _keys(options)
-    records = records_in(path, keys, owner="")
+    path, records = paths[0], [record for each in paths for record in records_in(each, keys, owner="")]
     place = place_of(records, keys, timezone)
     stretches = stretches_of(records, place)
     table, about_limits = within_limits(pd.concat([stretch.table for stretch in stretches]), str(path))
@@ -67,7 +68,7 @@ def _keys(options: dict[str, Any]) -> tuple[WeatherReading, str | None]:
     """There is one `--timezone`: the site's, or with UTC that of the stamps."""
     given = {name: value for name, value in options.items() if name != "column"}
     if "column" in options:
-        given["columns"] = {"ghi": options["column"]}
+        given["columns"] = {"ghi": options["column"], **options.get("columns", {})}
     try:
         keys = WeatherReading.model_validate(given)
     except ValidationError as error:

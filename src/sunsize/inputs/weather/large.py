@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from sunsize.errors import UserError
 from sunsize.file_size import check_table_size
-from sunsize.inputs.dates import time_headings, zone_heading
+from sunsize.inputs.dates import local_heading, time_headings, zone_heading
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.numbers import NO_VALUE
 from sunsize.inputs.source import Source
@@ -41,7 +41,7 @@ def _typed_rows(source: Source, heading_line: int, in_use: Callable[[Rows], Iter
     sample = Rows.of(Source(source.name, content[: starts[-1]]), heading_line)
     times = time_headings(sample)
     types = dict.fromkeys(times, pa.float64() if len(times) >= _TIME_PARTS else pa.large_string())
-    types |= dict.fromkeys(filter(None, [zone_heading(sample)]), pa.large_string())
+    types |= dict.fromkeys(filter(None, [zone_heading(sample), local_heading(sample, times)]), pa.large_string())
     types |= dict.fromkeys(in_use(sample), pa.float64())
     first_line = int(sample.cells.index[0])
     lines = content.count(b"\n")

@@ -12,9 +12,10 @@ from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.numbers import is_number
 from sunsize.inputs.source import Source
-from sunsize.inputs.stamps import times_of
+from sunsize.inputs.stamps import times_of, usual_step
 from sunsize.inputs.weather.columns import ALBEDO, COLUMNS, TEMPERATURE, WIND
 from sunsize.inputs.weather.record import Record, spans_years, station_from, table_of
+from sunsize.inputs.weather.stated import site_line
 from sunsize.timeline.calendar import DAY, HOUR
 
 _DATE, _TIME = "date (mm/dd/yyyy)", "time (hh:mm)"
@@ -44,7 +45,8 @@ def is_tmy2(source: Source) -> bool:
 def read_tmy3(source: Source) -> Record:
     line, heading_line = _tmy3_head(source) or (0, 0)
     # Counted from the end, as the station's name may hold a comma.
-    zone, latitude, longitude, elevation = source.first_rows[line - 1][-4:]
+    cells = source.first_rows[line - 1]
+    zone, latitude, longitude, elevation = site_line(cells) or cells[-4:]
     where = f"{source.name}, line {line}"
     station = station_from(where, latitude=latitude, longitude=longitude, zone=zone, elevation=elevation)
     rows = Rows.of(source, heading_line)
@@ -52,12 +54,17 @@ def read_tmy3(source: Source) -> Record:
     ends = read_stamps(rows, [_DATE, _TIME], "dmy" if days_first else "mdy").times
     # A spreadsheet may show 24:00 as 0:00 of the same date.
     ends = ends.where(np.diff(ends, prepend=ends[:1]) != (HOUR - DAY).to_timedelta64(), ends + DAY)
-    headings = dict(zip(COLUMNS, _TMY3_HEADINGS, strict=True))
+    headings = {
+        column: next((heading for heading in rows.headings if heading.startswith(usual)), usual)
+        for column, usual in zip(COLUMNS, _TMY3_HEADINGS, strict=True)
+    }
     if "alb (unitless)" in rows.headings:
         headings[ALBEDO] = "alb (unitless)"
     columns = ((name, rows.numbers(heading, gaps=True)) for name, heading in headings.items())
-    table = table_of(source.name, columns, ends - HOUR / 2)
-    return Record(source.name, "tmy3", table, station, typical=not spans_years(table.index))
+    table = table_of(source.name, columns, ends - min(usual_step(ends) or HOUR, HOUR) / 2)
+    return Record(
+        source.name, "tmy3", table, station, typical=not (spans_years(table.index) or "timeseries" in cells[-1].lower())
+    )
 
 
 def read_tmy2(source: Source) -> Record:

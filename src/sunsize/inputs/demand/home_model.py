@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.config.home import HomeEv, HomeModel
-from sunsize.inputs.loads import home_tables as tables
-from sunsize.timeline.calendar import HOUR, whole_days
+from sunsize.config.home import HomeModel
+from sunsize.inputs.demand import home_tables as tables
+from sunsize.inputs.demand.ev import mean_day_kw
+from sunsize.timeline.calendar import HOUR, annual_kwh, whole_days
 from sunsize.timeline.series import Load, Weather
 
 # The paper heats from October to April, which suits Athens alone. The usual degree-day base gives the same months
@@ -13,7 +14,6 @@ from sunsize.timeline.series import Load, Weather
 HEATING_DAY_BELOW_F = 65
 
 _DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_EV_ARRIVALS = 240  # cars that stand for all, evenly spread
 
 
 def home_demand(settings: HomeModel, weather: Weather) -> Load:
@@ -48,17 +48,13 @@ def home_demand(settings: HomeModel, weather: Weather) -> Load:
         },
         index=temperature_c.index,
     )
+    if settings.annual_kwh:
+        table *= settings.annual_kwh / annual_kwh(table.sum(axis=1))
     if settings.ev:
-        table["ev_charging_kw"] = np.tile(_ev_day_kw(settings.ev), len(dates))
+        table["ev_charging_kw"] = np.tile(mean_day_kw(settings.ev), len(dates))
     table.insert(0, "load_kw", table.sum(axis=1))
-    return Load(table, weather.typical, weather_driven=("space_heating_kw", "space_cooling_kw"), format="home_model")
-
-
-def _ev_day_kw(ev: HomeEv) -> np.ndarray:
-    """The mean home's charging by hour. A car charges at full power from when it plugs in, past midnight if need be."""
-    starts = (ev.start_hour + ev.spread_hours * (np.arange(_EV_ARRIVALS) + 0.5) / _EV_ARRIVALS) % 24
-    hours_charged = np.clip(np.arange(49) - starts[:, None], 0, ev.kwh_per_day / ev.charger_kw)
-    return np.diff(hours_charged).mean(axis=0).reshape(2, 24).sum(axis=0) * ev.charger_kw * ev.cars
+    driven = ("space_heating_kw", "space_cooling_kw")
+    return Load(table, weather.typical, driven, "home_model", estimated_from="a model of an all-electric home")
 
 
 def _thermostat(outdoor_f: np.ndarray, is_weekend: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
