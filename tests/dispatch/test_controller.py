@@ -12,6 +12,7 @@ from sunsize.config.tariffs import InlineTariff
 from sunsize.dispatch import outlook
 from sunsize.dispatch.controller import Controller, Storage
 from sunsize.dispatch.forecast import sun_forecast
+from sunsize.dispatch.foresight import at_first_prices, least_at_first_prices
 from sunsize.dispatch.sources import Block, Source
 from sunsize.inputs.tariffs.inline import inline_tariff
 from sunsize.tariffs.billing import bill
@@ -145,3 +146,20 @@ def test_the_dynamic_programme_costs_what_a_linear_programme_does(seed):
     balance = np.hstack([none, none, none, none, -0.9 * one, one / 0.9, one - np.eye(count, k=-1)])
     best = linprog(prices, -supply, -net_kw, balance, 15 * one[0], np.c_[0 * most, most])
     assert cost == pytest.approx(best.fun + 8 * buy.sum() / 2)  # it counts from the most that could be sold
+
+
+def test_foresight_reaches_the_bill_worked_by_hand_and_the_controller_no_less():
+    # 40 kWh take 20 kW off a two-hour peak, and move that energy from 0.40 to 0.10.
+    schedule = schedule_of(energy=DEAR_EVENINGS, demand=[{"price": 20}, {"price": 5, "hours": "18:00-20:00"}])
+    load_kw, storage = 50 + 50 * EVENING, Storage(40, 50, LOSSLESS)
+    by_hand = 12 * 25 * 80 + 365 * (160 * 0.4 + (22 * 50 + 40) * 0.1)
+    assert least_at_first_prices(schedule, load_kw, NONE, storage, 0) == pytest.approx(by_hand, rel=1e-3)
+    assert at_first_prices(schedule, load_kw, NONE) == pytest.approx(bill(schedule, load_kw).yearly)
+    assert by_hand <= yearly_bill(schedule, load_kw, NONE, storage) <= 1.005 * by_hand
+
+
+def test_a_generator_competes_with_the_tier_that_the_load_reaches():
+    schedule = schedule_of(energy=[{"tiers": [{"price": 0.3, "up_to": 10_000}, {"price": 0.1}]}])
+    engine = Source([Block(0.2, 5.0)], units=1, unit_kw=5)
+    assert Controller(schedule, NONE + 10).run(NONE, Storage(), [engine]).running.all()
+    assert not Controller(schedule, NONE + 30).run(NONE, Storage(), [engine]).running.any()

@@ -16,7 +16,7 @@ import numpy as np
 from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of
 from sunsize.dispatch.forecast import FORECAST_ERROR, load_forecast, sun_forecast, with_history
-from sunsize.dispatch.grid import by_slot, peaks_of, prices_of, steps_per_slot
+from sunsize.dispatch.grid import by_slot, marginal_prices, peaks_of, prices_of, steps_per_slot
 from sunsize.dispatch.loop import Flows, control
 from sunsize.dispatch.outlook import Cells
 from sunsize.dispatch.planning import Caution, Site
@@ -33,6 +33,20 @@ class Storage:
     export: bool = False  # whether it may sell; if not, it gives at most the load
     wear_per_kwh: float = 0.0  # delivered
 
+    def cells(self, step_hours: float) -> Cells:
+        losses = losses_of(self.losses, step_hours)
+        floor_kwh = min(losses.min_soc * self.kwh + self.reserve_kwh, self.kwh)
+        kw_per_kwh = 1 / losses.stored_per_charged / step_hours
+        return Cells(
+            float(self.kwh - floor_kwh),
+            float(min(self.kw, self.kwh * kw_per_kwh)),
+            losses.stored_per_charged,
+            losses.drawn_per_delivered,
+            losses.kept_per_step,
+            floor_kwh * (1 - losses.kept_per_step) * kw_per_kwh,
+            float(self.wear_per_kwh),
+        )
+
 
 @dataclass(frozen=True)
 class Dispatch:
@@ -43,7 +57,7 @@ class Dispatch:
     curtailed_kw: np.ndarray
     charge_kw: np.ndarray
     discharge_kw: np.ndarray
-    stored_kwh: np.ndarray  # all of it, at the end of the step; it starts at its floor
+    stored_kwh: np.ndarray  # all of it, at the end of the step
     block_kw: list[np.ndarray]  # for each source, by block and step
     running: np.ndarray  # units, by source and step
 
@@ -63,7 +77,7 @@ class Controller:
     ) -> None:
         """`load_kw` is on the schedule's steps, and not negative. The tariff's export limit applies too.
 
-        `prices` has a row for imports and one for exports, where a kWh is worth more or less than the schedule says.
+        `prices` has a row for imports and one for exports, where a kWh is worth more or less than its price.
         """
         self._step_hours, self._forecast_error, self._caution = float(schedule.step_hours), forecast_error, caution
         self._per_slot = steps_per_slot(schedule)
@@ -73,7 +87,7 @@ class Controller:
         slot_load_kw = self._by_slot(self._load_kw)
         self._past_load_kw = with_history(slot_load_kw, self._per_day)
         self._load = load_forecast(slot_load_kw, self._per_day)
-        prices = np.array([schedule.import_price, schedule.export_price]) if prices is None else prices
+        prices = marginal_prices(schedule, self._load_kw) if prices is None else prices
         self._prices = prices_of(schedule, prices, self._per_slot, self._per_day)
         self._peaks = peaks_of(schedule, self._per_slot, self._per_day)
 
@@ -89,17 +103,8 @@ class Controller:
         generation_kw = np.array(generation_kw, dtype=float)
         slot_generation_kw = self._by_slot(generation_kw)
         kwh, losses = float(storage.kwh), losses_of(storage.losses, hours)
-        floor_kwh = min(losses.min_soc * kwh + storage.reserve_kwh, kwh)
-        kw = float(min(storage.kw, kwh / losses.stored_per_charged / hours))
-        cells = Cells(
-            kwh - floor_kwh,
-            kw,
-            losses.stored_per_charged,
-            losses.drawn_per_delivered,
-            losses.kept_per_step**self._per_slot,
-            floor_kwh * (1 - losses.kept_per_step) / losses.stored_per_charged / hours,
-            float(storage.wear_per_kwh),
-        )
+        cells = storage.cells(hours)._replace(kept_per_slot=losses.kept_per_step**self._per_slot)
+        floor_kwh, kw = kwh - cells.usable_kwh, cells.kw
         packed = sources_of(sources, steps, self._per_slot, per_day)
         most_kw = 2 * (generation_kw.max() + kw + sum(source.units * source.unit_kw for source in sources))
         site = Site(
@@ -133,7 +138,7 @@ class Controller:
             cells,
             kwh,
             losses,
-            floor_kwh,
+            floor_kwh + _held_at_start_kwh(site, cells),
             packed,
             self._caution,
             flows,
@@ -151,3 +156,14 @@ class Controller:
 
     def _by_slot(self, values: np.ndarray) -> np.ndarray:
         return by_slot(values, self._per_slot, self._per_day) @ np.full(self._per_slot, 1 / self._per_slot)
+
+
+def _held_at_start_kwh(site: Site, cells: Cells) -> float:
+    """Above the floor: what the last day of the history would have left of its surplus."""
+    history = len(site.past_load_kw) - math.ceil(len(site.load_kw) / site.per_slot / site.per_day) * site.per_day
+    surplus_kw = (site.past_generation_kw[:history] - site.past_load_kw[:history])[-site.per_day :]
+    held_kwh = 0.0
+    for flow_kwh in surplus_kw.clip(-cells.kw, cells.kw) * site.per_slot * site.step_hours:
+        change_kwh = min(flow_kwh * cells.stored_per_charged, flow_kwh * cells.drawn_per_delivered)
+        held_kwh = min(max(held_kwh + change_kwh, 0.0), cells.usable_kwh)
+    return float(held_kwh)

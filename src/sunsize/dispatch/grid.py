@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunsize.dispatch.forecast import with_history
 from sunsize.tariffs.schedule import Schedule, numbered
 
 NO_LIMIT_KW = 1e9
@@ -45,6 +46,23 @@ def by_slot(values: np.ndarray, per_slot: int, per_day: int) -> np.ndarray:
     missing = -values.shape[-1] % (per_slot * per_day)
     whole = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)], mode="edge") if missing else values
     return whole.reshape(*values.shape[:-1], whole.shape[-1] // per_slot, per_slot)
+
+
+def marginal_prices(schedule: Schedule, load_kw: np.ndarray) -> np.ndarray:
+    """A row for imports and one for exports, by step. Tiers count as the one that the history's load would reach."""
+    prices = np.array([schedule.import_price, schedule.export_price])
+    per_day = round(24 / schedule.step_hours)
+    past_kw = with_history(load_kw, per_day)[: -len(load_kw)]
+    if not schedule.tariff.tiered or not len(past_kw):
+        return prices
+    hours = np.zeros((12 // schedule.tariff.months_per_bill, len(schedule.tariff.rates)))
+    bill = schedule.bill_of_month[schedule.month]
+    np.add.at(hours, (bill, schedule.rate), schedule.step_hours)
+    hours = hours.sum(axis=1, keepdims=True) if schedule.tariff.shared_tiers else hours
+    limits_kwh = schedule.tier_limits_kwh(np.full(12, past_kw.max()))
+    tier = (limits_kwh < past_kw.mean() * hours[..., None]).sum(axis=2)[bill, schedule.rate]
+    dearer_by = schedule.tier_prices[schedule.rate, tier] - schedule.tier_prices[schedule.rate, 0]
+    return prices + np.outer([1, schedule.tariff.export.rule == "net_metering"], dearer_by)
 
 
 def prices_of(schedule: Schedule, prices: np.ndarray, per_slot: int, per_day: int) -> Prices:
