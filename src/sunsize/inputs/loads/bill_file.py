@@ -53,13 +53,15 @@ def may_be_bills(source: Source) -> bool:
         for cell in cells
     ):
         return False
-    dates = [next((cell.lower().partition(" 0")[0][:11] for cell in cells if is_date(cell)), "") for cells in rows]
+    dates = [
+        [re.split(r"(?<=\d)[t ]\d\d?:| (?:to|-) ", cell.lower())[0] for cell in cells if is_date(cell)]
+        for cells in rows
+    ]
     if not any(dates):
         return len(rows) == 12 or 2 * sum(_month_and_year(cells[0].lower()) is not None for cells in rows) > len(rows)
-    days = sorted(
-        {day for date in dates if (day := date_in(date, order_shown_by(list(filter(None, dates))) or "dmy")[0])}
-    )
-    return len(days) > 1 and (days[-1] - days[0]).days > 20 * len(days)
+    order = order_shown_by([date for own in dates for date in own]) or "dmy"
+    days = sorted({day for own in dates if own and (day := date_in(own[0], order)[0])})
+    return len(days) > 1 and (days[-1] - days[0]).days > 20 * (len(days) - 1)
 
 
 def read_bills(path: Path, keys: BillKeys, owner: str = "") -> tuple[list[Bill], list[str]]:

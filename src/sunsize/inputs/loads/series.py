@@ -141,7 +141,7 @@ def _starts_and_stops_by_the_clock(size: pd.Series, step: pd.Timedelta) -> bool:
     first, last = timetables.index[0]
     inward = max(HOUR // step, 1) * step
     edges = ((profile[first], profile.get(first + inward, 0)), (profile[last], profile.get(last - inward, 0)))
-    return any(edge > 0.8 * inner or edge > 0.7 * profile.max() for edge, inner in edges)
+    return any(edge > max(0.8 * inner, profile.median() / 2) or edge > 0.7 * profile.max() for edge, inner in edges)
 
 
 def take_turns(parts: Sequence[Series]) -> bool:
