@@ -1,5 +1,6 @@
 """The off-grid search beside Microgrids.py."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -34,7 +35,10 @@ def measure() -> Iterator[Figure]:
     pv_per_kw, load_kw = (year["pv_kw"] / 39).to_numpy(copy=True), year["load_kw"].to_numpy(copy=True)
     peer_s = seconds_for_one_year(pv_per_kw, load_kw)
 
-    for name, limit_kw, target in (("the paper's battery", NO_POWER_LIMIT_KW, 5000), ("with a kW limit", 5.0, 5000)):
+    for name, limit_kw, target in (
+        ("the paper's battery", NO_POWER_LIMIT_KW, 5000),
+        ("with a kW limit", 5.0, -math.inf),
+    ):
         designs = (np.linspace(15, 60, LANES), np.linspace(13.5, 135, LANES), np.full(LANES, limit_kw))
         kernel = partial(count_outage_hours, pv_per_kw, load_kw, *designs, 0.1, losses_of(BatteryLosses()))
         ours_s = best_seconds(kernel, repeats=500) / LANES

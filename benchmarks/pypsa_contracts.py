@@ -48,13 +48,13 @@ def _add_site(network: Any, site: Site, buyers: Buyers) -> None:
     ):
         trade(name, -least_kw - room_kw, -least_kw, price)
     if battery := site.battery:
-        kw, one_way = battery.kw or _NO_LIMIT_KW, battery.round_trip_efficiency**0.5
+        kw, one_way = battery.kw or _NO_LIMIT_KW, battery.losses.round_trip_efficiency**0.5
         network.add(
             "StorageUnit",
             "battery",
             bus="site",
             p_nom=kw,
-            max_hours=battery.kwh * (1 - battery.min_soc) / kw,
+            max_hours=battery.kwh * (1 - battery.losses.min_soc) / kw,
             efficiency_store=one_way,
             efficiency_dispatch=one_way,
             cyclic_state_of_charge=True,

@@ -26,6 +26,8 @@ def made_up_sizing(seed, **keys):
     daylight = np.sin(np.linspace(-np.pi / 2, 1.5 * np.pi, 24, endpoint=False)).clip(0)
     pv_per_kw, home_kw = np.outer(random.uniform(0.05, 1, 10), daylight).ravel(), random.uniform(0.2, 2, hours)
     times = pd.date_range("2023-01-01", periods=hours, freq="h")
-    period = Period(times, pv_per_kw, home_kw, home_kw * random.random(hours), np.ones(hours), repeats=True)
+    period = Period(
+        times, pv_per_kw, 0 * home_kw, home_kw, home_kw * random.random(hours), np.ones(hours), repeats=True
+    )
     settings = Community.model_validate({"study": "community", "site": "s", "load": "l", "pv": {"kw": 80}} | keys)
     return Sizing(settings, period)

@@ -62,7 +62,7 @@ def test_the_generator_burns_little_more_than_the_least_that_a_linear_programme_
         b_eq=np.zeros(hours),
         bounds=[(0, most) for most in np.repeat([6, np.inf, np.inf, least_kwh[0] + 1e-6], hours)],
     ).fun
-    ours = sizing.generator_use(12, 6, least_kwh)["generator_kwh"].item()
+    ours = sizing.yearly_use(12, 6, least_kwh)["generator_kwh"].item()
     assert best - 1e-3 <= ours <= best * (1.05 if round_trip_efficiency < 1 else 1) + 1e-3
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.household.run import plans_of
+from sunsize.studies.household.run import homes_of
 from sunsize.studies.household.settings import Household
 from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
@@ -55,5 +55,5 @@ def household(tariffs, load_kw=EVENING_LOAD_KW, pv_per_kw=None, index=YEAR, **ke
     return settings, Given(tariffs, pd.Series(load_kw, index, dtype=float), pv_per_kw)
 
 
-def plan_of(tariff, **keys):
-    return plans_of(*household({"plan": tariff}, **keys))[0][0]
+def home_of(tariff, **keys):
+    return homes_of(*household({"plan": tariff}, **keys))[0][0]

@@ -3,17 +3,14 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 
-from sunsize.components.battery.step import Losses, follow_surplus, follow_surplus_directly
+from sunsize.studies.household.home import Design, Storage
 from sunsize.studies.household.modes import OFF_PEAK, PEAK, SHOULDER
-from sunsize.studies.household.plan import Design, Storage
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR, write_series
-from tests.household.homes import EVENING_LOAD_KW, HOUR, THREE_PRICES, plan_of
+from tests.household.homes import EVENING_LOAD_KW, HOUR, THREE_PRICES, home_of
 
 PRODUCT = {
     "unit_kwh": 4,
@@ -26,18 +23,18 @@ PRODUCT = {
 PV = {"unit_kw": 1, "degradation": 0.03}
 
 
-def plain_bills(plan, product, mode, design):
+def plain_bills(home, product, mode, design):
     """The paper's equations, a step at a time, with each year billed from its flows."""
-    one_way, hours = math.sqrt(product.round_trip_efficiency), plan.schedule.step_hours
+    one_way, hours = math.sqrt(product.round_trip_efficiency), home.schedule.step_hours
     new, limit = design.battery_units * product.unit_kwh, design.battery_units * product.unit_kw * hours
     capacity, stored, bills = new, product.min_soc * new, []
-    for year, share in enumerate(plan.pv_share):
+    for year, share in enumerate(home.ageing.pv_share):
         if year % product.life_years == 0:
             capacity, stored = new, stored + product.min_soc * (new - capacity)
         flows, moved = [], 0
-        steps = zip(plan.load_kw * hours, plan.pv_kw(design) * share * hours, plan.periods.tolist(), strict=True)
+        steps = zip(home.load_kw * hours, home.pv_kw(design) * share * hours, home.periods.tolist(), strict=True)
         for t, (load, pv, period) in enumerate(steps, start=1):
-            sold_apart = pv if plan.tariff.export.rule == "buy_all_sell_all" else 0
+            sold_apart = pv if home.tariff.export.rule == "buy_all_sell_all" else 0
             surplus = pv - sold_apart - load
             stored *= (1 - product.self_discharge) ** hours
             flow = 0
@@ -54,7 +51,7 @@ def plain_bills(plan, product, mode, design):
                 cycles, moved = moved / (2 * (1 - product.min_soc) * capacity), 0
                 capacity -= cycles * new * (1 - product.end_of_life_capacity) / product.cycle_life
                 stored = min(stored, capacity)
-        bills.append(bill(plan.schedule, *np.array(flows).T / hours).yearly)
+        bills.append(bill(home.schedule, *np.array(flows).T / hours).yearly)
     return bills
 
 
@@ -68,37 +65,32 @@ def plain_bills(plan, product, mode, design):
         ("arbitrage_peak_shoulder", {"price_file": True}, 0),
     ],
 )
-def test_both_kernels_match_a_plain_simulation(mode, terms, leak, tmp_path):
+def test_the_kernel_matches_a_plain_simulation(mode, terms, leak, tmp_path):
     if "price_file" in terms:
         prices = np.random.default_rng(1).uniform(-0.05, 0.2, (8760, 2))
         pd.DataFrame(prices, YEAR, ["price", "export_price"]).to_csv(tmp_path / "prices.csv")
         terms = {"price_file": str(tmp_path / "prices.csv")}
     batteries = {"b": PRODUCT | {"self_discharge": leak}}
-    plan = plan_of(THREE_PRICES | terms, pv=PV, batteries=batteries, finance={"years": 3})
+    home = home_of(THREE_PRICES | terms, pv=PV, batteries=batteries, finance={"years": 3})
     designs, storage = [Design(5, 2, 0, 0), *(Design(count, 1, 0, 0) for count in range(8))], Storage("b", mode)
-    expected = plain_bills(plan, plan.settings.batteries["b"], mode, designs[0])
-    together = plan.yearly_bills(storage, designs)
+    expected = plain_bills(home, home.settings.batteries["b"], mode, designs[0])
+    together = home.lives(storage, designs).yearly_bill
     assert together[0] == approx(expected, rel=1e-9)
-    assert together == approx(np.concatenate([plan.yearly_bills(storage, [design]) for design in designs]), rel=1e-9)
-
-
-@given(st.floats(0, 1), st.floats(-20, 20), st.floats(0, 10), st.floats(0.5, 1), st.sampled_from([1, 0.99]))
-def test_the_direct_step_is_the_battery_models_step(charge, surplus, limit, one_way, kept):
-    losses, stored = Losses(one_way, 1 / one_way, float(kept), 0.2), 2 + 8 * charge if kept == 1 else 10 * charge
-    step = (stored, surplus, 10.0, limit, losses)
-    assert follow_surplus_directly(*step) == approx(follow_surplus(*step), abs=1e-9)
+    assert together == approx(
+        np.concatenate([home.lives(storage, [design]).yearly_bill for design in designs]), rel=1e-9
+    )
 
 
 def test_a_full_cycle_a_day_reaches_the_end_of_life_capacity_after_the_cycle_life():
     product = {"kwh": 1, "min_soc": 0.2, "end_of_life_capacity": 0.6, "cycle_life": 730}
-    plan = plan_of(THREE_PRICES, batteries={"b": product}, finance={"years": 2})
-    life = plan.life(Storage("b", "arbitrage_peak"), Design(0, 1, 0, 0))
-    assert life.capacity_kwh == approx([0.8, 0.6], abs=0.001)
+    home = home_of(THREE_PRICES, batteries={"b": product}, finance={"years": 2})
+    life = home.lives(Storage("b", "arbitrage_peak"), [Design(0, 1, 0, 0)])
+    assert life.capacity_kwh[0] == approx([0.8, 0.6], abs=0.001)
 
 
 def test_energy_balances_and_the_battery_loses_its_round_trip():
-    plan = plan_of(THREE_PRICES | {"export": {"limit_kw": 1}}, pv=PV, batteries={"b": {"kwh": 8, "kw": 2}})
-    year = plan.life(Storage("b", "arbitrage_peak"), Design(6, 1, 0, 0)).first_year
+    home = home_of(THREE_PRICES | {"export": {"limit_kw": 1}}, pv=PV, batteries={"b": {"kwh": 8, "kw": 2}})
+    year = home.first_year(Storage("b", "arbitrage_peak"), Design(6, 1, 0, 0))
     assert year.eval("pv_kw + import_kw - load_kw - battery_kw - export_kw - curtailed_kw").abs().max() < 1e-9
     assert (year["import_kw"] * year["export_kw"]).max() == 0
     assert (year["export_kw"].max(), year["battery_kw"].abs().max()) == approx((1, 2))
@@ -107,7 +99,7 @@ def test_energy_balances_and_the_battery_loses_its_round_trip():
 
 
 def periods_on(day, tariff):
-    return plan_of(tariff, pv=PV, finance={"years": 1}).periods[YEAR.get_loc(day)][[3, 12, 18]].tolist()
+    return home_of(tariff, pv=PV, finance={"years": 1}).periods[YEAR.get_loc(day)][[3, 12, 18]].tolist()
 
 
 def test_periods_are_ranked_by_price_within_each_season():
@@ -144,6 +136,6 @@ def test_a_price_series_is_ranked_by_thirds_of_each_day(tmp_path):
 def test_the_step_is_one_at_which_the_plan_is_billed_exactly(terms, resolution, minutes):
     index = pd.date_range("2023-01-01", periods=35040, freq="15min")
     load = EVENING_LOAD_KW.repeat(4) * np.tile([0.2, 1, 2, 0.8], 8760)
-    plan = plan_of(THREE_PRICES | terms, load_kw=load, index=index, pv=PV, resolution=resolution, finance={"years": 1})
-    assert plan.step == pd.Timedelta(minutes=minutes)
-    assert plan.monthly_without_system == approx(bill(lay_out(plan.tariff, index), load).total)
+    home = home_of(THREE_PRICES | terms, load_kw=load, index=index, pv=PV, resolution=resolution, finance={"years": 1})
+    assert home.step == pd.Timedelta(minutes=minutes)
+    assert home.baseline.bills.total[0, 0] == approx(bill(lay_out(home.tariff, index), load).total)

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from sunsize.studies.household.choice import Chooser
-from sunsize.studies.household.plan import Design, Storage
+from sunsize.studies.household.home import Design, Storage
 from sunsize.studies.household.search import MOST_TRIED_IN_FULL, Space, swarm
-from tests.household.homes import THREE_PRICES, plan_of
+from tests.household.homes import THREE_PRICES, home_of
 
 STEPPED = {1: 640, 1.5: 600, 3: 510, 5: 470, 10: 440}
 BATTERY = {"unit_kwh": 2, "unit_kw": 1, "max_units": 3, "unit_cost": 330}
@@ -40,15 +40,15 @@ SPACES = {
 def chooser_for(name, **keys):
     tariff, pv, angles = SPACES[name]
     keys = {"batteries": {"b": BATTERY}, "modes": ["shift_peak_shoulder"], "finance": {"years": 2}} | keys
-    plan = plan_of(tariff, pv={"model": "hdkr", **pv, **angles}, **keys)
-    return Chooser(plan, plan.monthly_without_system.sum())
+    home = home_of(tariff, pv={"model": "hdkr", **pv, **angles}, **keys)
+    return Chooser(home, home.baseline)
 
 
 @pytest.mark.parametrize("name", SPACES)
 def test_the_search_finds_the_brute_force_optimum_whatever_the_seed(name):
     first = chooser_for(name)
-    plan, storage = first.plan, Storage("b", "shift_peak_shoulder")
-    sunlight, (least, most) = plan.sunlight, plan.settings.pv.unit_range
+    home, storage = first.home, Storage("b", "shift_peak_shoulder")
+    sunlight, (least, most) = home.sunlight, home.settings.pv.unit_range
     ranges = range(least, most + 1), range(4), range(len(sunlight.tilts_deg)), range(len(sunlight.azimuths_deg))
     every = [Design(*numbers) for numbers in itertools.product(*ranges)]
     assert (most - max(least, 1) + 1) * len(ranges[2]) * len(ranges[3]) > MOST_TRIED_IN_FULL
@@ -65,15 +65,15 @@ def test_the_search_finds_the_brute_force_optimum_whatever_the_seed(name):
 
     assert (first.without_battery.npv, first.with_battery[0].npv) == approx((without, with_one), abs=1e-5)
     for seed in range(1, 31):
-        plan.settings = plan.settings.model_copy(update={"seed": seed})
-        found = Enumerated(plan, first.baseline_bill)
+        home.settings = home.settings.model_copy(update={"seed": seed})
+        found = Enumerated(home, first.baseline)
         assert (found.without_battery.npv, found.with_battery[0].npv) == approx((without, with_one), abs=1e-5), seed
 
 
 def test_no_neighbour_is_better_in_a_space_too_large_to_enumerate():
     pv = {"unit_kw": 0.05, "max_units": 300, "cost_per_kw": 300, "tilt_deg": {}, "azimuth_deg": {}}
-    plan = plan_of(THREE_PRICES, pv=pv, batteries={"b": BATTERY}, modes=["shift_peak"], finance={"years": 2})
-    chooser = Chooser(plan, plan.monthly_without_system.sum())
+    home = home_of(THREE_PRICES, pv=pv, batteries={"b": BATTERY}, modes=["shift_peak"], finance={"years": 2})
+    chooser = Chooser(home, home.baseline)
     (best,) = chooser.with_battery
     near = [Design(*np.add(best.design, move).tolist()) for move in itertools.product((-1, 0, 1), repeat=4)]
     near = [design for design in near if 1 <= design.battery_units <= 3]

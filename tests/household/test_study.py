@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from sunsize.economics.cash_flows import cash_flows
 from sunsize.errors import UserError
 from sunsize.pipeline.loading import parse_config
-from sunsize.studies.household.money import costs_of
+from sunsize.studies.household.investment import assets_of
 from sunsize.studies.household.run import run
 from sunsize.timeline.series import Load
 from tests.browser import PHONE, layout_problems, opened
@@ -76,7 +77,8 @@ def test_a_cash_flow_matches_one_worked_by_hand():
 def test_inverters_are_replaced_within_the_study_period(years, array_life, expected):
     pv = {"kw": 1, "cost_per_kw": 9, "life_years": array_life}
     settings, _ = household({"t": FLAT}, pv=pv, inverter={"life_years": 10, "cost": 1}, finance={"years": years})
-    assert np.flatnonzero(costs_of(settings, None, 1, 0).replacements).tolist() == expected
+    flows = cash_flows(assets_of(settings, None, 1, 0), settings.finance)
+    assert np.flatnonzero(flows.amounts["replacement"]).tolist() == expected
 
 
 def test_installing_nothing_is_an_answer():
@@ -89,11 +91,6 @@ def test_installing_nothing_is_an_answer():
     )["household"]
     assert rows[["best", "pv_kw", "battery_kwh", "npv"]].to_numpy().tolist() == [[False, 0, 0, -240], [True, 0, 0, 0]]
     assert rows[["mode", "tilt_deg"]].isna().all(axis=None)
-
-
-def test_a_replacement_price_needs_a_life():
-    with pytest.raises(ValueError, match="when `replacement_cost_share` is paid"):
-        tables({"t": THREE_PRICES}, batteries={"b": {"unit_kwh": 3, "unit_cost": 1, "replacement_cost_share": 0.4}})
 
 
 def test_a_battery_is_chosen_just_below_its_break_even_price_and_not_just_above():
@@ -167,7 +164,7 @@ def test_a_load_may_start_within_a_day_of_recorded_weather():
 def test_imports_that_cancel_against_the_meters_exports_are_counted():
     settings, inputs = household({"t": FLAT}, load_kw=1, **ONE_KW_FOR_A_YEAR)
     inputs.load = lambda name: Load(inputs.load_kw.to_frame("load_kw").assign(export_kw=0.5 * NOON), typical=True)
-    assert any("730 kWh of the meter's imports cancel" in warning for warning in run(settings, inputs).warnings)
+    assert run(settings, inputs).tables["household"]["bill_before"].item() == approx(8760 * 0.25 - 730 * 0.05)
 
 
 def test_without_max_units_the_range_widens_until_more_stops_paying():

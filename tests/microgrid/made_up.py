@@ -7,8 +7,9 @@ import pandas as pd
 
 from sunsize.config.tariffs import InlineTariff
 from sunsize.inputs.tariffs.inline import inline_tariff
-from sunsize.studies.microgrid.run import run
+from sunsize.studies.microgrid.run import Case, run
 from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.studies.microgrid.year import year_of
 from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 
@@ -65,3 +66,7 @@ def _series(values):
         return values
     index = QUARTERS if np.size(values) == len(QUARTERS) else YEAR
     return pd.Series(np.broadcast_to(values, len(index)).astype(float), index)
+
+
+def case_of(settings, inputs):
+    return Case(settings, inputs, year_of(settings, inputs))

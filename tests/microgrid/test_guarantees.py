@@ -9,15 +9,15 @@ import pytest
 
 from benchmarks.pypsa_microgrid import least_cost
 from sunsize.solver.model import Solver
+from sunsize.solver.plain import solve_plainly
 from sunsize.studies.microgrid import run as run_module
 from sunsize.studies.microgrid.audit import audit_goal, broken_rules
 from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.formulation import Formulation, Goal
-from sunsize.studies.microgrid.run import Case
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR
-from tests.microgrid.made_up import ENGINE, HOUR, MadeUp, design_of, outcome_of, settings_of
+from tests.microgrid.made_up import ENGINE, HOUR, MadeUp, case_of, design_of, outcome_of, settings_of
 
 PEAK_HOURS = (HOUR >= 12) & (HOUR < 18)
 TERMS = {
@@ -79,7 +79,7 @@ def everything():
         clouds={},
         export_limit_kw=20,
     )
-    return Case(settings, inputs), inputs
+    return case_of(settings, inputs), inputs
 
 
 def test_the_objective_is_the_bill_and_the_other_costs(everything):
@@ -128,7 +128,7 @@ def test_the_check_that_every_answer_passes_notices_a_broken_one(everything):
 def test_the_check_notices_a_late_payback_and_too_much_co2():
     # 10 kW save 14,600 kWh at 0.20, so 10,000 pays back in 3.4 years; the 73,000 kWh still bought emit 36,500 kg.
     keys = {"pv": {"kw": 10, "cost_per_kw": 1000}, "co2": {"grid_kg_per_kwh": 0.5}, "finance": {"max_payback_years": 4}}
-    best = Case(settings_of(**keys), MadeUp({"load": 10})).optimiser.cheapest
+    best = case_of(settings_of(**keys), MadeUp({"load": 10})).optimiser.cheapest
     audit_goal(best.operation, best.accounts, Goal(baseline_cost=17_520, most_co2_kg=36_500))
     with pytest.raises(RuntimeError, match="CO2 cap, payback limit"):
         audit_goal(best.operation, best.accounts, Goal(baseline_cost=17_000, most_co2_kg=36_400))
@@ -148,14 +148,11 @@ def test_the_search_bounds_what_highs_finds_on_the_plain_model():
         "large": ENGINE | {"unit_kw": 70, "cost_per_kw": 1700, "min_load": 0.6},
     }
     settings = settings_of(generators=offer, export_limit_kw=0, solver={"gap": 0.002})
-    optimiser = Case(settings, MadeUp({"load": load_kw}, {"price": 0.16})).optimiser
-    plain = Formulation(optimiser.problem, items_of(settings), Goal())
-    plain.model.power_from_whole_units.deactivate()
-    plain.model.minimum_has_outlet.deactivate()
-    running = [variable for block in plain.generators.values() for variable in block.running.values()]
-    for variable in [*plain.investment.variables.values(), *running]:
-        variable.domain = pyo.Integers
-    peer, ours = Solver(plain.model, settings.solver).solve(), optimiser.cheapest
+    optimiser = case_of(settings, MadeUp({"load": load_kw}, {"price": 0.16})).optimiser
+    plain = Formulation(optimiser.problem, items_of(settings), Goal()).model
+    plain.power_from_whole_units.deactivate()
+    plain.minimum_has_outlet.deactivate()
+    peer, ours = solve_plainly(plain, settings.solver), optimiser.cheapest
     assert ours.operation.design.generator_kw > 0
     assert ours.gap <= 0.002
     assert ours.objective * (1 - ours.gap) <= peer.objective + 1e-3
@@ -168,7 +165,7 @@ def test_the_rules_that_tighten_the_relaxation_cut_off_no_answer_in_whole_units(
     keys = {"pv": {"kw": 40}, "battery": {"kwh": 40, "kw": 15}, "generators": {"chp": chp}, "export_limit_kw": 30}
     settings = settings_of(end_uses={"hot_water": "heat"}, **keys)
     inputs = MadeUp({"load": load_kw, "heat": 30}, TERMS, pv_per_kw)
-    formulation = Formulation(Case(settings, inputs).optimiser.problem, items_of(settings), Goal())
+    formulation = Formulation(case_of(settings, inputs).optimiser.problem, items_of(settings), Goal())
     model, running = formulation.model, formulation.generators["generators.chp"].running
     blocks = [model.heat_from_whole_units, model.power_from_whole_units, model.minimum_has_outlet]
     blocks.append(model.peaks_need_whole_units)
@@ -176,7 +173,7 @@ def test_the_rules_that_tighten_the_relaxation_cut_off_no_answer_in_whole_units(
     for block in blocks:
         block.deactivate()
     solver = Solver(model)
-    solver.solve()
+    solver.solve(relax=True)
     assert all(min(rule.slack() for rule in of_block) < -1 for of_block in rules)  # each cuts the relaxed answer
     for share_on in (0.3, 0.9):
         for t, is_on in enumerate(np.random.default_rng(0).random(len(running)) < share_on):
@@ -222,8 +219,9 @@ def test_the_replay_knows_nothing_of_later_steps_and_foresight_does_no_worse():
     load_kw, pv_per_kw = site()
     inputs = MadeUp({"load": load_kw}, TERMS, pv_per_kw)
     keys = {"pv": {"kw": 100}, "battery": {"kwh": 100, "kw": 40}}
-    case = Case(settings_of(**keys), inputs)
-    plan, year = case.optimiser.cheapest.operation, case._recorded_year
+    case = case_of(settings_of(**keys), inputs)
+    plan = case.optimiser.cheapest.operation
+    year = case._replayed(plan, case.year.condition).problem
     storm = replace(year, kw=year.kw | {"electricity": load_kw + 80 * (np.arange(8760) >= 4000)})
     usual, stormy = (run_module.replayed(plan, each).battery.stored_kwh for each in (year, storm))
     assert (usual[:4000] == stormy[:4000]).all()

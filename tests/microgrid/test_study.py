@@ -44,14 +44,14 @@ def test_a_catalogue_generator_takes_only_what_differs_and_survives_json():
     settings = settings_of(generators={"mt_250_chp": {"kw": 180, "cost_per_kw": 0}, "ice_75": None})
     assert type(settings).model_validate(settings.model_dump(mode="json")) == settings
     turbine = settings.generator_types["mt_250_chp"]
-    assert (turbine.set_kw, turbine.efficiency, turbine.min_load) == (180, 0.261, 0.75)
+    assert (turbine.module_kw, turbine.efficiency, turbine.min_load) == (180, 0.261, 0.75)
     assert len(settings_of(generators="all").generator_types) == 14
 
 
 @pytest.mark.parametrize(
     ("load_kw", "keys", "words"),
     [
-        (pd.DataFrame({"load_kw": 100 * (1 - MIDDAY), "export_kw": 50 * MIDDAY}, YEAR), {}, "exports are left out"),
+        (pd.DataFrame({"load_kw": 100 * (1 - MIDDAY), "export_kw": 50 * MIDDAY}, YEAR), {}, "already records exports"),
         (100, {"pv": {"kw": 1}, "pv_per_kw": MIDDAY.repeat(4)}, "over 15 minutes, but the load has steps of 60"),
         (np.where(np.arange(len(QUARTERS)) % 960, 100, 300), {}, "Go by the replayed costs"),
         (

@@ -9,15 +9,15 @@ from sunsize.studies.offgrid.settings import Offgrid
 from sunsize.studies.offgrid.trials import Trial
 
 
-def outage_hours(settings, pv_per_kw, load_kw, kits, packs):
+def outage_hours(settings, pv_per_kw, load_kw, pv_units, battery_units):
     battery = settings.battery
     efficiency = battery.round_trip_efficiency
     into, out_of = (efficiency, efficiency) if settings.as_published else (efficiency**0.5, efficiency**-0.5)
-    capacity, limit = packs * battery.unit_kwh, packs * battery.unit_kw if battery.unit_kw else math.inf
+    capacity, limit = battery_units * battery.unit_kwh, battery_units * battery.unit_kw if battery.unit_kw else math.inf
     stored, hours = battery.initial_soc * capacity, 0
     for sun, load in zip(pv_per_kw, load_kw, strict=True):
         stored *= 1 - battery.self_discharge
-        surplus = sun * kits * settings.pv.unit_kw - load
+        surplus = sun * pv_units * settings.pv.unit_kw - load
         if surplus >= 0:
             stored = min(capacity, stored + min(surplus, limit) * into)
         else:
@@ -27,17 +27,17 @@ def outage_hours(settings, pv_per_kw, load_kw, kits, packs):
     return hours
 
 
-def papers_trading(settings, trial, kits, packs):
+def papers_trading(settings, trial, pv_units, battery_units):
     """Each home's outage hours under Vance 2018, §3.2 item 10, in stored energy as the paper has it."""
-    capacity = packs * settings.battery.unit_kwh
-    stored, hours = capacity * settings.battery.initial_soc, np.zeros(len(packs), dtype=int)
+    capacity = battery_units * settings.battery.unit_kwh
+    stored, hours = capacity * settings.battery.initial_soc, np.zeros(len(battery_units), dtype=int)
     for sun, loads in zip(trial.pv_per_kw, trial.loads_kw[trial.profile_of_home].T, strict=True):
-        stored = stored + (sun * kits * settings.pv.unit_kw - loads) * settings.battery.round_trip_efficiency
-        for home in range(len(packs)):
+        stored = stored + (sun * pv_units * settings.pv.unit_kw - loads) * settings.battery.round_trip_efficiency
+        for home in range(len(battery_units)):
             excess, emptiest = stored[home] - capacity[home], np.argmin((stored / capacity).clip(0, 1))
             if excess > 0 and stored[emptiest] + excess <= capacity[emptiest]:
                 stored[home], stored[emptiest] = capacity[home], stored[emptiest] + excess
-        for home in range(len(packs)):
+        for home in range(len(battery_units)):
             lack, fullest = -stored[home], np.argmax((stored / capacity).clip(0, 1))
             if lack > 0 and stored[fullest] >= lack:
                 stored[home], stored[fullest] = 0, stored[fullest] - lack

@@ -42,20 +42,29 @@ def shortfalls_kw(pv_kw, load_kw, capacity_kwh):
 def least_cost_by_exhaustion(problem, load_of, homes_served):
     """For one system, over one year without discounting."""
     generator, costs = problem.settings.generator, []
-    for kits, packs in itertools.product(range(homes_served, 12 * homes_served + 1), range(10 * homes_served + 1)):
-        short = np.array([shortfalls_kw(t.pv_per_kw * kits, load_of(t), packs * 4) for t in problem.trials])
-        for sets in range(generator.min_units * homes_served, generator.max_units * homes_served + 1):
-            if ((short > sets * 0.5 + 1e-9).sum(axis=1) <= 3).sum() >= 4:  # 2% of the hours, in 80% of the trials
-                fuel_kwh = np.minimum(short, sets * 0.5).sum(axis=1).mean() / generator.efficiency
-                costs.append(kits * 1000 + packs * 2100 + sets * generator.unit_cost + fuel_kwh * generator.fuel_price)
+    for pv_units, battery_units in itertools.product(
+        range(homes_served, 12 * homes_served + 1), range(10 * homes_served + 1)
+    ):
+        short = np.array([shortfalls_kw(t.pv_per_kw * pv_units, load_of(t), battery_units * 4) for t in problem.trials])
+        for generator_units in range(generator.min_units * homes_served, generator.max_units * homes_served + 1):
+            if (
+                (short > generator_units * 0.5 + 1e-9).sum(axis=1) <= 3
+            ).sum() >= 4:  # 2% of the hours, in 80% of the trials
+                fuel_kwh = np.minimum(short, generator_units * 0.5).sum(axis=1).mean() / generator.efficiency
+                costs.append(
+                    pv_units * 1000
+                    + battery_units * 2100
+                    + generator_units * generator.unit_cost
+                    + fuel_kwh * generator.fuel_price
+                )
     return min(costs)
 
 
 def cost_of(problem, design):
     generator = problem.settings.generator
     kwh = np.mean([replay(problem, design, trial).backup_kw[0].sum() for trial in problem.trials])
-    running = design.sets.sum() * generator.unit_cost + kwh / generator.efficiency * generator.fuel_price
-    return design.kits.sum() * 1000 + design.packs.sum() * 2100 + running
+    running = design.generator_units.sum() * generator.unit_cost + kwh / generator.efficiency * generator.fuel_price
+    return design.pv_units.sum() * 1000 + design.battery_units.sum() * 2100 + running
 
 
 def made_up_problem(seed, generator):
@@ -90,10 +99,17 @@ def test_designs_cost_what_an_exhaustive_search_finds_and_meet_the_target(seed, 
 
 
 def test_the_walk_finds_a_cheaper_design_behind_a_step_in_the_generators_cost():
-    walk = GridWalk((5, 5), (1, 1), ((0, 60), (0, 60)), radius=3, prices=(1, 1))
+    walk = GridWalk(
+        (5, 5),
+        (1, 1),
+        ((0, 60), (0, 60)),
+        radius=3,
+        equipment_cost=lambda pv_units, battery_units: pv_units + battery_units,
+    )
     while points := walk.next_points():
         walk.costs |= {
-            (kits, packs): kits + packs + (0 if kits >= 31 and packs >= 17 else 50) for kits, packs in points
+            (pv_units, battery_units): pv_units + battery_units + (0 if pv_units >= 31 and battery_units >= 17 else 50)
+            for pv_units, battery_units in points
         }
     assert min(walk.costs, key=walk.costs.get) == (31, 17)
 

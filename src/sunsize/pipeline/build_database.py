@@ -15,6 +15,7 @@ from sunsize.pipeline.input_plan import sample_folder
 from sunsize.pipeline.input_rows import add_inputs
 from sunsize.results.columns import Table
 from sunsize.results.database import create, create_from_files, export
+from sunsize.results.design_tables import CASH_FLOWS, DESIGNS
 from sunsize.results.run_tables import CASES, FORMAT_VERSION, INPUT_FILES, RUN, WARNINGS
 from sunsize.studies.registry import STUDIES
 
@@ -30,6 +31,7 @@ def run(
     swept_keys: dict[str, list[str]],
     files: dict[str, list[str]],
     queries: list[str],
+    currency: str | None,
 ) -> None:
     results = output.parent
     try:
@@ -37,7 +39,7 @@ def run(
             remove(path.with_name(f"{path.name}.wal"))
             folder.mkdir()
             with duckdb.connect(path, config=_DUCKDB_SETTINGS) as database:
-                tables = [*_add_run(database, files), *_add_cases(database, batches, swept_keys)]
+                tables = [*_add_run(database, files, currency), *_add_cases(database, batches, swept_keys)]
                 tables += add_inputs(database, stored, queries)
                 for table in tables:
                     export(database, table, folder)
@@ -49,11 +51,13 @@ def run(
     output.touch()
 
 
-def _add_run(database: duckdb.DuckDBPyConnection, files: dict[str, list[str]]) -> list[Table]:
+def _add_run(database: duckdb.DuckDBPyConnection, files: dict[str, list[str]], currency: str | None) -> list[Table]:
     names = [re.split(r"[^\w.-]", line)[0] for line in requires("sunsize") or () if "extra" not in line]
     libraries = {"python": platform.python_version()} | {name: version(name) for name in names}
     create(database, RUN)
-    database.execute("INSERT INTO run VALUES (?, ?, ?)", [FORMAT_VERSION, version("sunsize"), sorted_json(libraries)])
+    database.execute(
+        "INSERT INTO run VALUES (?, ?, ?, ?)", [FORMAT_VERSION, version("sunsize"), sorted_json(libraries), currency]
+    )
     create(database, INPUT_FILES)
     for subject, paths in files.items():
         for path in map(Path, paths):
@@ -73,6 +77,10 @@ def _add_cases(
 
     for table in (CASES, WARNINGS):
         yield create_from_files(database, table, files_of(table))
+    priced = [batch for batch in batches if Path(batch["folder"], f"{DESIGNS.name}.parquet").exists()]
+    keys = sorted({key for batch in priced for key in swept_keys[batch["scenario"]]} - {"site", "load"})
+    yield create_from_files(database, DESIGNS, files_of(DESIGNS), keys)
+    yield create_from_files(database, CASH_FLOWS, files_of(CASH_FLOWS))
     for name, study in STUDIES.items():
         keys = sorted({key for batch in batches if batch["study"] == name for key in swept_keys[batch["scenario"]]})
         for table in study.tables:

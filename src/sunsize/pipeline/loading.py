@@ -33,6 +33,7 @@ class Input:
 class Config:
     inputs: Mapping[str, Mapping[str, Input]]  # by section, then by name
     cases: Sequence[Case]
+    currency: str | None = None  # a label for reports, which changes no number
 
 
 def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -48,9 +49,13 @@ def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = Non
 
 
 def parse_config(content: Mapping[str, Any]) -> Config:
+    content = dict(content)
+    currency = content.pop("currency", None)
+    if currency is not None and not (isinstance(currency, str) and 0 < len(currency) <= 12):
+        raise UserError(f"currency is {currency!r}, but must be a short label, such as USD or €.")
     for section, entries in content.items():
         if section not in SECTIONS:
-            raise UserError(f"{section} is not a section of the config. {suggest(section, SECTIONS)}")
+            raise UserError(f"{section} is not a section of the config. {suggest(section, [*SECTIONS, 'currency'])}")
         if entries is not None and not isinstance(entries, dict):
             raise UserError(f"{section} must give each entry a name, as in `{section}: {{first: {{...}}}}`.")
     declared = {section: content.get(section) or {} for section in SECTIONS}
@@ -77,7 +82,7 @@ def parse_config(content: Mapping[str, Any]) -> Config:
             mistakes.append(str(error))
     if mistakes:
         raise UserError("\n".join(mistakes))
-    return Config(inputs, cases)
+    return Config(inputs, cases, currency)
 
 
 def _loads_made_from_themselves(loads: Mapping[str, Input]) -> list[str]:

@@ -123,6 +123,7 @@ class Plan:
                 "swept_keys": self.swept_keys,
                 "files": files,
                 "queries": queries,
+                "currency": self.config.currency,
             },
             made_inputs=[*(entry["path"] for entry in stored), *(batch["folder"] for batch in self._batches)],
             user_files=queries,

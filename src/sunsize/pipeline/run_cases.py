@@ -20,6 +20,7 @@ from sunsize.pipeline.cases import in_case_with
 from sunsize.pipeline.progress import with_progress
 from sunsize.pipeline.store import open_load, open_weather, stored_offset_hours
 from sunsize.pipeline.tariff_store import open_tariff
+from sunsize.results.design_tables import DESIGN_TABLES, DESIGNS
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
 from sunsize.studies.registry import STUDIES
@@ -69,7 +70,7 @@ class StoredInputs:
 
 
 def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: list[dict[str, Any]]) -> None:
-    tables = {table.name: table for table in (CASES, WARNINGS, *STUDIES[study].tables)}
+    tables = {table.name: table for table in (CASES, WARNINGS, *DESIGN_TABLES, *STUDIES[study].tables)}
     run_study = STUDIES[study].run
     opened = lru_cache(maxsize=64)(lambda open_file, path: open_file(path))
     frames: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -79,10 +80,10 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
     for case in with_progress(cases, output.stem):
         settings = STUDIES[study].settings.model_validate(case["parameters"])
         start, inputs = time.perf_counter(), StoredInputs(case["paths"], opened)
+        swept = {key: value_at(case["parameters"], key) for key in swept_keys}
         try:
             outcome = run_study(settings, inputs)
         except UserError as error:
-            swept = {key: value_at(case["parameters"], key) for key in swept_keys}
             raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
         study_seconds += time.perf_counter() - start
         case_id = case["case_id"]
@@ -91,7 +92,8 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
         warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in warnings]
         for name, frame in outcome.tables.items():
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
-                frames[name].append(frame)
+                about = _about_case(scenario, case["parameters"], swept) if name == DESIGNS.name else {}
+                frames[name].append(frame.assign(**about) if about else frame)
                 case_ids[name] += [case_id] * len(frame)
     logging.getLogger(__name__).info(f"The study took {study_seconds:.2f} s.")
 
@@ -104,3 +106,15 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
         folder.mkdir()
         for name, frame in rows.items():
             validated(frame.assign(scenario=scenario), tables[name]).to_parquet(folder / f"{name}.parquet", index=False)
+
+
+def _about_case(scenario: str, parameters: Mapping[str, Any], swept: Mapping[str, Any]) -> dict[str, str]:
+    """The columns by which designs of different studies are told apart."""
+    loads = parameters["load"] if isinstance(parameters["load"], list) else [parameters["load"]]
+    values = (f"{key} = {value if isinstance(value, str) else sorted_json(value)}" for key, value in swept.items())
+    return {
+        "study": parameters["study"],
+        "case_name": ", ".join([scenario, *values]),
+        "site": parameters["site"],
+        "load": ", ".join(dict.fromkeys(loads)),
+    }

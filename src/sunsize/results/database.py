@@ -33,14 +33,14 @@ def create_from_files(
     swept_keys: Sequence[str] = (),
     study: str | None = None,
 ) -> Table:
-    """Create a table from Parquet files, adding `swept_keys` from the cases of `study`. Returns it as created."""
+    """Create a table from Parquet files, with `swept_keys` from the cases of `study`, or all. Returns it as created."""
     files = [str(path) for path in paths]
     if not swept_keys or not files:
         create(database, table)
         if files:
             database.execute(f"INSERT INTO {quoted(table.name)} BY NAME FROM read_parquet(?)", [files])
         return table
-    cases = database.execute("SELECT case_id, parameters FROM cases WHERE study = ?", [study]).df()
+    cases = database.execute("SELECT case_id, parameters FROM cases WHERE study = coalesce(?, study)", [study]).df()
     columns = swept_columns(table, swept_keys, [json.loads(parameters) for parameters in cases["parameters"]])
     table = replace(table, columns=(*table.columns[:2], *columns, *table.columns[2:]))
     create(database, table)

@@ -13,6 +13,7 @@ RUN = Table(
         integer("format_version", "The layout of this database."),
         text("sunsize_version", "The release that made it."),
         Column("library_versions", "JSON", "Python and each installed dependency, with its version."),
+        text("currency", "The config's `currency`, in which all money is.", optional=True),
     ),
 )
 INPUT_FILES = Table(

@@ -79,6 +79,37 @@ class MatrixSolver:
         """Each column's value in the last solve."""
         return np.array(self.highs.getSolution().col_value)
 
+    def reduced_costs(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().col_dual)
+
+    def bounds(self) -> np.ndarray:
+        """The lower and the upper, as rows."""
+        matrix = self.highs.getLp()
+        return np.array([matrix.col_lower_, matrix.col_upper_])
+
+    def costs(self) -> tuple[np.ndarray, float]:
+        """By column, and the constant."""
+        matrix = self.highs.getLp()
+        return np.array(matrix.col_cost_), matrix.offset_
+
+    def set_bounds(self, lower: np.ndarray, upper: np.ndarray, columns: np.ndarray | None = None) -> None:
+        at = np.asarray(np.arange(len(lower)) if columns is None else columns, dtype=np.int32)
+        self.highs.changeColsBounds(len(at), at, np.ascontiguousarray(lower), np.ascontiguousarray(upper))
+
+    def set_costs(self, costs: np.ndarray, constant: float = 0.0) -> None:
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self.highs.changeObjectiveOffset(constant)
+
+    def make_whole(self, columns: np.ndarray, start: np.ndarray | None = None) -> None:
+        """`start` is a first answer for the search."""
+        self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
+        self.is_mixed = bool(len(columns))
+        if self.is_mixed and start is not None:
+            self.highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def forget_basis(self) -> None:
+        self.highs.clearSolver()
+
     def solve_again(self, *, seconds: float | None = None, **options: Any) -> Solution:
         """Solve what `highs` holds, without reading or writing a Pyomo model: for a search with many small changes."""
         status = self._run(seconds, options)

@@ -98,8 +98,7 @@ class Solver(MatrixSolver):
             if terms.is_linear() and all(id(variable) in self._position for variable in terms.linear_vars):
                 costs = np.zeros(len(self._columns))
                 costs[[self._position[id(variable)] for variable in terms.linear_vars]] = terms.linear_coefs
-                self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-                self.highs.changeObjectiveOffset(terms.constant)  # has the fixed variables' share
+                self.set_costs(costs, terms.constant)  # has the fixed variables' share
                 return
         self._compile()
 
@@ -149,6 +148,6 @@ class Solver(MatrixSolver):
         if not relax:
             whole[:] = [v.domain is not pyo.Reals and not v.fixed and v.is_integer() for v in columns]
         everything = np.arange(len(columns), dtype=np.int32)
-        self.highs.changeColsBounds(len(columns), everything, lower, upper)
+        self.set_bounds(lower, upper)
         self.highs.changeColsIntegrality(len(columns), everything, whole)
         return bool(whole.any())

@@ -77,7 +77,7 @@ class _Search:
         self.best: float | None = None
         self.best_answer = solver.answer()
         matrix = solver.highs.getLp()
-        self.bounds = np.array([matrix.col_lower_, matrix.col_upper_])
+        self.bounds = solver.bounds()
         is_whole = [kind == highspy.HighsVarType.kInteger for kind in matrix.integrality_]
         self._whole = np.flatnonzero(is_whole).astype(np.int32)
 
@@ -96,20 +96,19 @@ class _Search:
         """Close the lesser flow wherever both run, and at first in `every_pair`, and solve again until none do."""
         solver, highs, whole = self.solver, self.solver.highs, self._whole
         was_mixed, held = solver.is_mixed, self.bounds.copy()
-        everything = np.arange(len(answer), dtype=np.int32)
         held[:, whole] = answer[whole].round()
         highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), dtype=np.uint8))
         solver.is_mixed = False
         chosen = both_ways(answer, self.pairs) | (False if every_pair is None else every_pair)
         while chosen.any():
             held[1, lesser_flows(answer, self.pairs[chosen])] = 0
-            highs.changeColsBounds(len(everything), everything, *held)
+            solver.set_bounds(*held)
             solution = solver.solve_again(time_limit=highs.getRunTime() + solver.seconds_left + GRACE_SECONDS)
             if solution.status != "optimal":
                 break
             answer = solver.answer()
             if not (chosen := both_ways(answer, self.pairs)).any():
                 self.offer(solution, answer)
-        highs.changeColsBounds(len(everything), everything, *self.bounds)
+        solver.set_bounds(*self.bounds)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
         solver.is_mixed = was_mixed

@@ -1,11 +1,15 @@
 """The `battery` keys. A study's own settings combine the groups that it honours."""
 
-from typing import Self
+import math
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from sunsize.components.capacity import check_whole_units
+from sunsize.components.capacity import WholeUnits
+from sunsize.components.equipment import Equipment
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+
+PER_KW_KEYS = ("cost_per_kw", "om_per_kw_year", "rebate_per_kw", "subsidy_per_kw")
 
 
 class BatteryLosses(Settings):
@@ -14,53 +18,83 @@ class BatteryLosses(Settings):
     round_trip_efficiency: float = key(
         "Energy out over energy in. Its square root is kept each way.", SHARE, default=0.9, gt=0, le=1
     )
-    min_soc: float = key("The charge below which it is not drawn.", SHARE, default=0, ge=0, lt=1)
+    min_soc: float = key("The state of charge (SOC) below which it is not drawn.", SHARE, default=0, ge=0, lt=1)
     self_discharge: float = key("Stored energy lost each hour.", f"{SHARE}/hour", default=0, ge=0, le=0.1)
 
-
-class BatteryCosts(Settings):
-    """What a battery costs over its life."""
-
-    cost_per_kwh: float = key("Installed cost for each kWh.", f"{MONEY}/kWh", default=0, ge=0)
-    cost_per_kw: float = key("Installed cost for each kW of its power limit.", f"{MONEY}/kW", default=0, ge=0)
-    om_per_kwh_year: float = key("Yearly upkeep for each kWh.", f"{MONEY}/kWh/year", default=0, ge=0)
-    life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
+    def cycles(self, delivered_kwh: float, capacity_kwh: float) -> float:
+        """Equivalent full cycles: the energy drawn from the cells, over their usable capacity."""
+        usable_kwh = capacity_kwh * (1 - self.min_soc)
+        return delivered_kwh / math.sqrt(self.round_trip_efficiency) / usable_kwh if usable_kwh > 0 else 0.0
 
 
-class BatteryUnits(BatteryCosts):
+class StorageCosts(Equipment):
+    """What a store of energy costs."""
+
+    DIMENSIONS: ClassVar[tuple[str, ...]] = ("kwh", "kw")
+
+    cost_per_kwh: float = key("Installed cost for each kWh.", f"{MONEY}/kWh", default=0.0, ge=0)
+    om_per_kwh_year: float = key("O&M for each kWh.", f"{MONEY}/kWh/year", default=0.0, ge=0)
+    rebate_per_kwh: float = key("A rebate for each kWh.", f"{MONEY}/kWh", default=0.0, ge=0)
+
+
+class Battery(StorageCosts, BatteryLosses):
+    """A battery of any size. It fades in a straight line, by age and by cycles, and the two add up."""
+
+    calendar_fade: float = key("The share of its first capacity lost each year.", SHARE, default=0.0, ge=0, le=0.2)
+    end_of_life_capacity: float = key("The capacity left after `cycle_life` cycles.", SHARE, default=1, ge=0.1, le=1)
+    cycle_life: float = key(
+        "Full cycles to `end_of_life_capacity`. It sets the fade, not the replacement.", "cycles", default=3650, ge=100
+    )
+    replace_after_cycles: float | None = key(
+        "Full cycles until replacement, if that comes before `life_years`.", "cycles", default=None, ge=100
+    )
+
+    @model_validator(mode="after")
+    def _fades_to_something(self) -> Self:
+        if self.changed("cycle_life") and "end_of_life_capacity" not in self.model_fields_set:
+            raise mistake("end_of_life_capacity", "is missing. It says how far the battery fades over `cycle_life`.")
+        return self
+
+    def check_has_power_to_price(self, power_key: str) -> None:
+        """For a validator."""
+        if not self.module_kw and (per_kw := self.given(*PER_KW_KEYS)):
+            raise mistake(per_kw[0], f"needs a power limit to price. Give `{power_key}`.")
+
+    @property
+    def fade_per_cycle(self) -> float:
+        return (1 - self.end_of_life_capacity) / self.cycle_life
+
+    @property
+    def ages_by_cycles(self) -> bool:
+        return bool(self.fade_per_cycle or self.replace_after_cycles)
+
+    def life_at(self, cycles_per_year: float) -> float | None:
+        """Years until replacement."""
+        if self.replace_after_cycles is None or cycles_per_year < self.replace_after_cycles / 1000:
+            return self.life_years
+        return min(self.replace_after_cycles / cycles_per_year, self.life_years or math.inf)
+
+
+class BatteryUnits(WholeUnits, Battery):
     """A fixed size, or a choice of whole units."""
 
     kwh: float | None = key("A fixed capacity, in place of `unit_kwh`.", "kWh", default=None, gt=0)
     kw: float | None = key("Power limit at the terminals that goes with `kwh`.", "kW", default=None, gt=0)
     unit_kwh: float | None = key("Capacity of one unit.", "kWh", default=None, gt=0)
     unit_kw: float | None = key("Power limit of one unit, both ways. Left out, none.", "kW", default=None, gt=0)
-    min_units: int = key("The fewest units.", "units", default=0, ge=0, le=1_000_000)
-    max_units: int | None = key("The most units. Left out, no limit.", "units", default=None, ge=0, le=1_000_000)
-    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_*`.", MONEY, default=0, ge=0)
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        check_whole_units(self, fixed_key="kwh", unit_key="unit_kwh")
+        self.check_whole_units("kwh")
         right, wrong = ("kw", "unit_kw") if self.kwh is not None else ("unit_kw", "kw")
         if self.changed(wrong):
             raise mistake(wrong, f"cannot go with `{right}h`. Give the power limit as `{right}`.")
-        if self.cost_per_kw and self.pack_kw is None:
-            raise mistake("cost_per_kw", f"needs a power limit to price. Give `{right}`.")
+        self.check_has_power_to_price(right)
         return self
 
-    @property
-    def pack_kwh(self) -> float:
-        """The step in which the battery grows. A fixed size is one pack."""
-        return self.unit_kwh or self.kwh or 0.0
 
-    @property
-    def pack_kw(self) -> float | None:
-        return self.unit_kw or self.kw
+class ExistingBattery(BatteryLosses):
+    """A battery that is already installed. It runs as one with any new battery, and does not fade."""
 
-    @property
-    def pack_cost(self) -> float:
-        return self.unit_cost + self.cost_per_kwh * self.pack_kwh + self.cost_per_kw * (self.pack_kw or 0)
-
-    @property
-    def unit_range(self) -> tuple[int, int | None]:
-        return (1, 1) if self.kwh is not None else (self.min_units, self.max_units)
+    kwh: float = key("Its capacity today.", "kWh", gt=0)
+    kw: float | None = key("Power limit at the terminals, both ways. Left out, none.", "kW", default=None, gt=0)

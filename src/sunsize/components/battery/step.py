@@ -61,19 +61,3 @@ def follow_surplus_plainly(
     """
     wanted_kwh = stored_kwh + min(surplus_kwh * losses.stored_per_charged, surplus_kwh * losses.drawn_per_delivered)
     return min(max(wanted_kwh, 0.0), capacity_kwh), -wanted_kwh
-
-
-@inlined
-def follow_surplus_directly(
-    stored_kwh: float, surplus_kwh: float, capacity_kwh: float, limit_kwh: float, losses: Losses
-) -> tuple[float, float]:
-    """`follow_surplus`, arranged so that little of a step waits for the step before."""
-    asked_kwh = min(max(surplus_kwh, -limit_kwh), limit_kwh)
-    change_kwh = min(asked_kwh * losses.stored_per_charged, asked_kwh * losses.drawn_per_delivered)
-    kept_kwh = stored_kwh * losses.kept_per_step
-    floor_kwh = losses.min_soc * capacity_kwh
-    if losses.kept_per_step != 1:  # only a leak takes it below the floor
-        floor_kwh = min(kept_kwh, floor_kwh)
-    new_kwh = min(max(kept_kwh + change_kwh, floor_kwh), capacity_kwh)
-    change_kwh = new_kwh - kept_kwh
-    return new_kwh, max(change_kwh * (1 / losses.stored_per_charged), change_kwh * (1 / losses.drawn_per_delivered))

@@ -4,21 +4,19 @@ from typing import Self
 
 from pydantic import model_validator
 
-from sunsize.components.capacity import check_whole_units
-from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.components.capacity import WholeUnits
+from sunsize.components.equipment import Generation
+from sunsize.config.base import MONEY, SHARE, key, mistake
 
 
-class GeneratorBasics(Settings):
+class GeneratorBasics(Generation):
     """How a generator runs and what it costs, whatever its size and fuel."""
 
     efficiency: float = key("Electricity over fuel.", SHARE, default=0.27, ge=0.01, le=1)
     heat_per_kwh: float = key(
         "Useful heat for each kWh of electricity. It displaces electric space heating.", "ratio", default=0.0, ge=0
     )
-    cost_per_kw: float = key("Installed cost for each rated kW.", f"{MONEY}/kW", default=0.0, ge=0)
-    om_per_kwh: float = key("Upkeep for each kWh of electricity.", f"{MONEY}/kWh", default=0.0, ge=0)
-    om_per_kw_year: float = key("Yearly upkeep for each rated kW.", f"{MONEY}/kW/year", default=0.0, ge=0)
-    life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
+    om_per_kwh: float = key("O&M for each kWh of electricity.", f"{MONEY}/kWh", default=0.0, ge=0)
 
     @model_validator(mode="after")
     def _heat_is_possible(self) -> Self:
@@ -59,10 +57,6 @@ class Generator(GeneratorBasics):
         """The electric heating that its heat can displace, for each kWh of electricity."""
         return self.heat_per_kwh / self.heating_cop
 
-    @property
-    def running_cost_per_kwh(self) -> float:
-        return self.fuel_price / self.efficiency + self.om_per_kwh
-
 
 class GeneratorSize(Generator):
     """A backup generator of a fixed size."""
@@ -70,33 +64,17 @@ class GeneratorSize(Generator):
     kw: float = key("Its rated power.", "kW", ge=0)
 
 
-class GeneratorSets(Settings):
+class GeneratorCapacity(WholeUnits):
     """A fixed size, or a choice of whole units."""
 
     kw: float | None = key("A fixed rated power, in place of `unit_kw`.", "kW", default=None, gt=0)
     unit_kw: float | None = key("Rated power of one unit.", "kW", default=None, ge=0.1)
-    min_units: int = key("The fewest units.", "units", default=0, ge=0, le=1000)
-    max_units: int | None = key("The most units. Left out, no limit.", "units", default=None, ge=0, le=1_000_000)
-    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_kw`.", MONEY, default=0.0, ge=0)
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        check_whole_units(self, fixed_key="kw", unit_key="unit_kw")
+        self.check_whole_units("kw")
         return self
 
-    @property
-    def set_kw(self) -> float:
-        """The step in which it grows. A fixed size is one set."""
-        return self.unit_kw or self.kw or 0.0
 
-
-class GeneratorUnits(GeneratorSets, Generator):
+class GeneratorUnits(GeneratorCapacity, Generator):
     """A backup generator: a fixed size, or a choice of whole units."""
-
-    @property
-    def set_cost(self) -> float:
-        return self.unit_cost + self.cost_per_kw * self.set_kw
-
-    @property
-    def unit_range(self) -> tuple[int, int | None]:
-        return (1, 1) if self.kw is not None else (self.min_units, self.max_units)

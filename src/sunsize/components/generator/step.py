@@ -28,6 +28,12 @@ def output_for_kw(wanted_kw: float, heating_kw: float, heating_saved_per_kwh: fl
     return max(wanted_kw * (1 / (1 + heating_saved_per_kwh)), wanted_kw - heating_kw)
 
 
+@inlined
+def dispatched_kw(wanted_kw: float, rated_kw: float, least_kw: float) -> float:
+    """The output of running units that are asked for `wanted_kw`. Those that are asked for nothing stop."""
+    return min(max(wanted_kw, least_kw), rated_kw) if wanted_kw > 0 else 0.0
+
+
 def heating_saved_kw(output_kw: np.ndarray, heating_kw: np.ndarray, heating_saved_per_kwh: float) -> np.ndarray:
     """The part of the relief that is not electricity, by hour."""
     return np.minimum(output_kw * heating_saved_per_kwh, heating_kw)

@@ -1,13 +1,13 @@
 """The `pv` keys. A study's own settings combine the groups that it honours."""
 
-import math
 from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from sunsize.components.capacity import check_whole_units
+from sunsize.components.capacity import WholeUnits
+from sunsize.components.equipment import Generation
 from sunsize.components.pv.modules import find_module
-from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.config.base import SHARE, Settings, key, mistake
 from sunsize.config.references import InputFile
 from sunsize.config.table_keys import PvFileKeys
 
@@ -225,56 +225,27 @@ class PvSize(PvOptionalSize):
         return self.fixed_kw or 0.0
 
 
-class PvAgeing(Settings):
-    """How panels fade: in a straight line, as warranties have it."""
+class PvDegradation(Settings):
+    """Panels fade in a straight line, as warranties have it."""
 
     degradation: float = key("The share of the first year's output lost each year.", SHARE, default=0, ge=0, le=0.05)
 
-    def output_share(self, year: int, life_years: float | None = None) -> float:
-        """Output in a year, counted from 1, over that of the first. New panels follow every `life_years`."""
-        age = year - 1 if life_years is None else math.floor((year - 1) % life_years)
-        return max(1 - self.degradation * age, 0.0)
 
-    def mean_output_share(self, years: int, life_years: float | None = None) -> float:
-        return sum(self.output_share(year, life_years) for year in range(1, years + 1)) / years
+class Pv(PvDegradation, Generation, PvOptionalSize):
+    """New panels of any size."""
 
-    def least_output_share(self, years: int, life_years: float | None = None) -> float:
-        """That of the weakest year, for which a system without a grid must be built."""
-        return min(self.output_share(year, life_years) for year in range(1, years + 1))
+    def fixed(self, dimension: str) -> float | None:
+        return self.fixed_kw if dimension == "kw" else None
 
 
-class PvCosts(Settings):
-    """What panels cost over their life."""
+class PvUnits(WholeUnits, Pv):
+    """A fixed size, or a choice of whole units."""
 
-    cost_per_kw: float = key("Installed cost for each rated kW.", f"{MONEY}/kW", default=0, ge=0)
-    om_per_kw_year: float = key("Yearly upkeep for each rated kW.", f"{MONEY}/kW/year", default=0, ge=0)
-    life_years: float | None = key("Years until replacement. Left out, never.", "years", default=None, ge=1, le=100)
-
-
-class PvUnits(PvCosts, PvOptionalSize):
-    """A fixed size, or a choice of whole kits."""
-
-    unit_kw: float | None = key("Rated size of one kit.", "kW", default=None, gt=0)
-    min_units: int = key("The fewest kits.", "kits", default=0, ge=0, le=1_000_000)
-    max_units: int | None = key("The most kits. Left out, no limit.", "kits", default=None, ge=0, le=1_000_000)
-    unit_cost: float = key("Installed cost of one kit, on top of `cost_per_kw`.", MONEY, default=0, ge=0)
+    unit_kw: float | None = key("Rated size of one unit, such as a module.", "kW", default=None, gt=0)
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
         if self.kw == 0:
             raise mistake("kw", "is 0, but must be more than 0.")
-        check_whole_units(self, fixed_key="kw" if self.area_m2 is None else "area_m2", unit_key="unit_kw")
+        self.check_whole_units("kw" if self.area_m2 is None else "area_m2")
         return self
-
-    @property
-    def kit_kw(self) -> float:
-        """The step in which the array grows. A fixed size is one kit."""
-        return self.unit_kw or self.fixed_kw or 0.0
-
-    @property
-    def kit_cost(self) -> float:
-        return self.unit_cost + self.cost_per_kw * self.kit_kw
-
-    @property
-    def unit_range(self) -> tuple[int, int | None]:
-        return (1, 1) if self.fixed_kw is not None else (self.min_units, self.max_units)

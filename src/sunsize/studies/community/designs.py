@@ -5,7 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from sunsize.economics.discounting import life_cycle_cost
+from sunsize.components.ageing import ageing_of
+from sunsize.components.costs import CostFactors, asset_of, capital_cost, cost_factors, incentive_values
+from sunsize.components.generator.costs import fuel_cost, running_cost
+from sunsize.components.generator.step import fuel_and_co2
+from sunsize.economics.cash_flows import cash_flows
+from sunsize.results.design_rows import design_rows
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing
 
@@ -35,24 +40,53 @@ def _round_step(least: float) -> float:
 
 
 def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh: np.ndarray) -> pd.DataFrame:
-    rows = pd.DataFrame({"homes": homes, "battery_kwh": sizing.built_kwh(least_kwh)})
-    if sizing.settings.generator:
-        rows = rows.join(sizing.generator_use(homes, generator_kw, least_kwh))
-    capital, life_cycle = _costs(sizing.settings, rows, generator_kw)
-    if not life_cycle.any():
-        return rows
-    return rows.assign(capital_cost_per_home=capital / homes, life_cycle_cost_per_home=life_cycle / homes)
-
-
-def _costs(settings: Community, rows: pd.DataFrame, generator_kw: np.ndarray) -> tuple[pd.Series, pd.Series]:
-    """Capital and life-cycle cost, for all homes together."""
-    pv, battery, generator, battery_kwh = settings.pv, settings.battery, settings.generator, rows["battery_kwh"]
-    parts = [
-        (pv.rated_kw * pv.cost_per_kw, pv.rated_kw * pv.om_per_kw_year, pv.life_years),
-        (battery_kwh * battery.price_per_kwh, battery_kwh * battery.om_per_kwh_year, battery.life_years),
-    ]
+    settings, finance, shares = sizing.settings, sizing.settings.finance, _share_of_worst_year(sizing.settings)
+    pv, battery, generator = settings.pv, settings.battery, settings.generator
+    battery_kwh = sizing.built_kwh(least_kwh, homes, generator_kw)
+    rows = pd.DataFrame({"homes": homes, "battery_kwh": battery_kwh})
+    capital = capital_cost(pv, pv.rated_kw) + capital_cost(battery, 0.0, battery_kwh)
+    cost, battery_factors = cost_factors(pv, finance).present_cost(pv, pv.rated_kw), cost_factors(battery, finance)
+    if generator or pv.production_incentive or battery.replace_after_cycles:
+        use = sizing.yearly_use(homes, generator_kw, least_kwh)
+        cost -= use["new_pv_used_kwh"].to_numpy() * (incentive_values(pv, finance) @ shares)
+    if battery.replace_after_cycles:
+        lives = map(battery.life_at, map(sizing.cycles_per_year, use["delivered_kwh"], battery_kwh))
+        battery_factors = CostFactors(*np.reshape([cost_factors(battery, finance, life) for life in lives], (-1, 3)).T)
+    cost = cost + battery_factors.present_cost(battery, 0.0, battery_kwh)
     if generator:
-        yearly = generator_kw * generator.om_per_kw_year + rows["generator_kwh"] * generator.running_cost_per_kwh
-        parts.append((generator_kw * generator.cost_per_kw, yearly, generator.life_years))
-    period = (settings.finance.discount_rate, settings.finance.years)
-    return sum(capital for capital, _, _ in parts), sum(life_cycle_cost(*part, *period) for part in parts)
+        rows = rows.join(use[["generator_hours", "heating_saved_kwh"]]).assign(
+            **fuel_and_co2(generator, use["generator_kwh"])
+        )
+        capital += capital_cost(generator, generator_kw)
+        cost += cost_factors(generator, finance).present_cost(generator, generator_kw)
+        cost += use["generator_kwh"].to_numpy() * running_cost(generator, generator.fuel_price, finance, shares)
+    if not cost.any():
+        return rows
+    return rows.assign(capital_cost_per_home=capital / homes, life_cycle_cost_per_home=cost / homes)
+
+
+def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) -> dict[str, pd.DataFrame]:
+    """The rows of `designs` and `cash_flows`, for all homes together."""
+    settings, shares = sizing.settings, _share_of_worst_year(sizing.settings)
+    use = sizing.yearly_use(homes, settings.generator_kw, np.array([least_kwh])).iloc[0]
+    life_years = settings.battery.life_at(sizing.cycles_per_year(use["delivered_kwh"], battery_kwh))
+    assets = [
+        asset_of(settings.pv, settings.pv.rated_kw, output_kwh=use["new_pv_used_kwh"] * shares),
+        asset_of(settings.battery, kwh=battery_kwh, life_years=life_years),
+    ]
+    fuel = np.zeros(len(shares))
+    if generator := settings.generator:
+        assets.append(asset_of(generator, generator.kw, output_kwh=use["generator_kwh"] * shares))
+        fuel -= fuel_cost(generator, generator.fuel_price, settings.finance, use["generator_kwh"] * shares)
+    sizes = {
+        "pv_kw": settings.pv.rated_kw,
+        "battery_kwh": battery_kwh,
+        "battery_kw": None,
+        "generator_kw": settings.generator_kw,
+    }
+    served_kwh = homes * (sizing.period.home_kw @ sizing.period.hours_per_year) / (1 + settings.margins.demand) * shares
+    return design_rows(cash_flows(assets, settings.finance, fuel=fuel), sizes, served_kwh)
+
+
+def _share_of_worst_year(settings: Community) -> np.ndarray:
+    return ageing_of(settings.finance, None).share_of_worst_load

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sunsize.components.ageing import ageing_of
 from sunsize.components.generator.step import electric_heating_kw
 from sunsize.studies.community.settings import Community
 from sunsize.timeline.calendar import (
@@ -29,13 +30,16 @@ class Period:
 
     times: pd.DatetimeIndex
     pv_per_kw: np.ndarray
+    existing_pv_kw: np.ndarray
     home_kw: np.ndarray
     heating_kw: np.ndarray  # the part of `home_kw` that a generator's heat can displace
     hours_per_year: np.ndarray  # how many hours of a mean year each stands for
     repeats: bool  # if not, it is walked once by the paper's rules
 
 
-def hourly_record(settings: Community, pv: pd.Series, load: Load) -> pd.DataFrame:
+def hourly_record(
+    settings: Community, pv: pd.Series, load: Load, existing_pv_kw: pd.Series | None = None
+) -> pd.DataFrame:
     """The load's columns and `pv_per_kw` over whole years: the load's, unless that would leave out weather years."""
     columns = load.table.assign(heating_kw=electric_heating_kw(load))
     times, pv_times = _whole_year_hours(load.kw), _whole_year_hours(pv)
@@ -43,7 +47,8 @@ def hourly_record(settings: Community, pv: pd.Series, load: Load) -> pd.DataFram
         times = pv_times
     record = laid_on(at_step(columns, HOUR), times, f'Load "{settings.load}"')
     source = settings.pv.path or f'The weather of site "{settings.site}"'
-    return record.assign(pv_per_kw=laid_on(pv, times, source))
+    existing_kw = 0.0 if existing_pv_kw is None else laid_on(existing_pv_kw, times, "The output of `existing.pv`")
+    return record.assign(pv_per_kw=laid_on(pv, times, source), existing_pv_kw=existing_kw)
 
 
 def _whole_year_hours(series: pd.Series) -> pd.DatetimeIndex:
@@ -74,8 +79,9 @@ def mean_days(settings: Community, record: pd.DataFrame, latitude: float) -> Per
 
 
 def _with_margins(settings: Community, rows: pd.DataFrame, hours_per_year: np.ndarray, *, repeats: bool) -> Period:
-    """Eq. 7.2, with the panels at their weakest."""
-    fade = settings.pv.least_output_share(settings.finance.years, settings.pv.life_years)
-    supply, demand = (1 - settings.margins.supply) * fade, 1 + settings.margins.demand
-    pv, home, heating = (rows[name].to_numpy(dtype=float) for name in ("pv_per_kw", "load_kw", "heating_kw"))
-    return Period(rows.index, pv * supply, home * demand, heating * demand, hours_per_year, repeats)
+    """Eq. 7.2, with the panels at their weakest and the load at its highest."""
+    worst = ageing_of(settings.finance, settings.pv).worst
+    supply, demand = 1 - settings.margins.supply, (1 + settings.margins.demand) * worst.load_share
+    pv, existing, home, heating = rows[["pv_per_kw", "existing_pv_kw", "load_kw", "heating_kw"]].to_numpy(float).T
+    supplies = (pv * (supply * worst.pv_share), existing * supply)
+    return Period(rows.index, *supplies, home * demand, heating * demand, hours_per_year, repeats)

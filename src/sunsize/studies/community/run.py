@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sunsize.components.costs import rebate_warnings
 from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
 from sunsize.errors import UserError
-from sunsize.studies.community.designs import by_generator, by_homes
+from sunsize.studies.community.designs import appraisal, by_generator, by_homes
 from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, whole_record
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing, knee_homes
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
+from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.timeline.calendar import whole_years
 from sunsize.timeline.series import Weather
@@ -28,7 +30,7 @@ _FEW_YEARS = 5
 def run(settings: Community, inputs: Inputs) -> Outcome:
     weather, load = inputs.weather(settings.site), inputs.load(settings.load)
     pv = inputs.pv(settings.pv.array())
-    record = hourly_record(settings, pv, load)
+    record = hourly_record(settings, pv, load, existing_pv_kw(settings, inputs))
     if not record["load_kw"].any():
         raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
     walks = {
@@ -63,8 +65,10 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         warnings += doubts_about_generator(settings.generator, {settings.load: load})
     if len(curve_kwh):
         sizes = by_homes(sizing, curve_kwh)
-        others = {f"{name}_battery_kwh": pd.Series(sizing.built_kwh(curve)) for name, curve in curves.items()}
-        tables[SIZES.name] = sizes = sizes.assign(**others)
+        for name, curve in curves.items():
+            walk, generator_kw = (walks[name], settings.generator_kw) if name in walks else (sizing, 0.0)
+            sizes[f"{name}_battery_kwh"] = pd.Series(walk.built_kwh(curve, np.arange(len(curve)) + 1, generator_kw))
+        tables[SIZES.name] = sizes
         summary |= _notable_sizes(sizes, curve_kwh)
 
     homes = settings.homes or len(curves["no_generator"]) or max(len(curve_kwh), 1)
@@ -72,6 +76,16 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         tables[SUMMARY.name] = pd.DataFrame([summary])
         return Outcome(tables, "infeasible", _array_needed(sizing, homes, len(curve_kwh)), warnings)
     tables[SUMMARY.name] = pd.DataFrame([summary | {"detailed_homes": homes}])
+    built = settings.homes or summary.get("cheapest_homes", homes)
+    battery_kwh = sizes.at[built - 1, "battery_kwh"]
+    tables |= appraisal(sizing, built, curve_kwh[built - 1], battery_kwh)
+    built_sizes = {
+        "pv": (settings.pv.rated_kw, 0),
+        "battery": (0, battery_kwh),
+        "generator": (settings.generator_kw, 0),
+    }
+    for name, equipment in settings.equipment().items():
+        warnings += rebate_warnings(name, equipment, *built_sizes[name])
     if settings.generator:
         tables[GENERATORS.name] = by_generator(sizing, homes)
         for size in sorted({homes, summary.get("cheapest_homes", homes)}):
@@ -115,7 +129,8 @@ def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
     advice = f"Raise `pv.kw` to at least {needed_kw:,.6g}"
     if pv.area_m2 is not None:
         advice = f"Raise `pv.area_m2` to at least {math.ceil(needed_kw / pv.kw_on(1)):,}, for {needed_kw:,.6g} kW"
-    (battery_kwh,) = sizing.built_kwh(sizing.least_kwh(homes, sizing.settings.generator_kw, needed_kw))
+    generator_kw = sizing.settings.generator_kw
+    (battery_kwh,) = sizing.built_kwh(sizing.least_kwh(homes, generator_kw, needed_kw), homes, generator_kw)
     return f"{opening} {advice}. That takes a battery of {battery_kwh:,.0f} kWh, and a larger array takes less."
 
 
@@ -129,11 +144,16 @@ def _doubts(settings: Community, weather: Weather) -> Iterator[str]:
     elif settings.pv.model != "file" and (weather.typical or weather_years < _FEW_YEARS):
         weather_is = "one typical year" if weather.typical else f"only {weather_years} recorded year(s)"
         yield f"The weather is {weather_is}, and a darker winter needs more battery. Give more years before you build."
-    prices = {"pv.cost_per_kw": settings.pv.cost_per_kw, "battery.cost_per_kwh": settings.battery.price_per_kwh}
-    if settings.generator:
-        prices["generator.cost_per_kw"] = settings.generator.cost_per_kw
-    if any(prices.values()) or (settings.generator and settings.generator.running_cost_per_kwh):
-        for name in (name for name, price in prices.items() if not price):
-            yield f"`{name}` is not given, so that part counts as free in the cost for each home."
-    if settings.battery.price_per_kwh and settings.battery.life_years is None:
+    generator, equipment = settings.generator, settings.equipment()
+    yield from settings.idle_key_warnings(burns_fuel=generator is not None)
+    if any(item.is_priced for item in equipment.values()) or (
+        generator and generator.given("fuel_price", "om_per_kwh")
+    ):
+        for name, item in equipment.items():
+            if not item.is_priced:
+                key = f"{name}.cost_per_{item.DIMENSIONS[0]}"
+                yield f"`{key}` is not given, so that part counts as free in the cost for each home."
+    if settings.battery.is_priced and not settings.battery.given("life_years", "replace_after_cycles"):
         yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
+    if settings.existing.battery and settings.existing.battery.kw:
+        yield "`existing.battery.kw` has no effect, as this study sets no power limit."

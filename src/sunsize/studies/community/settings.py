@@ -1,25 +1,25 @@
 """The keys of a `community` scenario."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
+from sunsize.components.battery.settings import PER_KW_KEYS, Battery
+from sunsize.components.equipment import Equipment
 from sunsize.components.generator.settings import GeneratorSize
-from sunsize.components.pv.settings import PvAgeing, PvArray, PvCosts, PvSize
+from sunsize.components.pv.settings import Pv, PvSize
+from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName
-from sunsize.config.scenario import Scenario
-from sunsize.economics.settings import Finance
 
 MOST_HOMES = 100_000
 
 
-class CommunityPv(PvCosts, PvSize, PvAgeing):
+class CommunityPv(Pv, PvSize):
     """The one array that all homes share."""
 
 
-class CommunityBattery(BatteryCosts, BatteryLosses):
+class CommunityBattery(Battery):
     """The one battery that all homes share. The study finds its size, and sets no power limit."""
 
     unit_kwh: float | None = key("Capacity of one unit. Left out, any size can be had.", "kWh", default=None, gt=0)
@@ -27,15 +27,11 @@ class CommunityBattery(BatteryCosts, BatteryLosses):
 
     @model_validator(mode="after")
     def _prices_have_a_size(self) -> Self:
-        if self.cost_per_kw:
-            raise mistake("cost_per_kw", "has no effect, as this study sets no power limit. Use `cost_per_kwh`.")
+        if per_kw := self.given(*PER_KW_KEYS):
+            raise mistake(per_kw[0], "has no effect, as this study sets no power limit. Price it by the kWh.")
         if self.unit_cost and self.unit_kwh is None:
             raise mistake("unit_kwh", "is missing. It says what `unit_cost` buys.")
         return self
-
-    @property
-    def price_per_kwh(self) -> float:
-        return self.cost_per_kwh + (self.unit_cost / self.unit_kwh if self.unit_kwh else 0)
 
 
 class Margins(Settings):
@@ -46,8 +42,10 @@ class Margins(Settings):
     battery: float = key("Added to the least battery that survives.", SHARE, default=0, ge=0, le=4)
 
 
-class Community(Scenario):
+class Community(PricedScenario):
     """The most homes that one array carries without a grid, and the least battery for each number of homes."""
+
+    ON_GRID: ClassVar[bool] = False
 
     study: Literal["community"] = key("The study to run.")
     site: SiteName = key("The site.")
@@ -63,15 +61,14 @@ class Community(Scenario):
         ge=1,
         le=MOST_HOMES,
     )
-    finance: Finance = key("For the life-cycle cost, and the years over which panels fade.", default=Finance())
     as_published: bool = key("Walk one mean day of each month, once, as the paper does.", default=False)
 
     @property
     def generator_kw(self) -> float:
         return self.generator.kw if self.generator else 0.0
 
-    def pv_arrays(self) -> list[PvArray]:
-        return [self.pv.array()]
+    def equipment(self) -> dict[str, Equipment]:
+        return {name: item for name in ("pv", "battery", "generator") if (item := getattr(self, name))}
 
     def rough_seconds(self) -> float:
         return 0.05 + (self.pv.rated_kw + 8 * self.generator_kw) * (2e-4 if self.generator else 1e-5)

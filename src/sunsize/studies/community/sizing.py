@@ -1,14 +1,15 @@
 """The questions that can be put to one period: how many homes, how much battery, how large an array."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sunsize.components.ageing import ageing_of
+from sunsize.components.battery.bank import bank_of
 from sunsize.components.battery.step import losses_of
-from sunsize.components.generator.step import fuel_and_co2, heating_saved_kw
+from sunsize.components.generator.step import heating_saved_kw
 from sunsize.errors import UserError
 from sunsize.studies.community.period import Period
 from sunsize.studies.community.settings import MOST_HOMES, Community
@@ -24,17 +25,14 @@ class Sizing:
         self.settings, self.period = settings, period
         self._pv_kw = float(settings.pv.rated_kw)
         saved = settings.generator.heating_saved_per_kwh if settings.generator else 0.0
-        losses = losses_of(settings.battery)
-        self._hours = Hours(period.pv_per_kw, period.home_kw, period.heating_kw, period.repeats, losses, float(saved))
-
-    @cached_property
-    def homes_per_kw(self) -> float:
-        """At which a year's supply equals a year's demand."""
-        weight = self.period.hours_per_year
-        return float(self.period.pv_per_kw @ weight / (self.period.home_kw @ weight))
+        self._bank = bank_of(settings.battery, settings.existing.battery)
+        series = (period.pv_per_kw, period.existing_pv_kw, period.home_kw, period.heating_kw)
+        self._hours = Hours(*series, period.repeats, losses_of(self._bank.losses), float(saved))
+        self._supply_kw = period.pv_per_kw * self._pv_kw + period.existing_pv_kw
 
     def homes_by_annual_balance(self) -> int:
-        return math.floor(self.homes_per_kw * self._pv_kw + _ROUNDING)
+        weight = self.period.hours_per_year
+        return math.floor(self._supply_kw @ weight / (self.period.home_kw @ weight) + _ROUNDING)
 
     def least_kwh(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> np.ndarray:
         """The least battery of each design, before its margin, or infinity. The arguments broadcast."""
@@ -73,9 +71,33 @@ class Sizing:
         curve = np.concatenate(passes)
         return curve[: np.isinf(curve).argmax()]
 
-    def built_kwh(self, least_kwh: np.ndarray) -> np.ndarray:
-        """With the margin, in whole units."""
-        kwh, unit_kwh = least_kwh * (1 + self.settings.margins.battery), self.settings.battery.unit_kwh
+    def built_kwh(self, least_kwh: np.ndarray, homes: ArrayLike, generator_kw: ArrayLike) -> np.ndarray:
+        """What to buy: with the margin, beside any existing battery, for when it is weakest, and in whole units."""
+        if not self.settings.battery.ages_by_cycles:
+            return self._built_kwh(least_kwh, 0.0)
+        delivered_kwh = self.yearly_use(homes, generator_kw, least_kwh)["delivered_kwh"]
+        return np.array([self._built_for_own_cycles(*pair) for pair in zip(least_kwh, delivered_kwh, strict=True)])
+
+    def cycles_per_year(self, delivered_kwh: float, built_kwh: float) -> float:
+        return self._bank.losses.cycles(delivered_kwh, self._bank.kwh(built_kwh))
+
+    def _built_for_own_cycles(self, least_kwh: float, delivered_kwh: float) -> float:
+        """A larger battery makes fewer cycles and so fades less. Bisection finds the least that lasts."""
+
+        def needed_kwh(kwh: float) -> float:
+            return float(self._built_kwh(least_kwh, self.cycles_per_year(delivered_kwh, kwh)))
+
+        low = float(self._built_kwh(least_kwh, 0.0))
+        high = needed_kwh(low)
+        while high - low > 1e-3 * high:
+            middle = (low + high) / 2
+            low, high = (low, middle) if needed_kwh(middle) <= middle else (middle, high)
+        return needed_kwh(high)
+
+    def _built_kwh(self, least_kwh: np.ndarray | float, cycles_per_year: float) -> np.ndarray:
+        settings, unit_kwh = self.settings, self.settings.battery.unit_kwh
+        share = ageing_of(settings.finance, None, settings.battery, cycles_per_year).worst.battery_share
+        kwh = np.maximum(least_kwh * (1 + settings.margins.battery) - self._bank.existing_kwh, 0) / share
         return kwh if unit_kwh is None else np.abs(np.ceil(kwh / unit_kwh - _ROUNDING)) * unit_kwh
 
     def least_pv_kw(self, homes: int) -> float:
@@ -92,25 +114,30 @@ class Sizing:
 
     def generator_without_battery_kw(self, homes: int) -> float:
         """The electric peak that the array leaves, which no battery is needed above."""
-        return max(float((self.period.home_kw * homes - self.period.pv_per_kw * self._pv_kw).max()), 0.0)
+        return max(float((self.period.home_kw * homes - self._supply_kw).max()), 0.0)
 
-    def generator_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
+    def yearly_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
         """A mean year's running for each design."""
-        assert self.settings.generator
-        rows = []
+        rows, weights = [], self.period.hours_per_year
+        new_pv_kwh = self.period.pv_per_kw @ weights * self._pv_kw
         for count, rated_kw, capacity_kwh in np.broadcast(homes, generator_kw, least_kwh):
-            output_kw, _, _ = operate(self._hours, self._pv_kw, float(count), float(rated_kw), capacity_kwh)
+            output_kw, flow_kw, _ = operate(self._hours, self._pv_kw, float(count), float(rated_kw), capacity_kwh)
             running = np.flatnonzero(output_kw)
-            weight, saved_kw = self.period.hours_per_year[running], self._saved_kw(output_kw[running], count, running)
-            rows.append((weight.sum(), output_kw[running] @ weight, saved_kw @ weight))
-        hours, output_kwh, saved_kwh = np.reshape(rows, (-1, 3)).T
-        use = {"generator_hours": hours, "heating_saved_kwh": saved_kwh}
-        return pd.DataFrame(use | fuel_and_co2(self.settings.generator, output_kwh))
+            weight, saved_kw = weights[running], self._saved_kw(output_kw[running], count, running)
+            output_kwh, saved_kwh = output_kw[running] @ weight, saved_kw @ weight
+            used_kwh = (
+                (count * self.period.home_kw + flow_kw - self.period.existing_pv_kw) @ weights - output_kwh - saved_kwh
+            )
+            rows.append(
+                (weight.sum(), output_kwh, saved_kwh, -flow_kw.clip(max=0) @ weights, np.clip(used_kwh, 0, new_pv_kwh))
+            )
+        columns = ["generator_hours", "generator_kwh", "heating_saved_kwh", "delivered_kwh", "new_pv_used_kwh"]
+        return pd.DataFrame(rows, columns=columns, dtype=float)
 
     def dispatch(self, homes: int, least_kwh: float) -> pd.DataFrame:
         rated_kw = float(self.settings.generator_kw)
         output_kw, flow_kw, stored_kwh = operate(self._hours, self._pv_kw, float(homes), rated_kw, least_kwh)
-        pv_kw, load_kw = self.period.pv_per_kw * self._pv_kw, self.period.home_kw * homes
+        pv_kw, load_kw = self._supply_kw, self.period.home_kw * homes
         saved_kw = self._saved_kw(output_kw, homes, slice(None))
         table = pd.DataFrame(
             {

@@ -13,7 +13,7 @@ _HOMES = integer("homes", "The number of homes.", "homes")
 _BATTERY = number("battery_kwh", "The least battery with which they survive, margin included.", "kWh", least=0)
 _COSTS = (
     _result("capital_cost_per_home", "Array, battery and generator, for each home. NULL if none has a price.", MONEY),
-    _result("life_cycle_cost_per_home", "The same with upkeep, fuel and replacements over `finance.years`.", MONEY),
+    number("life_cycle_cost_per_home", "Net present cost (NPC) over `finance.years`, each.", MONEY, optional=True),
 )
 
 SUMMARY = study_table(
@@ -30,7 +30,7 @@ SUMMARY = study_table(
     integer("cheapest_homes", "The size with the least life-cycle cost for each home.", "homes", optional=True),
     _result("cheapest_battery_kwh", "The least battery for `cheapest_homes`, margin included.", "kWh"),
     _result("cheapest_capital_cost_per_home", "The capital cost at that size.", MONEY),
-    _result("cheapest_life_cycle_cost_per_home", "The life-cycle cost at that size.", MONEY),
+    number("cheapest_life_cycle_cost_per_home", "The NPC at that size.", MONEY, optional=True),
     integer("detailed_homes", "The size in `community_dispatch` and `community_generators`.", "homes", optional=True),
     number("pv_kw", "The array's rated size.", "kW", least=0),
     number("pv_kwh", "Its output when new, before the margin.", "kWh/year", least=0),
@@ -80,7 +80,7 @@ DISPATCH = study_table(
     number("load_kw", "Demand.", "kW", least=0),
     number("charge_kw", "Into the battery.", "kW", least=0),
     number("discharge_kw", "Out of the battery.", "kW", least=0),
-    number("spilled_kw", "PV output that could be neither used nor stored.", "kW", least=0),
+    number("spilled_kw", "Curtailment: PV output that could be neither used nor stored.", "kW", least=0),
     *GENERATOR_FLOWS,
     number("stored_kwh", "In the battery at the end of the hour.", "kWh", least=0),
     key=("hour",),

@@ -10,7 +10,7 @@ import numpy as np
 
 from sunsize.compiled import inlined, kernel
 from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, flow_limits, stored_after
-from sunsize.components.generator.step import output_for_kw, relief_kw
+from sunsize.components.generator.step import dispatched_kw, output_for_kw, relief_kw
 
 NEGLIGIBLE_KWH = 1e-6
 
@@ -19,6 +19,7 @@ class Hours(NamedTuple):
     """A `Period` and the rules of the walk, in the form that kernels take."""
 
     pv_per_kw: np.ndarray
+    existing_pv_kw: np.ndarray
     home_kw: np.ndarray
     heating_kw: np.ndarray
     repeats: bool
@@ -51,9 +52,10 @@ def greatest_reserves_kwh(
             first_lap_kwh = reserve_kwh.copy()
         for hour in range(len(hours.home_kw) - 1, -1, -1):
             sun, home, heating = hours.pv_per_kw[hour], hours.home_kw[hour], hours.heating_kw[hour]
+            existing = hours.existing_pv_kw[hour]
             for design in range(designs):
                 relief = relief_kw(generator_kw[design], heating * homes[design], hours.heating_saved_per_kwh)
-                surplus = sun * pv_kw[design] - home * homes[design] + relief
+                surplus = sun * pv_kw[design] + existing - home * homes[design] + relief
                 reserve = _reserve_before(reserve_kwh[design], surplus, floor_kwh[design], hours.repeats, hours.losses)
                 reserve_kwh[design] = min(reserve, 1e30)  # self-discharge makes a hopeless one grow without bound
                 greatest_kwh[design] = max(greatest_kwh[design], reserve)
@@ -69,8 +71,8 @@ def operate(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By hour: the generator's output, the flow into the battery, and the store at the end.
 
-    The generator runs as late and as little as keeps the reserve. A period that repeats is entered where the reserve
-    is greatest, as the least battery must be full there.
+    The generator starts only when the battery would otherwise fall below its reserve. A period that repeats is
+    entered where the reserve is greatest, as the least battery must be full there.
     """
     count, losses, saved = len(hours.home_kw), hours.losses, hours.heating_saved_per_kwh
     floor_kwh = losses.min_soc * capacity_kwh
@@ -79,7 +81,7 @@ def operate(
         for hour in range(count - 1, -1, -1):
             reserve_after_kwh[hour] = reserve
             relief = relief_kw(generator_kw, hours.heating_kw[hour] * homes, saved)
-            surplus = hours.pv_per_kw[hour] * pv_kw - hours.home_kw[hour] * homes + relief
+            surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes + relief
             reserve = _reserve_before(reserve, surplus, floor_kwh, hours.repeats, losses)
             if hours.repeats and reserve > greatest:
                 greatest, start = reserve, hour
@@ -88,12 +90,12 @@ def operate(
     stored_kwh = capacity_kwh if hours.repeats else floor_kwh
     for step in range(start, start + count):
         hour = step if step < count else step - count
-        surplus = hours.pv_per_kw[hour] * pv_kw - hours.home_kw[hour] * homes
+        surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes
         can_deliver, can_take = flow_limits(stored_kwh, capacity_kwh, NO_POWER_LIMIT_KW, losses)
         lacking = reserve_after_kwh[hour] - stored_kwh * losses.kept_per_step
         least_flow = lacking * (1 / losses.stored_per_charged if lacking > 0 else 1 / losses.drawn_per_delivered)
         flow = flow_kw[hour] = min(max(surplus, least_flow, -can_deliver), can_take)
         wanted = flow - surplus if flow - surplus > NEGLIGIBLE_KWH else 0.0
-        output_kw[hour] = min(output_for_kw(wanted, hours.heating_kw[hour] * homes, saved), generator_kw)
+        output_kw[hour] = dispatched_kw(output_for_kw(wanted, hours.heating_kw[hour] * homes, saved), generator_kw, 0.0)
         stored_kwh = end_kwh[hour] = stored_after(stored_kwh, flow, losses)
     return output_kw, flow_kw, end_kwh

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.battery.step import losses_of
-from sunsize.studies.contracts.dispatch import Plan
+from sunsize.studies.contracts.dispatch import DispatchSchedule
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.flows import Flows
 from sunsize.studies.contracts.ledger import v2x_gains
-from sunsize.studies.contracts.problem import Buyers, Site
-from sunsize.studies.contracts.settings import BATTERY, CURTAILED, FLEET, GRID, OWNER, PV, OwnerBattery
+from sunsize.studies.contracts.problem import Buyers, Site, Storage
+from sunsize.studies.contracts.settings import BATTERY, CURTAILED, FLEET, GRID, OWNER, PV
 
 Excess = tuple[str, np.ndarray | float]  # a rule, and by how much it is broken: zero or less where it is kept
 _TOLERANCE = 1e-6  # of the largest flow, or of the money that changes hands
@@ -22,7 +22,7 @@ class BrokenPlan(RuntimeError):
     """A fault in Sunsize or in the solver, not in the user's input."""
 
 
-def check_plan(site: Site, buyers: Buyers, plan: Plan, flows: Flows) -> None:
+def check_plan(site: Site, buyers: Buyers, plan: DispatchSchedule, flows: Flows) -> None:
     rules = [*_site_rules(site, buyers, plan), *_flow_rules(site, buyers, plan, flows)]
     if site.battery:
         rules += _battery_rules(site.battery, plan, site.step_hours)
@@ -31,7 +31,9 @@ def check_plan(site: Site, buyers: Buyers, plan: Plan, flows: Flows) -> None:
     _require(rules, max(site.generation_kw.max(), plan.import_kw.max(), plan.stored_kwh.max()))
 
 
-def check_ledger(site: Site, buyers: Buyers, plan: Plan, ledger: pd.DataFrame, *, solver_is_exact: bool) -> None:
+def check_ledger(
+    site: Site, buyers: Buyers, plan: DispatchSchedule, ledger: pd.DataFrame, *, solver_is_exact: bool
+) -> None:
     """The ledger is made from the flows and the billing code, so it can be held against the solver's own sum."""
     costs = {tuple(row[:3]): np.array(row[3:]) for row in ledger.itertuples(index=False)}
     unmatched = [
@@ -56,7 +58,7 @@ def _require(rules: list[Excess], scale: float) -> None:
         raise BrokenPlan(f"The solver's plan breaks these rules: {'; '.join(broken)}.")
 
 
-def _site_rules(site: Site, buyers: Buyers, plan: Plan) -> Iterator[Excess]:
+def _site_rules(site: Site, buyers: Buyers, plan: DispatchSchedule) -> Iterator[Excess]:
     cars_kw = site.fleet.by_step(plan.car_charge_kw - plan.car_discharge_kw) if site.fleet else 0
     supplied_kw = plan.pv_used_kw + plan.import_kw + plan.discharge_kw
     used_kw = site.meter.load_kw + plan.sold_kw.sum(axis=0) + plan.export_kw + plan.charge_kw + cars_kw
@@ -69,18 +71,18 @@ def _site_rules(site: Site, buyers: Buyers, plan: Plan) -> Iterator[Excess]:
     yield "no buyer gets more than it can take", plan.sold_kw - buyers.guaranteed_kw - buyers.room_kw
 
 
-def _battery_rules(battery: OwnerBattery, plan: Plan, hours: float) -> Iterator[Excess]:
-    losses = losses_of(battery, hours)
+def _battery_rules(battery: Storage, plan: DispatchSchedule, hours: float) -> Iterator[Excess]:
+    losses = losses_of(battery.losses, hours)
     change_kwh = (plan.charge_kw * losses.stored_per_charged - plan.discharge_kw * losses.drawn_per_delivered) * hours
     kept_kwh = np.roll(plan.stored_kwh, 1) * losses.kept_per_step
     yield "the battery's store follows its flows", np.abs(kept_kwh + change_kwh - plan.stored_kwh)
     yield "the battery is within its capacity", plan.stored_kwh - battery.kwh
-    yield "the battery is above its floor", battery.min_soc * battery.kwh - plan.stored_kwh
+    yield "the battery is above its floor", losses.min_soc * battery.kwh - plan.stored_kwh
     yield "the battery is within its power", np.maximum(plan.charge_kw, plan.discharge_kw) - (battery.kw or np.inf)
     yield "the battery never charges and discharges at once", np.minimum(plan.charge_kw, plan.discharge_kw)
 
 
-def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: Plan) -> Iterator[Excess]:
+def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> Iterator[Excess]:
     settings, losses, stays = fleet.settings, fleet.losses, fleet.stays
     charge_kw, discharge_kw = plan.car_charge_kw, plan.car_discharge_kw
     change_kwh = fleet.stored_change_kwh(charge_kw, discharge_kw)
@@ -100,7 +102,7 @@ def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: Plan) -> Iterator[Excess]:
     yield "guarantees are the owner's to supply", plan.v2x_to_buyers_kw - (plan.sold_kw - buyers.guaranteed_kw)
 
 
-def _flow_rules(site: Site, buyers: Buyers, plan: Plan, flows: Flows) -> Iterator[Excess]:
+def _flow_rules(site: Site, buyers: Buyers, plan: DispatchSchedule, flows: Flows) -> Iterator[Excess]:
     given = {PV: site.generation_kw, BATTERY: plan.discharge_kw, GRID: plan.import_kw}
     taken = {OWNER: site.meter.load_kw, BATTERY: plan.charge_kw, GRID: plan.export_kw}
     taken |= {name: meter.load_kw for name, meter in zip(buyers.names, buyers.meters, strict=True)}

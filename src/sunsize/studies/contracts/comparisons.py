@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.studies.contracts.dispatch import Dispatcher, Plan
+from sunsize.studies.contracts.dispatch import Dispatcher, DispatchSchedule
 from sunsize.studies.contracts.ledger import billed_cost
 from sunsize.studies.contracts.problem import Buyers, Site
 
@@ -45,7 +45,7 @@ def compare_contracts(site: Site, at_grid_price: Buyers, find_range: bool) -> Co
     return Comparison(alone, lowest, highest)
 
 
-def _plan(dispatcher: Dispatcher, buyers: Buyers) -> Plan:
+def _plan(dispatcher: Dispatcher, buyers: Buyers) -> DispatchSchedule:
     if (plan := dispatcher.best_plan(buyers).proven) is None:
         raise _NoAnswer
     return plan
@@ -60,7 +60,7 @@ def _grid_worth(site: Site, buyers: Buyers, sold_kw: np.ndarray) -> np.ndarray:
     return (sold_kw * buyers.grid_price).sum(axis=1) * site.step_hours
 
 
-def _lowest_share(dispatcher: Dispatcher, buyers: Buyers, cost_alone: float) -> tuple[float, Plan] | None:
+def _lowest_share(dispatcher: Dispatcher, buyers: Buyers, cost_alone: float) -> tuple[float, DispatchSchedule] | None:
     """Where the contracts start to pay the owner, and the plan there. None if nothing is sold even at a share of 1.
 
     Any plan breaks even at a share that is easily worked out, and the best plan at that share breaks even lower
@@ -84,7 +84,7 @@ def _lowest_share(dispatcher: Dispatcher, buyers: Buyers, cost_alone: float) -> 
     return found
 
 
-def _highest_share(dispatcher: Dispatcher, buyers: Buyers, lowest: float, plan: Plan) -> float:
+def _highest_share(dispatcher: Dispatcher, buyers: Buyers, lowest: float, plan: DispatchSchedule) -> float:
     """Up to where every buyer gains. With tiers or demand charges that depends on what the owner then sells."""
     share = _share_that_buyers_avoid(dispatcher.site, buyers, plan)
     if share <= lowest or all(_is_priced_by_the_kwh(buyers, buyer) for buyer in range(len(buyers))):
@@ -101,7 +101,7 @@ def _highest_share(dispatcher: Dispatcher, buyers: Buyers, lowest: float, plan: 
     return gains
 
 
-def _share_that_buyers_avoid(site: Site, buyers: Buyers, plan: Plan) -> float:
+def _share_that_buyers_avoid(site: Site, buyers: Buyers, plan: DispatchSchedule) -> float:
     """The least, over the buyers, of the fall in the grid's bill over the grid's price for the same kWh."""
     worths = _grid_worth(site, buyers, plan.sold_kw)
     return min(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.contracts.dispatch import Dispatcher, Terms
+from sunsize.studies.contracts.dispatch import Dispatcher, MatrixTerms
 from sunsize.studies.contracts.fleet import NOTHING_KWH, Fleet
 from sunsize.studies.contracts.problem import Buyers, Site
 
@@ -54,7 +54,7 @@ def _extent(site: Site, short_kw: np.ndarray) -> str:
     return f"{short_kw.sum() * site.step_hours:,.1f} kWh are lacking, in {hours:,g} h."
 
 
-def _without_prices(dispatcher: Dispatcher, buyers: Buyers, least_kw: np.ndarray, most_kw: np.ndarray) -> Terms:
+def _without_prices(dispatcher: Dispatcher, buyers: Buyers, least_kw: np.ndarray, most_kw: np.ndarray) -> MatrixTerms:
     """Terms on which cars may leave short, and buildings may get between `least_kw` and `most_kw`."""
     terms, at, fleet = dispatcher.terms(buyers), dispatcher.columns, dispatcher.site.fleet
     terms.cost[:] = terms.nudge = 0

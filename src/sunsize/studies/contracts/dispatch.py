@@ -8,17 +8,21 @@ from typing import Literal
 import numpy as np
 
 from sunsize.solver.matrix import MatrixSolver, Solution
+from sunsize.solver.model import values
 from sunsize.solver.one_way import GRACE_SECONDS, keep_one_way
+from sunsize.solver.plain import solve_plainly
 from sunsize.solver.switches import both_ways
+from sunsize.studies.contracts.model import model_with
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.program import program_of
 from sunsize.studies.contracts.shared_steps import meter_runs_both_ways, within_shared_steps
+from sunsize.studies.contracts.terms import Terms, terms_of
 
 _ROUNDING_KW = 1e-9
 
 
 @dataclass(frozen=True)
-class Plan:
+class DispatchSchedule:
     """Arrays by step, by buyer and step, or by the fleet's slot."""
 
     cost: float  # the owner's, as the solver sees it
@@ -39,16 +43,16 @@ class Plan:
 @dataclass(frozen=True)
 class Attempt:
     status: Literal["optimal", "time_limit", "infeasible", "unbounded"]
-    plan: Plan | None = None
+    plan: DispatchSchedule | None = None
     gap: float = math.inf
 
     @property
-    def proven(self) -> Plan | None:
+    def proven(self) -> DispatchSchedule | None:
         return self.plan if self.status == "optimal" else None
 
 
 @dataclass
-class Terms:
+class MatrixTerms:
     """Bounds and costs, by column."""
 
     lower: np.ndarray
@@ -68,57 +72,46 @@ class Dispatcher:
         self.solver = MatrixSolver(site.limits, self.program.start)
 
     def best_plan(self, buyers: Buyers, *, smart: bool = True, pv_share: float = 1.0) -> Attempt:
+        if self.site.limits.method == "plain":
+            return self._solved_plainly(buyers, terms_of(self.site, buyers, self.pools, smart=smart, pv_share=pv_share))
         terms = self.terms(buyers, smart=smart, pv_share=pv_share)
         return self._attempt(buyers, terms, self.solve(terms))
 
-    def plain_plan(self, buyers: Buyers) -> Attempt:
+    def idle_plan(self, buyers: Buyers) -> Attempt:
         """With the battery idle and the cars charged at once: what is left if time runs out before any answer."""
         terms = self.terms(buyers, smart=False)
         if self.site.battery:
             terms.upper[self.columns["battery.discharge_kw"]] = 0
-        self.solver.highs.clearSolver()
+        self.solver.forget_basis()
         self.solver.restart_clock(GRACE_SECONDS)
         return Attempt("time_limit", self._attempt(buyers, terms, self.solve(terms)).plan)
 
-    def terms(self, buyers: Buyers, *, smart: bool = True, pv_share: float = 1.0) -> Terms:
-        site, program, at, hours = self.site, self.program, self.columns, self.site.step_hours
-        terms = Terms(program.lower.copy(), program.upper.copy(), program.cost.copy(), nudge=program.nudge)
-        terms.fixed_cost = program.fixed_cost - float((buyers.guaranteed_kw * buyers.price).sum()) * hours
-        price = buyers.price[[pool[0] for pool in self.pools]]
-        room_kw = np.array([buyers.room_kw[pool].sum(axis=0) for pool in self.pools]).reshape(price.shape)
-        served_kw = site.meter.load_kw + buyers.guaranteed_kw.sum(axis=0)
+    def terms(self, buyers: Buyers, *, smart: bool = True, pv_share: float = 1.0) -> MatrixTerms:
+        program, terms = self.program, terms_of(self.site, buyers, self.pools, smart=smart, pv_share=pv_share)
+        lower, upper, cost, nudge = (
+            array.copy() for array in (program.lower, program.upper, program.cost, program.nudge)
+        )
+        for by_column, by_name in ((lower, terms.lower), (upper, terms.upper), (cost, terms.cost)):
+            for name, figures in by_name.items():
+                by_column[self.columns[name]] = figures
+        nudge[self.columns["pv.used_kw"]] -= terms.incentive
+        return MatrixTerms(lower, upper, cost, program.fixed_cost + terms.fixed_cost, nudge)
 
-        terms.lower[at["served_kw"]] = terms.upper[at["served_kw"]] = served_kw
-        terms.upper[at["extra_kw"]], terms.cost[at["extra_kw"]] = room_kw.ravel(), -price.ravel() * hours
-        terms.upper[at["pv.used_kw"]] = site.pv_kw * pv_share + site.meter.spare_kw
-        # Tight limits make the binaries' search short, where there is one.
-        terms.upper[at["grid.import_kw"]] = site.most_import_kw(served_kw + room_kw.sum(axis=0))
-        terms.upper[at["grid.export_kw"]] = site.most_export_kw(served_kw)
-        if (fleet := site.fleet) is None:
-            return terms
-
-        terms.fixed_cost -= float(fleet.charging_bills(fleet.charging_price).sum())
-        if site.v2x:
-            busy, to_buyers = np.unique(fleet.step), at["v2x.to_buyers_kw"]
-            terms.upper[to_buyers] = (room_kw * (price >= 0))[:, busy].ravel()
-            lost = price - fleet.buy_back_price(fleet.price_to_buyers(price))  # the buyer pays the driver instead
-            terms.cost[to_buyers] = lost[:, busy].ravel() * hours
-        if not (smart and fleet.settings.smart):
-            terms.lower[at["cars.charge_kw"]] = terms.upper[at["cars.charge_kw"]] = fleet.uncontrolled_kw
-            if site.v2x:
-                terms.upper[at["cars.discharge_kw"]] = 0
-        return terms
-
-    def solve(self, terms: Terms) -> Solution:
-        """Without the rule against opposite flows. The objective is the loss against the grid alone."""
-        highs, unit = self.solver.highs, self.program.money_unit
-        everything = np.arange(len(terms.cost), dtype=np.int32)
-        highs.changeColsBounds(len(everything), everything, terms.lower, terms.upper)
-        highs.changeColsCost(len(everything), everything, (terms.cost + terms.nudge) / unit)
-        highs.changeObjectiveOffset((terms.fixed_cost - self.site.meter.bill_before.yearly) / unit)
+    def solve(self, terms: MatrixTerms) -> Solution:
+        """Without the rule against opposite flows. The objective is the loss against the baseline."""
+        unit, constant = self.program.money_unit, terms.fixed_cost - self.site.meter.bill_before.yearly
+        self.solver.set_bounds(terms.lower, terms.upper)
+        self.solver.set_costs((terms.cost + terms.nudge) / unit, constant / unit)
         return self.solver.solve_again()
 
-    def _attempt(self, buyers: Buyers, terms: Terms, relaxed: Solution) -> Attempt:
+    def _solved_plainly(self, buyers: Buyers, terms: Terms) -> Attempt:
+        model = model_with(self.site, len(self.pools), terms)
+        if not (solution := solve_plainly(model, self.site.limits)).found:
+            return Attempt(solution.status)
+        found = {name: values(model.find_component(name)).round(9).clip(0) for name in self.columns}
+        return Attempt(solution.status, self._plan(buyers, found, model.cost()), solution.gap)
+
+    def _attempt(self, buyers: Buyers, terms: MatrixTerms, relaxed: Solution) -> Attempt:
         solution, answer = self._kept_one_way(terms, relaxed)
         if not solution.found:
             return Attempt(solution.status)
@@ -126,7 +119,7 @@ class Dispatcher:
         found = {name: answer[columns].clip(0) for name, columns in self.columns.items()}
         return Attempt(solution.status, self._plan(buyers, found, terms.cost @ answer + terms.fixed_cost), solution.gap)
 
-    def _kept_one_way(self, terms: Terms, relaxed: Solution) -> tuple[Solution, np.ndarray]:
+    def _kept_one_way(self, terms: MatrixTerms, relaxed: Solution) -> tuple[Solution, np.ndarray]:
         solver, at, pairs = self.solver, self.columns, self.program.opposites
         if not relaxed.found or not meter_runs_both_ways(solver.answer(), at).any():
             return keep_one_way(solver, pairs, relaxed, self._days())
@@ -145,15 +138,15 @@ class Dispatcher:
         first = np.argmin(np.sum([np.roll(broken, shift) for shift in range(1 - reach, reach + 1)], axis=0))
         return np.where(step < 0, -1, (step - first) % steps // per_day)
 
-    def _plan(self, buyers: Buyers, found: Mapping[str, np.ndarray], cost: float) -> Plan:
+    def _plan(self, buyers: Buyers, found: Mapping[str, np.ndarray], cost: float) -> DispatchSchedule:
         site, pools = self.site, self.pools
         steps, slots = len(site.index), len(site.fleet.step) if site.fleet else 0
         v2x_kw = np.zeros((2 + len(pools), steps))
         if site.fleet and site.v2x:
             uses = [found[f"v2x.to_{use}_kw"] for use in ("site", "grid", "buyers")]
             v2x_kw[:, np.unique(site.fleet.step)] = np.concatenate(uses).reshape(len(v2x_kw), -1)
-        floor_kwh = site.battery.min_soc * site.battery.kwh if site.battery else 0
-        return Plan(
+        floor_kwh = site.battery.losses.min_soc * site.battery.kwh if site.battery else 0
+        return DispatchSchedule(
             cost,
             pv_used_kw=found["pv.used_kw"],
             import_kw=found["grid.import_kw"],

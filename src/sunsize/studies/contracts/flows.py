@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sunsize.studies.contracts.dispatch import Plan
+from sunsize.studies.contracts.dispatch import DispatchSchedule
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.settings import BATTERY, CURTAILED, FLEET, GRID, OWN_METER, OWNER, PV
 
@@ -17,12 +17,12 @@ _BUYERS = ""
 _NOTHING_KW = 1e-7
 
 
-def flows_of(site: Site, buyers: Buyers, plan: Plan) -> Flows:
+def flows_of(site: Site, buyers: Buyers, plan: DispatchSchedule) -> Flows:
     flows = {(source, user): np.where(kw > _NOTHING_KW, kw, 0) for source, user, kw in _all_flows(site, buyers, plan)}
     return {ends: kw for ends, kw in flows.items() if kw.any()}
 
 
-def _all_flows(site: Site, buyers: Buyers, plan: Plan) -> Iterator[tuple[str, str, np.ndarray]]:
+def _all_flows(site: Site, buyers: Buyers, plan: DispatchSchedule) -> Iterator[tuple[str, str, np.ndarray]]:
     from_owner_kw = plan.sold_kw - plan.v2x_to_buyers_kw
     share_of_sales = from_owner_kw / np.maximum(from_owner_kw.sum(axis=0), 1e-12)
     wanted_kw = {

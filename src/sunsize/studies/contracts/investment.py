@@ -1,52 +1,113 @@
 """What the equipment is worth to its owner over the years."""
 
-import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
-from sunsize.economics.discounting import npv, payback_years, replacement_years
+from sunsize.components.ageing import ageing_of
+from sunsize.components.costs import asset_of, rebate_warnings
+from sunsize.economics.assets import Asset, ByYear
+from sunsize.economics.cash_flows import cash_flows
+from sunsize.economics.discounting import rates_of
+from sunsize.economics.settings import Finance
+from sunsize.results.design_rows import design_rows, unappraised_row
+from sunsize.results.design_tables import DESIGNS
+from sunsize.studies.contracts.dispatch import DispatchSchedule
+from sunsize.studies.contracts.ledger import billed_cost
+from sunsize.studies.contracts.preparation import Prepared
 from sunsize.studies.contracts.problem import Site
 from sunsize.studies.contracts.settings import Contracts
+from sunsize.tariffs.baseline import at_each_years_prices, sells_exports, total_and_feed_in
+from sunsize.timeline.ageing import Condition
+
+_OF_LATER_YEARS = (
+    *("life_years", "replacement_cost_share", "om_per_kw_year", "om_per_kwh_year", "tax_credit", "depreciation"),
+    *("bonus_depreciation", "degradation", "calendar_fade", "end_of_life_capacity", "replace_after_cycles"),
+)
 
 
-class Part(NamedTuple):
-    capital: float
-    yearly_upkeep: float = 0.0
-    life_years: float | None = None
+def appraised(
+    settings: Contracts,
+    case: Prepared,
+    plan: DispatchSchedule,
+    solved: Callable[[Condition], tuple[Prepared, DispatchSchedule]],
+) -> dict[str, pd.DataFrame]:
+    """Rows by table. `plan` is for new equipment and today's loads, and `solved` gives that of another year."""
+    site, finance, cycles = case.site, settings.finance, 0.0
+    if site.battery:
+        cycles = site.battery.losses.cycles(plan.discharge_kw.sum() * site.step_hours, site.battery.kwh)
+
+    def figures(condition: Condition) -> np.ndarray:
+        return _figures(*((case, plan) if condition == Condition() else solved(condition)))
+
+    battery = settings.battery if settings.battery and settings.battery.kwh else None
+    yearly = ageing_of(finance, settings.pv, battery, cycles).by_year(figures, Condition())
+    before, after = (at_each_years_prices(yearly[at : at + 2], finance) for at in (0, 2))
+    sales, wear, production_kwh, load_kwh = yearly[4:]
+    assets = _assets(settings, site, production_kwh, cycles)
+    flows = cash_flows(
+        assets.values(),
+        finance,
+        bill_savings=before - after,
+        sales=sales * rates_of(finance).price_growth,
+        wear=-_beyond_replacements(wear, assets.get("battery", Asset()), finance),
+    )
+    return design_rows(flows, _sizes(settings), load_kwh, before)
 
 
-def parts_of(settings: Contracts, site: Site) -> Iterator[Part]:
-    pv = settings.pv
-    yield Part(pv.cost_per_kw * pv.rated_kw, pv.om_per_kw_year * pv.rated_kw, pv.life_years)
-    yield Part(sum(buyer.interconnection_cost for buyer in settings.buyers.values()))
-    if battery := site.battery:
-        capital = battery.cost_per_kwh * battery.kwh + battery.cost_per_kw * (battery.kw or 0)
-        yield Part(capital, battery.om_per_kwh_year * battery.kwh, battery.life_years)
+def unappraised(settings: Contracts, site: Site) -> dict[str, pd.DataFrame]:
+    capital_cost = sum(asset.price - asset.rebate for asset in _assets(settings, site).values())
+    return {DESIGNS.name: pd.DataFrame([unappraised_row(_sizes(settings), capital_cost)])}
+
+
+def money_warnings(settings: Contracts, case: Prepared) -> Iterator[str]:
+    for name, item in settings.equipment().items():
+        yield from rebate_warnings(name, item, item.module_kw, item.module_kwh)
+    if case.whole_year:
+        yield from settings.free_equipment_warnings()
+        yield from settings.idle_key_warnings(
+            burns_fuel=False, sells_exports=sells_exports(case.site.meter.schedule.tariff)
+        )
+        return
+    keys = [f"`finance.{name}`" for name in Finance.model_fields if settings.finance.changed(name)]
+    keys += [f"`{name}.{key}`" for name, item in settings.equipment().items() for key in item.given(*_OF_LATER_YEARS)]
+    if keys:
+        yield f"With a `period` there is no cash flow or NPV, so these have no effect: {', '.join(keys)}."
+
+
+def _figures(case: Prepared, plan: DispatchSchedule) -> np.ndarray:
+    """The owner's bill before and after, its net sales, the battery's wear, the new array's output, and the load."""
+    site, hours = case.site, case.site.step_hours
+    after = site.meter.bill(plan.import_kw, plan.export_kw)
+    bills = [total_and_feed_in(bill, site.meter.schedule.tariff) for bill in (site.meter.bill_before, after)]
+    wear = site.battery.wear_cost_per_kwh * plan.discharge_kw.sum() * hours if site.battery else 0.0
+    sales = after.yearly + wear - billed_cost(site, case.buyers, plan)
+    production_kwh = np.minimum(plan.pv_used_kw, site.pv_kw).sum() * hours
+    return np.array([*bills[0], *bills[1], sales, wear, production_kwh, case.load_kwh])
+
+
+def _beyond_replacements(wear: np.ndarray, battery: Asset, finance: Finance) -> np.ndarray:
+    """Wear and replacements are two measures of one cost, so the owner bears the greater."""
+    replacements = max(-cash_flows([battery], finance).worth("replacement", "salvage"), 0)
+    worn = float(wear @ rates_of(finance).present_value)
+    return wear * max(1 - replacements / worn, 0) if worn else wear
+
+
+def _assets(settings: Contracts, site: Site, production_kwh: ByYear = 0.0, cycles: float = 0.0) -> dict[str, Asset]:
+    assets = {"lines": Asset(sum(buyer.interconnection_cost for buyer in settings.buyers.values()))}
+    if pv := settings.pv:
+        assets["pv"] = asset_of(pv, pv.rated_kw, output_kwh=production_kwh)
+    if (battery := settings.battery) and battery.kwh:
+        assets["battery"] = asset_of(battery, battery.kw or 0, battery.kwh, life_years=battery.life_at(cycles))
     if fleet := settings.fleet:
-        chargers = site.fleet.chargers if site.fleet else fleet.chargers or 0
-        yield Part(fleet.charger_cost * chargers, life_years=fleet.charger_life_years)
+        price = fleet.charger_cost * (site.fleet.chargers if site.fleet else fleet.chargers or 0)
+        assets["chargers"] = Asset(price, life_years=fleet.charger_life_years, replacement_price=price)
+    return assets
 
 
-def weakest_pv_share(settings: Contracts) -> float:
-    return settings.pv.least_output_share(settings.finance.years, settings.pv.life_years)
-
-
-def cash_flows(settings: Contracts, parts: list[Part], savings: float, lost_when_weakest: float) -> np.ndarray:
-    """At the start and at each year's end. Savings fall in line with the PV output, to those of its weakest year."""
-    finance, pv = settings.finance, settings.pv
-    flows = np.zeros(finance.years + 1)
-    most_faded = 1 - weakest_pv_share(settings)
-    for year in range(1, finance.years + 1):
-        lost = lost_when_weakest * (1 - pv.output_share(year, pv.life_years)) / most_faded if most_faded else 0
-        flows[year] = (savings - lost) * (1 + finance.price_growth) ** (year - 1)
-    for part in parts:
-        flows[1:] -= part.yearly_upkeep
-        for bought in (0, *replacement_years(part.life_years, finance.years)):
-            flows[math.ceil(bought)] -= part.capital
-    return flows
-
-
-def appraisal(settings: Contracts, flows: np.ndarray) -> dict[str, float | None]:
-    return {"npv": float(npv(flows, settings.finance.discount_rate)), "payback_years": payback_years(flows)}
+def _sizes(settings: Contracts) -> dict[str, float | None]:
+    sizes: dict[str, float | None] = {"pv_kw": settings.pv.rated_kw if settings.pv else 0.0}
+    if (battery := settings.battery) and battery.kwh:
+        sizes |= {"battery_kwh": battery.kwh, "battery_kw": battery.kw}
+    return sizes

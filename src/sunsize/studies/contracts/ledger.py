@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.contracts.dispatch import Plan
+from sunsize.studies.contracts.dispatch import DispatchSchedule
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.settings import FLEET, GRID, OWNER, WEAR
@@ -23,7 +23,7 @@ class Payment(NamedTuple):
     after: float
 
 
-def ledger_of(site: Site, buyers: Buyers, plan: Plan) -> pd.DataFrame:
+def ledger_of(site: Site, buyers: Buyers, plan: DispatchSchedule) -> pd.DataFrame:
     """Each payment twice: as its payer's cost, and below zero as its payee's."""
     rows = []
     for payer, payee, line, before, after in _payments(site, buyers, plan):
@@ -34,12 +34,12 @@ def ledger_of(site: Site, buyers: Buyers, plan: Plan) -> pd.DataFrame:
     return ledger.sort_values("party", key=lambda party: party.map(order), kind="stable", ignore_index=True)
 
 
-def billed_cost(site: Site, buyers: Buyers, plan: Plan) -> float:
+def billed_cost(site: Site, buyers: Buyers, plan: DispatchSchedule) -> float:
     """The owner's. It differs from `plan.cost` on a tariff that the solver only approximates."""
     return float(sum(p.after * ((p.payer == OWNER) - (p.payee == OWNER)) for p in _payments(site, buyers, plan)))
 
 
-def _payments(site: Site, buyers: Buyers, plan: Plan) -> Iterator[Payment]:
+def _payments(site: Site, buyers: Buyers, plan: DispatchSchedule) -> Iterator[Payment]:
     hours = site.step_hours
     yield from _grid_bill(OWNER, site.meter.bill_before, site.meter.bill(plan.import_kw, plan.export_kw))
     if site.battery:
@@ -68,7 +68,7 @@ def _grid_bill(party: str, before: Bill, after: Bill) -> Iterator[Payment]:
     yield Payment(GRID, party, "export_credit", before.export_credit.sum(), after.export_credit.sum())
 
 
-def _v2x_sales(fleet: Fleet, buyers: Buyers, plan: Plan) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _v2x_sales(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The price and the kW of each use."""
     yield fleet.v2x_price, plan.v2x_to_site_kw
     yield fleet.export_price, plan.v2x_to_grid_kw
@@ -80,7 +80,7 @@ def public_bills(fleet: Fleet) -> np.ndarray:
     return fleet.charging_bills(fleet.settings.public_price_share * fleet.schedule.import_price)
 
 
-def v2x_gains(fleet: Fleet, buyers: Buyers, plan: Plan) -> np.ndarray:
+def v2x_gains(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> np.ndarray:
     """By stay, after buying the energy back. The cars that discharge in one step earn the same for each kWh."""
     gain = np.sum([(price - fleet.buy_back_price(price)) * kw for price, kw in _v2x_sales(fleet, buyers, plan)], axis=0)
     per_kw = gain * fleet.schedule.step_hours / np.maximum(fleet.by_step(plan.car_discharge_kw), 1e-12)

@@ -1,7 +1,7 @@
 """The owner's least cost as a linear model.
 
 All power meets at the owner's board, so the model has one balance a step and no flow from each source to each user:
-`flows.py` works those out afterwards. The contracts' terms are bounds and prices, which `dispatch.py` sets.
+`flows.py` works those out afterwards.
 """
 
 from typing import Any
@@ -12,14 +12,33 @@ import pyomo.core as pyo
 from sunsize.components.battery.block import battery_block
 from sunsize.components.pv.block import pv_block
 from sunsize.solver.model import weighted_sum
+from sunsize.solver.plain import OneWay
 from sunsize.solver.steps import Steps
 from sunsize.studies.contracts.fleet import Fleet
 from sunsize.studies.contracts.problem import Site
+from sunsize.studies.contracts.terms import Terms
 from sunsize.tariffs.block import grid_block
 
 
+def model_with(site: Site, pools: int, terms: Terms) -> Any:
+    """The whole model. Its objective is the owner's loss against the baseline."""
+    model = build_model(site, pools)
+    for bounds, setter in ((terms.lower, "setlb"), (terms.upper, "setub")):
+        for name, limits in bounds.items():
+            for variable, limit in zip(model.find_component(name).values(), limits.tolist(), strict=True):
+                getattr(variable, setter)(limit)
+    priced = sum(weighted_sum(cost, model.find_component(name).values()) for name, cost in terms.cost.items())
+    model.cost.expr += priced + terms.fixed_cost
+    incentive = weighted_sum(terms.incentive, model.pv.used_kw.values())
+    model.objective.expr = model.cost - incentive - site.meter.bill_before.yearly
+    return model
+
+
 def build_model(site: Site, pools: int) -> Any:
-    """`served_kw` is the owner's load and the guarantees. `extra_kw`, by pool and then by step, is sold on top."""
+    """With no buyers yet. `served_kw` is the owner's load and the guarantees.
+
+    `extra_kw`, by pool and then by step, is sold on top.
+    """
     steps, load_kw = Steps(len(site.index), site.step_hours), site.meter.load_kw
     model = pyo.ConcreteModel()
     model.pv = pv_block(steps, site.generation_kw, 1)
@@ -35,9 +54,11 @@ def build_model(site: Site, pools: int) -> Any:
     sources = [model.pv.used_kw, model.grid.import_kw]
     users = [model.served_kw, model.grid.export_kw]
     cost = model.grid.cost
+    model.one_way = [OneWay(model.grid.import_kw, model.grid.export_kw)]
 
     if site.battery:
-        model.battery = battery = battery_block(steps, site.battery, site.battery.kwh, site.battery.kw)
+        model.battery = battery = battery_block(steps, site.battery.losses, site.battery.kwh, site.battery.kw)
+        model.one_way.append(OneWay(battery.charge_kw, battery.discharge_kw))
         sources.append(battery.discharge_kw)
         users.append(battery.charge_kw)
         cost += _worth(np.full(steps.count, site.battery.wear_cost_per_kwh), battery.discharge_kw, steps)
@@ -47,6 +68,7 @@ def build_model(site: Site, pools: int) -> Any:
     if site.fleet and site.v2x:
         model.v2x = _v2x(model, site.fleet, steps, pools)
         sources.append(model.v2x.total_kw)
+        model.one_way.append(OneWay(model.cars.charge_kw, model.cars.discharge_kw))
         cost += model.v2x.cost
 
     flows = [list(flow.values()) for flow in (*sources, *users)]
@@ -55,7 +77,8 @@ def build_model(site: Site, pools: int) -> Any:
     signs = [1] * len(sources) + [-1] * (len(users) + pools)
     in_step = list(zip(*flows, strict=True))
     model.balance = pyo.Constraint(steps.all, rule=lambda _, t: weighted_sum(signs, in_step[t]) == 0)
-    model.cost = pyo.Objective(expr=cost)
+    model.cost = pyo.Expression(expr=cost)
+    model.objective = pyo.Objective(expr=model.cost)
     return model
 
 

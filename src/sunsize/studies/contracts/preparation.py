@@ -2,22 +2,30 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sunsize.components.battery.bank import bank_of
+from sunsize.components.battery.settings import ExistingBattery
+from sunsize.components.costs import levelised_incentive
 from sunsize.config.tariff_times import parse_dates
 from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
+from sunsize.studies.contracts.dispatch import Dispatcher
 from sunsize.studies.contracts.fleet import plugged_in
-from sunsize.studies.contracts.problem import Buyers, Meter, Site
-from sunsize.studies.contracts.settings import Contracts
+from sunsize.studies.contracts.problem import Buyers, Meter, Site, Storage
+from sunsize.studies.contracts.settings import Contracts, OwnerBattery
 from sunsize.studies.contracts.stays import stays_of
+from sunsize.studies.existing import metered_site
 from sunsize.studies.interface import Inputs
-from sunsize.tariffs.billing import Biller
+from sunsize.tariffs.baseline import lost_in_netting
+from sunsize.tariffs.billing import Bill, Biller
 from sunsize.tariffs.model import DATES, Tariff, Window
 from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.timeline.ageing import Condition
 from sunsize.timeline.calendar import HOUR, at_step, laid_on, one_year, step_of
 from sunsize.timeline.series import Load, Location
 
@@ -27,19 +35,30 @@ class Prepared(NamedTuple):
     buyers: Buyers
     whole_year: bool
     warnings: list[str]
+    load_kwh: float  # the owner's, before any existing PV
 
 
-def prepare(settings: Contracts, inputs: Inputs) -> Prepared:
+def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Condition()) -> Prepared:  # noqa: B008 (frozen)
     location = inputs.weather(settings.site).location
     tariffs = _tariffs(settings, inputs)
-    own = at_step(_registers(inputs.load(settings.load)), _step(settings, list(tariffs.values()), location))
-    year_kw, warnings = one_year(own["load_kw"] - own["export_kw"])  # net, as the site never does both in one step
+    recorded, existing_battery, warnings = metered_site(settings, settings.load, inputs)
+    year_kw = at_step(
+        recorded.load_kw * condition.load_share - recorded.own_kw, _step(settings, list(tariffs.values()), location)
+    )
+    year_kw = one_year(year_kw)[0]  # a year that starts within a step ends within one too
     index = _in_period(year_kw.index, settings.period)
-    whole_year, net_kw = len(index) == len(year_kw), year_kw[index].to_numpy()
+    whole_year, net_kw = len(index) == len(year_kw), year_kw[index].to_numpy()  # the site never does both in one step
     billers = {name: Biller(lay_out(tariff, index, location)) for name, tariff in tariffs.items()}
     warnings += [warning for biller in billers.values() for warning in biller.schedule.warnings]
     owner = Meter(billers[settings.tariff], np.maximum(net_kw, 0), np.maximum(-net_kw, 0))
-    buyers, doubts = _buyers(settings, inputs, billers, index)
+    metered = recorded.load_kw.index.normalize().isin(index.normalize())
+    recorded = replace(
+        recorded, load_kw=recorded.load_kw[metered] * condition.load_share, own_kw=recorded.own_kw[metered]
+    )
+    owner = replace(
+        owner, lost_in_netting=lost_in_netting(recorded, tariffs[settings.tariff], location, owner.bill_before)
+    )
+    buyers, doubts = _buyers(settings, inputs, billers, index, condition.load_share)
     warnings += doubts + _hidden_peaks(settings, inputs, tariffs, step_of(index))
     if not whole_year:
         doubts = [doubt for meter in (owner, *buyers.meters) for doubt in _cut_short(meter, has_pv=meter is owner)]
@@ -51,18 +70,44 @@ def prepare(settings: Contracts, inputs: Inputs) -> Prepared:
         fleet = plugged_in(settings.fleet, stays, owner.schedule)
         warnings += doubts + ["No car comes in this period. Check `period` and `fleet`."] * (fleet is None)
     export_limits = (settings.export_limit_kw, owner.schedule.tariff.export.limit_kw)
-    pv_per_kw = laid_on(inputs.pv(settings.pv.array()), index, f'the PV output at site "{settings.site}"')
+    pv_kw = np.zeros(len(index))
+    if pv := settings.pv:
+        pv_per_kw = laid_on(inputs.pv(pv.array()), index, f'the PV output at site "{settings.site}"')
+        pv_kw = pv_per_kw.to_numpy().clip(0) * pv.rated_kw * condition.pv_share
     site = Site(
         owner,
-        pv_kw=pv_per_kw.to_numpy().clip(0) * settings.pv.rated_kw,
-        battery=settings.battery if settings.battery and settings.battery.kwh else None,
+        pv_kw,
+        battery=_storage(settings.battery, existing_battery, condition.battery_share),
         fleet=fleet,
         import_limit_kw=math.inf if settings.import_limit_kw is None else settings.import_limit_kw,
         export_limit_kw=min((limit for limit in export_limits if limit is not None), default=math.inf),
         most_sold_kw=float(sum(meter.load_kw.max() for meter in buyers.meters)),
         limits=settings.solver,
+        incentive_per_kwh=levelised_incentive(settings.pv, settings.finance),
     )
-    return Prepared(site, buyers, whole_year, warnings)
+    if existing_battery:
+        alone = replace(
+            site, pv_kw=0 * pv_kw, battery=_storage(None, existing_battery), fleet=None, import_limit_kw=math.inf
+        )
+        site = replace(site, meter=replace(owner, with_existing_battery=_best_bill(alone, buyers)))
+    load_kwh = float(recorded.load_kw.sum() * (step_of(recorded.load_kw.index) / HOUR))
+    return Prepared(site, buyers, whole_year, warnings, load_kwh)
+
+
+def _storage(new: OwnerBattery | None, existing: ExistingBattery | None, capacity_share: float = 1.0) -> Storage | None:
+    new = new if new and new.kwh else None
+    if new is None:
+        return Storage(existing.kwh, existing.kw, existing) if existing else None
+    bank = bank_of(new, existing, capacity_share)
+    wear = new.wear_cost_per_kwh * (new.kwh / (new.kwh + bank.existing_kwh))
+    return Storage(bank.kwh(new.kwh), new.kw and bank.kw(new.kw), bank.losses, wear)
+
+
+def _best_bill(site: Site, buyers: Buyers) -> Bill:
+    """With nothing sold to the buyers."""
+    if (plan := Dispatcher(site, buyers.pools).best_plan(buyers.without_contracts()).plan) is None:
+        raise UserError("No dispatch of `existing.battery` was found in time. Raise `solver.time_limit_seconds`.")
+    return site.meter.bill(plan.import_kw, plan.export_kw)
 
 
 def _tariffs(settings: Contracts, inputs: Inputs) -> dict[str, Tariff]:
@@ -132,7 +177,7 @@ def _registers(load: Load) -> pd.DataFrame:
 
 
 def _buyers(
-    settings: Contracts, inputs: Inputs, billers: dict[str, Biller], index: pd.DatetimeIndex
+    settings: Contracts, inputs: Inputs, billers: dict[str, Biller], index: pd.DatetimeIndex, load_share: float
 ) -> tuple[Buyers, list[str]]:
     """In order of name, so that their order in the config changes nothing."""
     names = tuple(sorted(settings.buyers))
@@ -142,7 +187,7 @@ def _buyers(
         buyer = settings.buyers[name]
         registers, subject = _registers(inputs.load(buyer.load)), f'load "{buyer.load}"'
         load_kw, export_kw = laid_on(registers, index, subject).to_numpy().T
-        meters.append(meter := Meter(billers[buyer.tariff or settings.tariff], load_kw, export_kw))
+        meters.append(meter := Meter(billers[buyer.tariff or settings.tariff], load_kw * load_share, export_kw))
         guaranteed_kw[position] = np.minimum(meter.load_kw, buyer.min_kw)
         most_kw[position] = meter.load_kw.clip(0, buyer.max_kw)
         price[position] = buyer.price if buyer.price_share is None else buyer.price_share * meter.schedule.import_price

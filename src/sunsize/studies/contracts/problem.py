@@ -5,15 +5,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of
 from sunsize.solver.settings import SolverLimits
 from sunsize.studies.contracts.fleet import Fleet
-from sunsize.studies.contracts.settings import OwnerBattery
+from sunsize.tariffs.baseline import plus
 from sunsize.tariffs.billing import Bill, Biller
 from sunsize.tariffs.schedule import Schedule
 
@@ -45,24 +46,43 @@ class Meter:
     biller: Biller
     load_kw: np.ndarray
     spare_kw: np.ndarray  # what its meter already exports
+    lost_in_netting: Bill | None = None
+    with_existing_battery: Bill | None = None
 
     @property
     def schedule(self) -> Schedule:
         return self.biller.schedule
 
     def bill(self, import_kw: np.ndarray, export_kw: np.ndarray) -> Bill:
-        return self.biller.settle(self.biller.read(import_kw, export_kw))
+        return plus(self.biller.settle(self.biller.read(import_kw, export_kw)), self.lost_in_netting)
 
     def bill_when_supplied(self, supplied_kw: np.ndarray) -> Bill:
         return self.bill(np.maximum(self.load_kw - supplied_kw, 0), self.spare_kw)
 
     @cached_property
     def bill_before(self) -> Bill:
-        return self.bill(self.load_kw, self.spare_kw)
+        return self.with_existing_battery or self.bill(self.load_kw, self.spare_kw)
 
     def content(self) -> tuple[Any, ...]:
         schedule = self.schedule
-        return (self.load_kw, self.spare_kw, schedule.tariff, schedule.index.to_numpy(), schedule.week_half_hour)
+        netting = self.lost_in_netting and self.lost_in_netting.yearly
+        return (
+            self.load_kw,
+            self.spare_kw,
+            netting,
+            schedule.tariff,
+            schedule.index.to_numpy(),
+            schedule.week_half_hour,
+        )
+
+
+class Storage(NamedTuple):
+    """The owner's batteries as one."""
+
+    kwh: float
+    kw: float | None
+    losses: BatteryLosses
+    wear_cost_per_kwh: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,19 +90,27 @@ class Site(_ComparedByContent):
     """All that is behind the owner's meter."""
 
     meter: Meter
-    pv_kw: np.ndarray
-    battery: OwnerBattery | None = None
+    pv_kw: np.ndarray  # of the new array
+    battery: Storage | None = None
     fleet: Fleet | None = None
     import_limit_kw: float = math.inf
     export_limit_kw: float = math.inf
     most_sold_kw: float = 0.0  # no step's sales are higher
     limits: SolverLimits = SolverLimits()  # noqa: RUF009 (frozen)
+    incentive_per_kwh: float = 0.0  # on the new array's output, levelised
 
     def _content(self) -> Iterator[Any]:
         yield from self.meter.content()
-        yield from (self.pv_kw, self.import_limit_kw, self.export_limit_kw, self.most_sold_kw, self.limits)
+        yield from (
+            self.pv_kw,
+            self.import_limit_kw,
+            self.export_limit_kw,
+            self.most_sold_kw,
+            self.limits,
+            self.incentive_per_kwh,
+        )
         if battery := self.battery:
-            yield (battery.kwh, battery.kw, losses_of(battery), battery.wear_cost_per_kwh)
+            yield (battery.kwh, battery.kw, losses_of(battery.losses), battery.wear_cost_per_kwh)
         if fleet := self.fleet:
             yield from (fleet.settings, fleet.stay, fleet.step, fleet.most_kw)
             yield fleet.stays[["capacity_kwh", "arrival_kwh", "due_kwh"]].to_numpy(float)
@@ -109,7 +137,7 @@ class Site(_ComparedByContent):
         """No flow at the battery is higher."""
         if self.battery is None:
             return 0.0
-        fills_in_a_step_kw = self.battery.kwh / self.step_hours / losses_of(self.battery).stored_per_charged
+        fills_in_a_step_kw = self.battery.kwh / self.step_hours / losses_of(self.battery.losses).stored_per_charged
         return min(self.battery.kw or math.inf, fills_in_a_step_kw)
 
     @cached_property

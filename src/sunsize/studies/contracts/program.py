@@ -18,11 +18,6 @@ from sunsize.studies.contracts.problem import Site
 _NUDGE = 1e-5  # of the usual price of a kWh: above the solver's tolerance, and below any real difference in price
 _OWN_TO_THE_GRID_BLOCK = ("grid.amounts", "grid.peak_kw")
 _BY_SLOT = ("cars.charge_kw", "cars.discharge_kw", "cars.gained_kwh")
-_OPPOSITES = (
-    ("grid.import_kw", "grid.export_kw"),
-    ("battery.charge_kw", "battery.discharge_kw"),
-    ("cars.charge_kw", "cars.discharge_kw"),
-)
 
 
 @dataclass(frozen=True)
@@ -38,12 +33,7 @@ class Program:
     nudge: np.ndarray
     step: np.ndarray  # or -1 for a column that belongs to none
     money_unit: float  # a kW for one step at the usual price, so that tolerances suit any currency and step
-
-    @property
-    def opposites(self) -> np.ndarray:
-        """Pairs of columns that may not both flow."""
-        pairs = [[self.columns[name] for name in pair] for pair in _OPPOSITES if pair[1] in self.columns]
-        return np.concatenate(pairs, axis=1).T
+    opposites: np.ndarray  # pairs of columns that may not both flow
 
 
 @lru_cache(maxsize=4)
@@ -54,17 +44,28 @@ def program_of(site: Site, pools: int) -> Program:
         solver.read()
         variables = [v for v in model.component_objects(pyo.Var) if v.name not in _OWN_TO_THE_GRID_BLOCK]
         columns = {variable.name: solver.columns(variable.values()) for variable in variables}
-    lp = solver.highs.getLp()
+    (lower, upper), (cost, fixed_cost) = solver.bounds(), solver.costs()
+    pairs = np.concatenate(
+        [[columns[rule.forward.name], columns[rule.backward.name]] for rule in model.one_way], axis=1
+    ).T
     money_unit = (float(np.abs(site.meter.schedule.import_price).mean()) or 1.0) * site.step_hours
-    nudge = np.zeros(lp.num_col_)
+    nudge = np.zeros(len(cost))
     for name, weight in _preferences(site).items():
         if name in columns:
             nudge[columns[name]] = weight * _NUDGE * money_unit
-    lower, upper, cost = (np.array(values) for values in (lp.col_lower_, lp.col_upper_, lp.col_cost_))
-    solver.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), (cost + nudge) / money_unit)
+    solver.set_costs((cost + nudge) / money_unit)
     solver.solve_again()
     return Program(
-        solver.snapshot(), columns, lower, upper, cost, lp.offset_, nudge, _steps(site, columns, len(cost)), money_unit
+        solver.snapshot(),
+        columns,
+        lower,
+        upper,
+        cost,
+        fixed_cost,
+        nudge,
+        _steps(site, columns, len(cost)),
+        money_unit,
+        pairs,
     )
 
 

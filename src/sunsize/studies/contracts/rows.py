@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.contracts.dispatch import Plan
+from sunsize.studies.contracts.dispatch import DispatchSchedule
 from sunsize.studies.contracts.fleet import NOTHING_KWH, Fleet
 from sunsize.studies.contracts.flows import Flows
 from sunsize.studies.contracts.ledger import public_bills, v2x_gains
@@ -13,7 +13,7 @@ from sunsize.studies.contracts.settings import FLEET, OWNER
 _SUMMED_BY_CAR = ("charged_kwh", "discharged_kwh", "shortfall_kwh", "cost_before", "cost_after", "v2x_gain")
 
 
-def party_rows(site: Site, buyers: Buyers, plan: Plan, ledger: pd.DataFrame) -> pd.DataFrame:
+def party_rows(site: Site, buyers: Buyers, plan: DispatchSchedule, ledger: pd.DataFrame) -> pd.DataFrame:
     hours = site.step_hours
     sold_kwh = plan.sold_kw.sum(axis=1) * hours
     charged_kwh = plan.car_charge_kw.sum() * hours
@@ -35,7 +35,7 @@ def party_rows(site: Site, buyers: Buyers, plan: Plan, ledger: pd.DataFrame) -> 
     ).reset_index(names="party")
 
 
-def site_totals(site: Site, plan: Plan) -> dict[str, float]:
+def site_totals(site: Site, plan: DispatchSchedule) -> dict[str, float]:
     hours = site.step_hours
     return {
         "pv_kwh": site.generation_kw.sum() * hours,
@@ -47,7 +47,7 @@ def site_totals(site: Site, plan: Plan) -> dict[str, float]:
     }
 
 
-def _curtailed_kw(site: Site, plan: Plan) -> np.ndarray:
+def _curtailed_kw(site: Site, plan: DispatchSchedule) -> np.ndarray:
     return (site.generation_kw - plan.pv_used_kw).round(9).clip(0)
 
 
@@ -63,7 +63,7 @@ def flow_step_rows(site: Site, flows: Flows) -> pd.DataFrame:
     return ends.assign(time=site.index[step], flow_kw=kw[flow, step])
 
 
-def dispatch_rows(site: Site, plan: Plan) -> pd.DataFrame:
+def dispatch_rows(site: Site, plan: DispatchSchedule) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "time": site.index,
@@ -83,7 +83,7 @@ def dispatch_rows(site: Site, plan: Plan) -> pd.DataFrame:
     )
 
 
-def stay_rows(fleet: Fleet, buyers: Buyers, plan: Plan) -> pd.DataFrame:
+def stay_rows(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> pd.DataFrame:
     stays, hours = fleet.stays, fleet.schedule.step_hours
     gained_kwh = fleet.by_stay(fleet.stored_change_kwh(plan.car_charge_kw, plan.car_discharge_kw))
     gains = v2x_gains(fleet, buyers, plan)

@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from sunsize.results.design_tables import DESIGNS
 from sunsize.studies.contracts import rows, tables
 from sunsize.studies.contracts.checks import check_ledger, check_plan
 from sunsize.studies.contracts.comparisons import compare_contracts
 from sunsize.studies.contracts.diagnosis import targets_out_of_reach, why_infeasible
-from sunsize.studies.contracts.dispatch import Attempt, Dispatcher, Plan
+from sunsize.studies.contracts.dispatch import Attempt, Dispatcher, DispatchSchedule
 from sunsize.studies.contracts.flows import flows_of
-from sunsize.studies.contracts.investment import appraisal, cash_flows, parts_of, weakest_pv_share
+from sunsize.studies.contracts.investment import appraised, money_warnings, unappraised
 from sunsize.studies.contracts.ledger import billed_cost, ledger_of
 from sunsize.studies.contracts.preparation import Prepared, prepare
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.tariffs.block import approximations
+from sunsize.timeline.ageing import Condition
 
 _EXACT_GAP = 1e-9
 _RAISE_THE_LIMIT = "Raise `solver.time_limit_seconds` or `solver.gap`, or choose a shorter `period`."
@@ -25,7 +28,7 @@ _RAISE_THE_LIMIT = "Raise `solver.time_limit_seconds` or `solver.gap`, or choose
 
 def run(settings: Contracts, inputs: Inputs) -> Outcome:
     case = prepare(settings, inputs)
-    site, buyers, _, warnings = case
+    site, buyers, warnings = case.site, case.buyers, case.warnings
     if site.fleet:
         refusal, doubts = targets_out_of_reach(site.fleet)
         warnings += doubts
@@ -35,7 +38,7 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
     dispatcher = Dispatcher(site, buyers.pools)
     attempt = dispatcher.best_plan(buyers)
     if attempt.status == "time_limit" and attempt.plan is None:
-        attempt = dispatcher.plain_plan(buyers)
+        attempt = dispatcher.idle_plan(buyers)
     if attempt.plan is None and attempt.status == "time_limit":
         return Outcome(status="time_limit", message=f"No plan was found in time. {_RAISE_THE_LIMIT}", warnings=warnings)
     if (plan := attempt.plan) is None:
@@ -47,7 +50,9 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
     check_ledger(site, buyers, plan, ledger, solver_is_exact=attempt.gap < _EXACT_GAP and not approximated)
 
     parties = rows.party_rows(site, buyers, plan, ledger)
-    owner = rows.site_totals(site, plan) | _worth(settings, case, dispatcher, attempt, plan, parties["savings"][0])
+    design = _design(settings, inputs, case, dispatcher, plan)
+    owner = rows.site_totals(site, plan) | _gains(settings, case, dispatcher, attempt, plan)
+    owner |= design[DESIGNS.name].filter(["capital_cost", "npv", "payback_years"]).iloc[0].to_dict()
     owner |= {"solver_status": attempt.status, "mip_gap": attempt.gap if math.isfinite(attempt.gap) else None}
     frames = {
         tables.SUMMARY: parties,
@@ -62,37 +67,53 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
         frames[tables.DISPATCH] = rows.dispatch_rows(site, plan)
         frames[tables.FLOW_STEPS] = rows.flow_step_rows(site, flows)
     return Outcome(
-        {table.name: frame for table, frame in frames.items()},
+        {table.name: frame for table, frame in frames.items()} | design,
         status="ok" if attempt.status == "optimal" else "time_limit",
         message=_how_it_stopped(attempt),
-        warnings=[*warnings, *approximated, *_doubts(case, plan, parties, owner)],
+        warnings=[*warnings, *approximated, *money_warnings(settings, case), *_doubts(case, plan, parties, owner)],
     )
 
 
-def _worth(
-    settings: Contracts, case: Prepared, dispatcher: Dispatcher, attempt: Attempt, plan: Plan, savings: float
+class _NoPlanError(Exception):
+    pass
+
+
+def _design(
+    settings: Contracts, inputs: Inputs, case: Prepared, dispatcher: Dispatcher, plan: DispatchSchedule
+) -> dict[str, pd.DataFrame]:
+    def solved(condition: Condition) -> tuple[Prepared, DispatchSchedule]:
+        if condition._replace(pv_share=1.0) == Condition():  # the same matrix, and a warm start
+            aged = case._replace(site=replace(case.site, pv_kw=case.site.pv_kw * condition.pv_share))
+            dispatcher.solver.restart_clock()
+            attempt = dispatcher.best_plan(case.buyers, pv_share=condition.pv_share)
+        else:
+            aged = prepare(settings, inputs, condition)
+            attempt = Dispatcher(aged.site, aged.buyers.pools).best_plan(aged.buyers)
+        if attempt.proven is None:
+            raise _NoPlanError
+        return aged, attempt.proven
+
+    if case.whole_year:
+        try:
+            return appraised(settings, case, plan, solved)
+        except _NoPlanError:
+            case.warnings.append(
+                "No plan was found for the year with the most fade or load, in time or within the limits, so no NPV is."
+            )
+    return unappraised(settings, case.site)
+
+
+def _gains(
+    settings: Contracts, case: Prepared, dispatcher: Dispatcher, attempt: Attempt, plan: DispatchSchedule
 ) -> dict[str, Any]:
     """The figures that take further solves. A plan that is not proven best is compared with nothing."""
-    site, buyers, whole_year, warnings = case
-    parts, cost = list(parts_of(settings, site)), billed_cost(site, buyers, plan)
-    worth: dict[str, Any] = {"capital_cost": sum(part.capital for part in parts)}
-
-    def extra_cost(**other_terms: Any) -> float | None:
+    site, buyers, warnings = case.site, case.buyers, case.warnings
+    cost = billed_cost(site, buyers, plan)
+    worth: dict[str, Any] = {}
+    if site.fleet and site.fleet.settings.smart and attempt.proven:
         dispatcher.solver.restart_clock()
-        other = dispatcher.best_plan(buyers, **other_terms).proven if attempt.proven else None
-        return None if other is None else max(billed_cost(site, buyers, other) - cost, 0.0)
-
-    if whole_year:
-        pv_share = weakest_pv_share(settings)
-        lost = extra_cost(pv_share=pv_share) if pv_share < 1 else 0.0
-        if site.battery and site.battery.life_years:  # replacements already count its wear
-            savings += site.battery.wear_cost_per_kwh * plan.discharge_kw.sum() * site.step_hours
-        if lost is None:
-            warnings.append("No plan was found for the PV's weakest year, in time or within the limits, so no NPV is.")
-        else:
-            worth |= appraisal(settings, cash_flows(settings, parts, savings, lost))
-    if site.fleet and site.fleet.settings.smart:
-        worth["smart_charging_gain"] = extra_cost(smart=False)
+        if at_once := dispatcher.best_plan(buyers, smart=False).proven:
+            worth["smart_charging_gain"] = max(billed_cost(site, buyers, at_once) - cost, 0.0)
     if len(buyers) and attempt.proven:
         compared = compare_contracts(site, buyers.at_share(1), settings.price_range)
         if compared.cost_without_contracts is not None:
@@ -111,7 +132,7 @@ def _how_it_stopped(attempt: Attempt) -> str | None:
     return f"Time ran out. The owner's savings might be up to {attempt.gap:.1%} higher. {_RAISE_THE_LIMIT}"
 
 
-def _doubts(case: Prepared, plan: Plan, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
+def _doubts(case: Prepared, plan: DispatchSchedule, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
     noise = 1e-6 * parties["cost_before"].abs().sum()
     for party in parties["party"][parties["savings"] < -noise]:
         yield f'The party "{party}" pays more than on the grid alone.'

@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
-from sunsize.components.pv.settings import PvAgeing, PvArray, PvCosts, PvSize
+from sunsize.components.battery.settings import Battery
+from sunsize.components.equipment import Equipment
+from sunsize.components.pv.settings import Pv, PvSize
+from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.references import InputFile, LoadName, SiteName, TariffName
-from sunsize.config.scenario import Scenario
 from sunsize.config.tariff_periods import Dates, Days, listed
-from sunsize.economics.settings import Finance
 from sunsize.solver.settings import SolverLimits
 
 OWNER, FLEET, GRID, WEAR = "owner", "fleet", "grid", "wear"
@@ -25,7 +25,7 @@ _KEYS_OF_DRAWS = (
 )
 
 
-class OwnerPv(PvAgeing, PvCosts, PvSize):
+class OwnerPv(Pv, PvSize):
     """An array of a fixed size, with its costs."""
 
     @model_validator(mode="after")
@@ -34,7 +34,7 @@ class OwnerPv(PvAgeing, PvCosts, PvSize):
         return self
 
 
-class OwnerBattery(BatteryCosts, BatteryLosses):
+class OwnerBattery(Battery):
     """A battery of a fixed size, with its costs."""
 
     kwh: float = key("Capacity. 0 is no battery.", "kWh", ge=0)
@@ -43,8 +43,7 @@ class OwnerBattery(BatteryCosts, BatteryLosses):
 
     @model_validator(mode="after")
     def _has_a_power_to_price(self) -> Self:
-        if self.cost_per_kw and self.kw is None:
-            raise mistake("cost_per_kw", "needs a power limit to price. Give `kw`.")
+        self.check_has_power_to_price("kw")
         return self
 
 
@@ -133,20 +132,14 @@ def _check_share(settings: Settings, name: str) -> None:
         raise mistake(name, f"is {share:g} times the grid's price. Shares are fractions: did you mean {share / 100:g}?")
 
 
-class OwnerFinance(Finance):
-    """The period and the rates for the owner's NPV."""
-
-    price_growth: float = key("Yearly rise in energy prices, net of inflation.", SHARE, default=0, gt=-0.5, lt=0.5)
-
-
-class Contracts(Scenario):
+class Contracts(PricedScenario):
     """An owner of PV who sells to neighbours and charges cars."""
 
     site: SiteName = key("Where the buildings are.")
     load: LoadName = key("The owner's load. Its calendar is the study's.")
     tariff: TariffName = key("The owner's tariff.")
-    pv: OwnerPv = key("The owner's array.")
-    battery: OwnerBattery | None = key("The owner's battery.", default=None)
+    pv: OwnerPv | None = key("The owner's new array.", default=None)
+    battery: OwnerBattery | None = key("The owner's new battery.", default=None)
     buyers: dict[str, Buyer] = key("The neighbours, by name.", default={})
     fleet: FleetSettings | None = key("Cars that charge at the owner's site.", default=None)
     import_limit_kw: float | None = key("The most that the owner may draw from the grid.", "kW", default=None, ge=0)
@@ -158,7 +151,6 @@ class Contracts(Scenario):
         default=None,
     )
     price_range: bool = key("Whether to search for the contract prices at which every party gains.", default=True)
-    finance: OwnerFinance = key("For the owner's NPV and payback.", default=OwnerFinance())
     solver: SolverLimits = key("When the optimisation stops. The gap is a share of savings.", default=SolverLimits())
 
     @model_validator(mode="after")
@@ -174,8 +166,14 @@ class Contracts(Scenario):
             raise mistake("period", "must be one stretch of dates, such as `Dec-Feb`. List several under `sweep`.")
         return self
 
-    def pv_arrays(self) -> list[PvArray]:
-        return [self.pv.array()]
+    @model_validator(mode="after")
+    def _has_panels(self) -> Self:
+        if self.pv is None and self.existing.pv is None:
+            raise mistake("pv", "is missing. Give the owner's new array, or the one that it has under `existing.pv`.")
+        return self
+
+    def equipment(self) -> dict[str, Equipment]:
+        return {name: item for name, item in (("pv", self.pv), ("battery", self.battery)) if item}
 
     def rough_seconds(self) -> float:
         return 0.2 + self._rough_size() * 0.2
@@ -186,7 +184,7 @@ class Contracts(Scenario):
     def _rough_size(self) -> float:
         """In years of one hourly flow. Planning does not know how many records a file holds."""
         prices = {(buyer.tariff, buyer.price, buyer.price_share) for buyer in self.buyers.values()}
-        size = 1.0 + len(prices) + 2 * bool(self.battery and self.battery.kwh)
+        size = 1.0 + len(prices) + 2 * bool((self.battery and self.battery.kwh) or self.existing.battery)
         if self.fleet:
             size += (self.fleet.vehicles or 15) * (3 if self.fleet.v2x else 0.5)
         return size * 60 / (self.step_minutes or 60)

@@ -16,7 +16,7 @@ def _soc(name: str, description: str, *, optional: bool = False) -> Column:
     return number(name, description, SHARE, least=0, most=1, optional=optional)
 
 
-_BEFORE = number("cost_before", "Cost on the grid alone.", MONEY)
+_BEFORE = number("cost_before", "Cost on the grid alone, with any `existing` equipment.", MONEY)
 _AFTER = number("cost_after", "Payments less receipts, with wear and without capital.", MONEY)
 _SOURCE = text("source", "`pv`, `battery`, `fleet`, `grid` through the owner's meter, or a buyer's `own_meter`.")
 _USER = text("user", "`owner`, a buyer's name, `fleet`, `battery`, `grid` or `curtailed`.")
@@ -48,9 +48,9 @@ SUMMARY = study_table(
 OWNER_SUMMARY = study_table(
     "contracts_owner",
     "One row for each case: what the equipment and the contracts are worth to the owner, and how the solver ended.",
-    number("capital_cost", "PV, battery, chargers and lines.", MONEY, least=0),
-    number("npv", "Of savings less capital, upkeep and replacements. NULL for part of a year.", MONEY, optional=True),
-    number("payback_years", "Until these add up to zero for good. NULL if they never do.", "years", optional=True),
+    number("capital_cost", "PV, battery, chargers and lines, less rebates.", MONEY, least=0),
+    number("npv", "As in `designs`. NULL for part of a year.", MONEY, optional=True),
+    number("payback_years", "As in `designs`. NULL if it never pays back.", "years", optional=True),
     number("contract_gain", "Savings over those with the same equipment and no buyers.", MONEY, optional=True),
     number("smart_charging_gain", "Savings over those with cars that charge at once.", MONEY, optional=True),
     number(

@@ -5,77 +5,103 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.economics.discounting import mirr, payback_years
+from sunsize.economics.cash_flows import CashFlows, cash_flows
+from sunsize.economics.discounting import mirr, payback_years, rates_of
+from sunsize.results.design_rows import design_rows
 from sunsize.studies.household.choice import Choice, Chooser
-from sunsize.studies.household.money import costs_of, grown
-from sunsize.studies.household.plan import Life, Plan
+from sunsize.studies.household.home import Home, Lives
+from sunsize.studies.household.investment import assets_of
 from sunsize.studies.household.search import spread_over
 
 _MOST_PV_SIZES, _MOST_BATTERY_SIZES = 31, 8
 
 
-def design_row(plan: Plan, choice: Choice) -> dict[str, Any]:
-    settings, design, (battery, mode) = plan.settings, choice.design, choice.storage
+def design_row(home: Home, choice: Choice) -> dict[str, Any]:
+    settings, design, (battery, mode) = home.settings, choice.design, choice.storage
     has_battery = battery is not None and design.battery_units > 0
     return {
-        "tariff": plan.tariff.name,
-        "pv_kw": round(design.pv_units * settings.pv.kit_kw, 9) if settings.pv else 0.0,
+        "tariff": home.tariff.name,
+        "pv_kw": round(design.pv_units * settings.pv.module_kw, 9) if settings.pv else 0.0,
         "pv_units": design.pv_units,
-        "tilt_deg": plan.sunlight.tilts_deg[design.tilt] if design.pv_units else np.nan,
-        "azimuth_deg": plan.sunlight.azimuths_deg[design.azimuth] if design.pv_units else np.nan,
+        "tilt_deg": home.sunlight.tilts_deg[design.tilt] if design.pv_units else np.nan,
+        "azimuth_deg": home.sunlight.azimuths_deg[design.azimuth] if design.pv_units else np.nan,
         "battery": battery if has_battery else None,
         "battery_units": design.battery_units,
         "battery_kwh": 0.0
         if battery is None
-        else round(design.battery_units * settings.batteries[battery].pack_kwh, 9),
+        else round(design.battery_units * settings.batteries[battery].module_kwh, 9),
         "mode": mode if has_battery else None,
         "npv": round(choice.npv, 6) + 0.0,  # so that installing nothing is worth exactly nothing
     }
 
 
-def cash_flows(chooser: Chooser, life: Life) -> pd.DataFrame:
-    settings, best = chooser.settings, chooser.best
-    costs = costs_of(settings, best.storage.battery, best.design.pv_units, best.design.battery_units)
-    before = grown(settings, np.full(settings.finance.years, chooser.baseline_bill))
-    after = grown(settings, life.bills.total.sum(axis=-1))
-    flows, years = before - after - costs.total, np.arange(len(before))
-    return pd.DataFrame({"year": years, "bill_before": before, "bill_after": after, **costs._asdict()}).assign(
-        cash_flow=flows,
-        cumulative_cash_flow=flows.cumsum(),
-        cumulative_npv=(flows / (1 + settings.finance.discount_rate) ** years).cumsum(),
-        battery_capacity_kwh=[design_row(chooser.plan, best)["battery_kwh"], *life.capacity_kwh],
+def cash_flows_of(chooser: Chooser, life: Lives) -> CashFlows:
+    (battery, _), (pv_units, battery_units, *_) = chooser.best.storage, chooser.best.design
+    assets = assets_of(
+        chooser.settings, battery, pv_units, battery_units, life.battery_life_years[0], life.production_kwh[0]
     )
+    savings = (chooser.baseline.yearly_bill - life.yearly_bill)[0]
+    return cash_flows(assets, chooser.settings.finance, bill_savings=savings)
 
 
-def summary_row(chooser: Chooser, life: Life, flows: pd.DataFrame) -> dict[str, Any]:
-    plan, design, rate = chooser.plan, chooser.best.design, chooser.settings.finance.discount_rate
-    kwh = life.first_year.sum() * plan.schedule.step_hours
-    load_kw = life.first_year["load_kw"]
-    used_kwh, own_surplus_kwh = (side.clip(lower=0).sum() * plan.schedule.step_hours for side in (load_kw, -load_kw))
+def shared_rows(chooser: Chooser, flows: CashFlows, *, best: bool) -> dict[str, pd.DataFrame]:
+    home, row = chooser.home, design_row(chooser.home, chooser.best)
+    if row["battery"] is not None:
+        row["battery_kw"] = row["battery_units"] * chooser.settings.batteries[row["battery"]].module_kw or None
+    served_kwh = home.load_kw.sum() * home.schedule.step_hours * home.ageing.load_share
+    return design_rows(flows, row, served_kwh, chooser.baseline.yearly_bill[0], option=home.tariff.name, best=best)
+
+
+def cash_flow_rows(chooser: Chooser, life: Lives, flows: CashFlows) -> pd.DataFrame:
+    inflation, lines = rates_of(flows.finance).inflation, flows.amounts
+    total = np.sum(list(lines.values()), axis=0)
+    own_columns = ("capital", "rebate", "om", "replacement", "bill_savings")
+    columns = {
+        "year": np.arange(len(total)),
+        "bill_before": np.append(0, chooser.baseline.yearly_bill[0] * inflation),
+        "bill_after": np.append(0, life.yearly_bill[0] * inflation),
+        "capital": 0 - lines["capital"] - lines["rebate"],
+        "upkeep": 0 - lines["om"],
+        "replacements": 0 - lines["replacement"],
+        "other_income": np.sum([amounts for line, amounts in lines.items() if line not in own_columns], axis=0),
+        "cash_flow": total,
+        "cumulative_cash_flow": total.cumsum(),
+        "cumulative_npv": np.sum(list(flows.present_values.values()), axis=0).cumsum(),
+        "battery_capacity_kwh": [design_row(chooser.home, chooser.best)["battery_kwh"], *life.capacity_kwh[0]],
+    }
+    return pd.DataFrame(columns)
+
+
+def summary_row(chooser: Chooser, life: Lives, first_year: pd.DataFrame, flows: CashFlows) -> dict[str, Any]:
+    home, design = chooser.home, chooser.best.design
+    kwh, load_kw = first_year.sum() * home.schedule.step_hours, first_year["load_kw"]
+    used_kwh, own_surplus_kwh = (side.clip(lower=0).sum() * home.schedule.step_hours for side in (load_kw, -load_kw))
     lost_kwh = max(kwh["export_kw"] + kwh["curtailed_kw"] - own_surplus_kwh, 0)
-    cash, after = flows["cash_flow"].to_numpy(), float(life.bills.total[0].sum())
-    row = design_row(plan, chooser.best) | {
-        "capital_cost": flows["capital"].sum(),
-        "bill_before": chooser.baseline_bill,
-        "bill_without_system": plan.monthly_without_system.sum(),
+    before, after = chooser.baseline.yearly_bill[0, 0], life.yearly_bill[0, 0]
+    row = design_row(home, chooser.best) | {
+        "capital_cost": flows.capital_cost,
+        "bill_before": before,
+        "bill_without_system": home.baseline.yearly_bill[0, 0],
         "bill_after": after,
-        "savings": chooser.baseline_bill - after,
+        "savings": before - after,
         "pv_kwh": kwh["pv_kw"],
-        "import_kwh": kwh["import_kw"],
-        "export_kwh": kwh["export_kw"],
+        "import_kwh": life.bills.import_kwh[0, 0].sum(),
+        "export_kwh": life.bills.export_kwh[0, 0].sum(),
         "self_consumption": max(1 - lost_kwh / kwh["pv_kw"], 0) if kwh["pv_kw"] > 0 else None,
         "self_sufficiency": 1 - kwh["import_kw"] / used_kwh if used_kwh else None,
     }
     if design.pv_units or design.battery_units:
-        row["mirr"] = mirr(cash, rate)
-        row["payback_years"], row["discounted_payback_years"] = payback_years(cash), payback_years(cash, rate)
+        row["mirr"] = mirr(flows.unlevered, rates_of(flows.finance).nominal_discount_rate)
+        row["payback_years"] = flows.payback_years
+        row["discounted_payback_years"] = payback_years(flows.unlevered_present_value)
     return row
 
 
-def monthly(life: Life, before: np.ndarray) -> pd.DataFrame:
+def monthly(life: Lives, baseline: Lives) -> pd.DataFrame:
     bills = life.bills
-    columns = {"bill_after": bills.total[0], "import_kwh": bills.import_kwh[0], "export_kwh": bills.export_kwh[0]}
-    return pd.DataFrame({"month": range(1, 13), "bill_before": before, **columns})
+    columns = {"bill_before": baseline.bills.total, "bill_after": bills.total}
+    columns |= {"import_kwh": bills.import_kwh, "export_kwh": bills.export_kwh}
+    return pd.DataFrame({"month": range(1, 13)} | {name: values[0, 0] for name, values in columns.items()})
 
 
 def break_even(chooser: Chooser, best_npv_without_battery: float) -> pd.DataFrame:
@@ -85,7 +111,7 @@ def break_even(chooser: Chooser, best_npv_without_battery: float) -> pd.DataFram
         product = chooser.settings.batteries[battery]
         rivals = (chooser.without_battery.npv, best_npv_without_battery)
         price, overall = (chooser.break_even_unit_price(battery, npv) for npv in rivals)
-        rows.append((battery, product.pack_cost, price, price and price / product.pack_kwh, overall))
+        rows.append((battery, product.module_price, price, price and price / product.module_kwh, overall))
     prices = ["unit_price", "break_even_unit_price", "break_even_price_per_kwh", "overall_break_even_unit_price"]
     return pd.DataFrame(rows, columns=["battery", *prices]).astype(dict.fromkeys(prices, float))
 
@@ -97,8 +123,8 @@ def sizes(chooser: Chooser) -> pd.DataFrame:
     facing = best.design if best.design.pv_units else chooser.best_with_panels
     least_pv = chooser.settings.pv.unit_range[0] if chooser.settings.pv else 0
     panels = sorted({best.design.pv_units, *spread_over(least_pv, space.most.pv_units, _MOST_PV_SIZES)})
-    packs = [stored.design.battery_units, *spread_over(0, space.most.battery_units, _MOST_BATTERY_SIZES)]
-    designs = [facing._replace(pv_units=n, battery_units=count) for count in sorted(set(packs)) for n in panels]
+    batteries = [stored.design.battery_units, *spread_over(0, space.most.battery_units, _MOST_BATTERY_SIZES)]
+    designs = [facing._replace(pv_units=n, battery_units=count) for count in sorted(set(batteries)) for n in panels]
     values = chooser.npv(stored.storage, designs)
-    rows = [design_row(chooser.plan, Choice(stored.storage, *pair)) for pair in zip(designs, values, strict=True)]
+    rows = [design_row(chooser.home, Choice(stored.storage, *pair)) for pair in zip(designs, values, strict=True)]
     return pd.DataFrame(rows)[["battery", "mode", "pv_kw", "battery_kwh", "npv"]]

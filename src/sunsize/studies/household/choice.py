@@ -7,10 +7,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from sunsize.economics.discounting import npv
-from sunsize.studies.household.money import battery_purchases, costs_of, grown
+from sunsize.components.costs import CostFactors, cost_factors, incentive_values
+from sunsize.economics.cash_flows import after_tax_value, cash_flows
+from sunsize.studies.household.home import NOTHING, Design, Home, Lives, Storage
+from sunsize.studies.household.investment import assets_of
 from sunsize.studies.household.operation import LANES
-from sunsize.studies.household.plan import NOTHING, Design, Plan, Storage
 from sunsize.studies.household.search import Score, Space, best_of, refine, search
 
 _LEAST_YIELD_KWH_PER_KW = 700
@@ -30,13 +31,15 @@ class Choice:
 
 
 class Chooser:
-    def __init__(self, plan: Plan, baseline_bill: float) -> None:
-        """`baseline_bill` is a year on the cheapest plan without a system."""
-        self.plan, self.settings, self.baseline_bill = plan, plan.settings, baseline_bill
+    def __init__(self, home: Home, baseline: Lives) -> None:
+        """`baseline` is the life on the cheapest tariff with no new equipment."""
+        self.home, self.settings, self.baseline = home, home.settings, baseline
+        self._incentive_values = incentive_values(self.settings.pv, self.settings.finance)
+        self._battery_life_years: dict[tuple[Storage, Design], float | None] = {}
         self._known: dict[Storage, dict[Design, float]] = {}
         self._spaces: dict[Storage, list[Space]] = {}
         self._present_cost = cache(self._work_out_present_cost)
-        self.without_battery = self._search(Storage(), [])
+        self.without_battery = self._search(home.no_new_battery, [])
         self.with_battery: list[Choice] = []
         for battery, product in self.settings.batteries.items():
             for mode in dict.fromkeys(self.settings.modes) if product.max_units != 0 else ():
@@ -58,8 +61,8 @@ class Chooser:
     @property
     def best_with_panels(self) -> Design:
         """Without a battery. It is known even where the best design has no panels."""
-        designs = [design for design in self._known[Storage()] if design.pv_units]
-        return best_of(designs or [NOTHING], partial(self.npv, Storage()))
+        designs = [design for design in self._known[self.home.no_new_battery] if design.pv_units]
+        return best_of(designs or [NOTHING], partial(self.npv, self.home.no_new_battery))
 
     def spaces(self, storage: Storage) -> list[Space]:
         return self._spaces[storage if storage.battery is None else self._alike(storage)]
@@ -69,19 +72,24 @@ class Chooser:
         new = [design for design in dict.fromkeys(designs) if design not in known]
         for start in range(0, len(new), LANES):
             batch = new[start : start + LANES]
-            savings = grown(self.settings, self.baseline_bill - self.plan.yearly_bills(storage, batch))
-            for design, worth in zip(batch, npv(savings, self.settings.finance.discount_rate).tolist(), strict=True):
-                known[design] = worth - self._present_cost(storage.battery, design.pv_units, design.battery_units)
+            lives = self.home.lives(storage, batch)
+            income = (self.baseline.yearly_bill - lives.yearly_bill) @ after_tax_value(self.settings.finance)
+            income += lives.production_kwh @ self._incentive_values
+            for design, worth, life in zip(batch, income.tolist(), lives.battery_life_years, strict=True):
+                known[design] = worth - self._present_cost(storage.battery, design.pv_units, design.battery_units, life)
+                self._battery_life_years[storage, design] = life
         return np.array([known[design] for design in designs])
 
     def break_even_unit_price(self, battery: str, npv_to_match: float) -> float | None:
         """The highest price of a unit at which some design with it is worth as much. None unless above 0."""
         product, finance = self.settings.batteries[battery], self.settings.finance
-        purchases = float(npv(battery_purchases(product, finance.years), finance.discount_rate))
+        factors_at = cache(partial(cost_factors, product, finance))
 
         def price(storage: Storage, designs: Sequence[Design]) -> np.ndarray:
-            units = np.array([design.battery_units for design in designs])
-            return product.pack_cost + (self.npv(storage, designs) - npv_to_match) / (units * purchases)
+            gain, units = self.npv(storage, designs) - npv_to_match, np.array([one.battery_units for one in designs])
+            factors = CostFactors(*np.array([factors_at(self._battery_life_years[storage, one]) for one in designs]).T)
+            surcharge = factors.surcharge_worth(gain, product, units * product.module_kw, units * product.module_kwh)
+            return product.module_price + surcharge / units
 
         starts = []
         for storage in [storage for storage in self._spaces if storage.battery == battery]:
@@ -104,46 +112,52 @@ class Chooser:
 
     def _alike(self, storage: Storage) -> Storage:
         """The first mode that runs the same way on this plan."""
-        mode = next(mode for mode in self.settings.modes if self.plan.same_operation(mode, storage.mode))
+        mode = next(mode for mode in self.settings.modes if self.home.same_operation(mode, storage.mode))
         return Storage(storage.battery, mode)
 
-    def _work_out_present_cost(self, battery: str | None, pv_units: int, battery_units: int) -> float:
-        costs = costs_of(self.settings, battery, pv_units, battery_units)
-        return float(npv(costs.total, self.settings.finance.discount_rate))
+    def _work_out_present_cost(
+        self, battery: str | None, pv_units: int, battery_units: int, life_years: float | None
+    ) -> float:
+        return -cash_flows(
+            assets_of(self.settings, battery, pv_units, battery_units, life_years), self.settings.finance
+        ).npv
 
     def _search(self, storage: Storage, hints: list[Design]) -> Choice:
-        pv, load_kw = self.settings.pv, self.plan.load_kw.abs().mean()
+        pv, load_kw = self.settings.pv, abs(self.home.net_load_kw).mean()
         product = self.settings.batteries[storage.battery] if storage.battery is not None else None
         least_pv, most_pv = pv.unit_range if pv else (0, 0)
-        least_packs, most_packs = (max(product.unit_range[0], 1), product.unit_range[1]) if product else (0, 0)
+        least_batteries, most_batteries = (max(product.unit_range[0], 1), product.unit_range[1]) if product else (0, 0)
         # Where there is no limit, start from panels for the year's use and storage for a day's.
-        ample_pv = least_pv + 1 + math.ceil(load_kw * 8760 / _LEAST_YIELD_KWH_PER_KW / pv.kit_kw) if pv else 0
-        ample_packs = least_packs + 1 + math.ceil(load_kw * 24 / product.pack_kwh) if product else 0
+        ample_pv = least_pv + 1 + math.ceil(load_kw * 8760 / _LEAST_YIELD_KWH_PER_KW / pv.module_kw) if pv else 0
+        ample_batteries = least_batteries + 1 + math.ceil(load_kw * 24 / product.module_kwh) if product else 0
         score: Score = partial(self.npv, storage)
         for _ in range(_WIDENINGS + 1):
             panels = range(least_pv, (ample_pv if most_pv is None else most_pv) + 1)
-            packs = range(least_packs, (ample_packs if most_packs is None else most_packs) + 1)
-            self._spaces[storage] = spaces = self._spaces_of(panels, packs)
+            batteries = range(least_batteries, (ample_batteries if most_batteries is None else most_batteries) + 1)
+            self._spaces[storage] = spaces = self._spaces_of(panels, batteries)
             found = [search(space, score, self.settings.seed, hints) for space in spaces]
             best = best_of(found, score)
             wants_panels = most_pv is None and best.pv_units == ample_pv
-            wants_packs = most_packs is None and best.battery_units == ample_packs
-            if not (wants_panels or wants_packs):
+            wants_batteries = most_batteries is None and best.battery_units == ample_batteries
+            if not (wants_panels or wants_batteries):
                 return Choice(storage, best, float(score([best])[0]))
-            ample_pv, ample_packs = ample_pv * (4 if wants_panels else 1), ample_packs * (4 if wants_packs else 1)
+            ample_pv, ample_batteries = (
+                ample_pv * (4 if wants_panels else 1),
+                ample_batteries * (4 if wants_batteries else 1),
+            )
         key, units = ("pv", best.pv_units) if wants_panels else (f"batteries.{storage.battery}", best.battery_units)
         raise NoBestSize(
-            f'On "{self.plan.tariff.name}", more of `{key}` still pays at {units:,} units, so no size is best. '
+            f'On "{self.home.tariff.name}", more of `{key}` still pays at {units:,} units, so no size is best. '
             f"Set `{key}.max_units` to what there is room for, and check its costs."
         )
 
-    def _spaces_of(self, panels: range, packs: range) -> list[Space]:
+    def _spaces_of(self, panels: range, batteries: range) -> list[Space]:
         """Designs without panels face no way, so they are searched apart."""
-        sunlight, spaces = self.plan.sunlight, []
+        sunlight, spaces = self.home.sunlight, []
         if 0 in panels:
-            spaces.append(Space(Design(0, packs[0], 0, 0), Design(0, packs[-1], 0, 0)))
+            spaces.append(Space(Design(0, batteries[0], 0, 0), Design(0, batteries[-1], 0, 0)))
         if panels[-1]:
-            least = Design(max(panels[0], 1), packs[0], 0, 0)
-            most = Design(panels[-1], packs[-1], len(sunlight.tilts_deg) - 1, len(sunlight.azimuths_deg) - 1)
+            least = Design(max(panels[0], 1), batteries[0], 0, 0)
+            most = Design(panels[-1], batteries[-1], len(sunlight.tilts_deg) - 1, len(sunlight.azimuths_deg) - 1)
             spaces.append(Space(least, most, sunlight.azimuth_wraps))
         return spaces

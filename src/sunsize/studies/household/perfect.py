@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
+from sunsize.components.battery.bank import bank_of
 from sunsize.components.battery.block import battery_block
+from sunsize.components.battery.settings import BatteryUnits
 from sunsize.solver.model import Solver, values, weighted_sum
 from sunsize.solver.steps import Steps
-from sunsize.studies.household.plan import Design, Plan
-from sunsize.studies.household.settings import BatteryProduct
+from sunsize.studies.household.home import Design, Home
 from sunsize.tariffs.block import approximations, grid_block
 
 
@@ -18,25 +19,26 @@ class Yardstick(NamedTuple):
     is_least: bool  # otherwise some dispatch may cost less still
 
 
-def perfect_dispatch(plan: Plan, product: BatteryProduct, design: Design) -> Yardstick | None:
+def perfect_dispatch(home: Home, product: BatteryUnits, design: Design) -> Yardstick | None:
     """The battery may also sell to the grid, and PV may be curtailed. None if the solver runs out of time."""
-    schedule, load_kw, pv_kw = plan.schedule, plan.load_kw.to_numpy(), np.maximum(plan.pv_kw(design), 0)
+    schedule, load_kw, pv_kw = home.schedule, home.net_load_kw, np.maximum(home.pv_kw(design), 0)
     steps = Steps(len(load_kw), schedule.step_hours)
-    kwh = design.battery_units * product.pack_kwh
-    kw = design.battery_units * product.pack_kw if product.pack_kw else None
-    most_flow_kw = kw or kwh / steps.hours / product.round_trip_efficiency
-    sells_all = plan.tariff.export.rule == "buy_all_sell_all"
+    bank = bank_of(product, home.existing_battery)
+    kwh = bank.kwh(design.battery_units * product.module_kwh)
+    kw = bank.kw(design.battery_units * product.module_kw) if product.module_kw else None
+    most_flow_kw = kw or kwh / steps.hours / bank.losses.round_trip_efficiency
+    sells_all = home.tariff.export.rule == "buy_all_sell_all"
     short_kw = load_kw if sells_all else load_kw - pv_kw
     # Curtailing can gain only under an export limit or a negative price. Elsewhere its variables just slow the solve.
     may_curtail = (
-        plan.tariff.export.limit_kw is not None or min(schedule.export_price.min(), schedule.import_price.min()) < 0
+        home.tariff.export.limit_kw is not None or min(schedule.export_price.min(), schedule.import_price.min()) < 0
     )
     spare_kw = (np.zeros_like(pv_kw) if sells_all else pv_kw) + np.maximum(-load_kw, 0) if may_curtail else 0 * pv_kw
     most_import_kw = np.maximum(short_kw + spare_kw + most_flow_kw, 0)
     most_export_kw = np.maximum(-short_kw + (0 if sells_all else most_flow_kw), 0)
 
     model = pyo.ConcreteModel()
-    model.battery = battery = battery_block(steps, product, kwh, kw)
+    model.battery = battery = battery_block(steps, bank.losses, kwh, kw)
     model.grid = grid = grid_block(
         steps, schedule, most_import_kw, most_export_kw, usual_import_kw=np.maximum(short_kw, 0)
     )
@@ -55,8 +57,8 @@ def perfect_dispatch(plan: Plan, product: BatteryProduct, design: Design) -> Yar
     # The solver may buy and sell in one step where selling pays more, which no meter allows.
     net_kw = values(grid.import_kw) - values(grid.export_kw)
     bought_kw, sold_kw = np.maximum(net_kw, 0), np.maximum(-net_kw, 0)
-    reached = plan.biller.settle(plan.biller.read(bought_kw, sold_kw)).yearly
+    reached = home.biller.settle(home.biller.read(bought_kw, sold_kw)).yearly
     is_least = reached <= solution.objective + 0.01 + 1e-4 * abs(reached) and not approximations(schedule)
     if sells_all:
-        reached = plan.biller.settle(plan.biller.read(bought_kw, sold_kw + pv_kw)).yearly
-    return Yardstick(reached, is_least)
+        reached = home.biller.settle(home.biller.read(bought_kw, sold_kw + pv_kw)).yearly
+    return Yardstick(reached + (home.lost_in_netting.yearly if home.lost_in_netting else 0), is_least)

@@ -7,56 +7,67 @@ import numpy as np
 import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
+from sunsize.components.costs import rebate_warnings
+from sunsize.economics.discounting import rates_of
+from sunsize.studies.existing import metered_site
 from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
+from sunsize.studies.household.home import Home, Lives
 from sunsize.studies.household.perfect import perfect_dispatch
-from sunsize.studies.household.plan import Life, Plan
 from sunsize.studies.household.settings import Household
 from sunsize.studies.household.sunlight import Sunlight
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.schedule import billing_step
-from sunsize.timeline.calendar import HOUR, at_step, one_year, step_of
+from sunsize.timeline.calendar import HOUR, step_of
+
+_WORN_OUT_SHARE = 0.6
 
 
 def run(settings: Household, inputs: Inputs) -> Outcome:
-    plans, warnings = plans_of(settings, inputs)
-    before = min((plan.monthly_without_system for plan in plans), key=np.sum)
+    homes, warnings = homes_of(settings, inputs)
+    rates = rates_of(settings.finance)
+    baseline = min((home.baseline for home in homes), key=lambda life: rates.levelised(life.yearly_bill[0]))
     try:
-        choosers = [Chooser(plan, float(before.sum())) for plan in plans]
+        choosers = [Chooser(home, baseline) for home in homes]
     except NoBestSize as reason:
         return Outcome(status="infeasible", message=str(reason), warnings=warnings)
 
     winner = max(choosers, key=lambda chooser: round(chooser.best.npv, 6))
     parts = defaultdict(list)
     for chooser in choosers:
-        plan, best = chooser.plan, chooser.best
-        life = plan.life(best.storage, best.design)
-        flows = assessment.cash_flows(chooser, life)
-        row = assessment.summary_row(chooser, life, flows) | {"best": chooser is winner}
+        home, best = chooser.home, chooser.best
+        life, first_year = home.lives(best.storage, [best.design]), home.first_year(best.storage, best.design)
+        flows = assessment.cash_flows_of(chooser, life)
+        for name, frame in assessment.shared_rows(chooser, flows, best=chooser is winner).items():
+            parts[name].append(frame)
+        row = assessment.summary_row(chooser, life, first_year, flows) | {"best": chooser is winner}
         row["perfect_dispatch_savings"] = _perfect_savings(chooser, row["savings"], warnings)
         choices = [chooser.without_battery, *chooser.with_battery]
         own = {
             tables.SUMMARY: pd.DataFrame([row]),
-            tables.MODES: pd.DataFrame([assessment.design_row(plan, choice) for choice in choices]),
+            tables.MODES: pd.DataFrame([assessment.design_row(home, choice) for choice in choices]),
             tables.BREAK_EVEN: assessment.break_even(chooser, max(other.without_battery.npv for other in choosers)),
-            tables.CASH_FLOWS: flows,
-            tables.MONTHLY: assessment.monthly(life, before),
+            tables.CASH_FLOWS: assessment.cash_flow_rows(chooser, life, flows),
+            tables.MONTHLY: assessment.monthly(life, baseline),
         }
         if chooser is winner:
-            period = np.array(["off_peak", "shoulder", "peak"])[plan.periods]
+            period = np.array(["off_peak", "shoulder", "peak"])[home.periods]
             own[tables.SIZES] = assessment.sizes(chooser)
-            own[tables.DISPATCH] = life.first_year.assign(period=period).rename_axis("time").reset_index()
+            own[tables.DISPATCH] = first_year.assign(period=period).rename_axis("time").reset_index()
             warnings += _doubts_about_design(chooser, life)
         for table, frame in own.items():
-            parts[table.name].append(frame.assign(tariff=plan.tariff.name))
+            parts[table.name].append(frame.assign(tariff=home.tariff.name))
     return Outcome({name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}, warnings=warnings)
 
 
-def plans_of(settings: Household, inputs: Inputs) -> tuple[list[Plan], list[str]]:
-    load, location = inputs.load(settings.load), inputs.weather(settings.site).location
-    load_kw, warnings = one_year(load.kw)
+def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]]:
+    location = inputs.weather(settings.site).location
+    meter, existing_battery, warnings = metered_site(settings, settings.load, inputs)
     tariffs = [inputs.tariff(name) for name in settings.tariffs]
-    meter_step = step_of(load_kw.index)
+    warnings += settings.idle_key_warnings(burns_fuel=False, sells_exports=any(map(sells_exports, tariffs)))
+    warnings += settings.free_equipment_warnings()
+    meter_step = step_of(meter.load_kw.index)
     usual_step = max(meter_step, HOUR / 4) if any(tariff.demand_charges for tariff in tariffs) else HOUR
     step = {"meter": meter_step, "hourly": HOUR, None: usual_step}[settings.resolution]
     # A longer step flatters PV, so plans compare fairly only if all take the shortest that any of them needs.
@@ -67,38 +78,28 @@ def plans_of(settings: Household, inputs: Inputs) -> tuple[list[Plan], list[str]
             f"The load is averaged over {step.total_seconds() / 60:g} minutes, so PV seems to serve more of it than "
             "it does, and savings may be a few per cent too high. `resolution: meter` is slower but avoids that."
         )
-    if "export_kw" in load.table and load.table["export_kw"].any():
-        net_kw = load_kw - load.table["export_kw"].loc[load_kw.index]
-        cancelled_kwh = load_kw.sum() * (meter_step / HOUR) - at_step(net_kw, step).clip(lower=0).sum() * (step / HOUR)
-        warnings.append("The meter already records exports. They go on as they are, and a battery may store them.")
-        if cancelled_kwh >= 1:
+    sunlight = Sunlight(settings, inputs, meter.load_kw.index)
+    homes = [Home(settings, tariff, meter, existing_battery, step, location, sunlight) for tariff in tariffs]
+    for home in homes:
+        warnings += home.schedule.warnings
+        if max(home.windows, default=home.step) > home.step:
+            minutes = home.step.total_seconds() / 60
             warnings.append(
-                f"{cancelled_kwh:,.0f} kWh of the meter's imports cancel against exports in the same step, so bills "
-                "with and without a system are both too low. The `bill` study keeps them apart."
-            )
-        load_kw = net_kw
-    sunlight = Sunlight(settings, inputs, load_kw.index)
-    plans = [Plan(settings, tariff, load_kw, step, location, sunlight) for tariff in tariffs]
-    for plan in plans:
-        warnings += plan.schedule.warnings
-        if max(plan.windows, default=plan.step) > plan.step:
-            minutes = plan.step.total_seconds() / 60
-            warnings.append(
-                f'Tariff "{plan.tariff.name}" measures demand or nets exports over more than the {minutes:g}-minute '
+                f'Tariff "{home.tariff.name}" measures demand or nets exports over more than the {minutes:g}-minute '
                 "steps that its other terms need. Each step counts alone, so its bills are somewhat too high."
             )
-    return plans, warnings
+    return homes, warnings
 
 
 def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> float | None:
-    (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.plan.tariff.name
+    (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.home.tariff.name
     if battery is None:
         return savings
-    if chooser.plan.step < HOUR / 4:
+    if chooser.home.step < HOUR / 4:
         warnings.append("Perfect dispatch is left out at steps under 15 minutes, where it would need several GB.")
         return None
     with PauseGC():  # collections would take a third of the time
-        yardstick = perfect_dispatch(chooser.plan, chooser.settings.batteries[battery], design)
+        yardstick = perfect_dispatch(chooser.home, chooser.settings.batteries[battery], design)
     if yardstick is None:
         warnings.append(f'Perfect dispatch on "{name}" could not be solved in time. Try `resolution: hourly`.')
         return None
@@ -106,26 +107,30 @@ def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> f
         warnings.append(
             f'Perfect dispatch on "{name}" is the best that was found. Its prices allow no proof that none saves more.'
         )
-    return max(chooser.baseline_bill - yardstick.bill, savings)
+    return max(chooser.baseline.yearly_bill[0, 0] - yardstick.bill, savings)
 
 
-def _doubts_about_design(chooser: Chooser, life: Life) -> Iterator[str]:
+def _doubts_about_design(chooser: Chooser, life: Lives) -> Iterator[str]:
     settings, design, battery = chooser.settings, chooser.best.design, chooser.best.storage.battery
     years = settings.finance.years
-    if settings.pv and design.pv_units and not settings.pv.price(design.pv_units):
+    if settings.pv:
+        yield from rebate_warnings("pv", settings.pv, design.pv_units * settings.pv.module_kw)
+    if settings.pv and design.pv_units and not settings.pv.is_priced:
         yield "The panels cost nothing, as `pv` gives no price."
     if settings.pv and design.pv_units and design.pv_units == settings.pv.max_units != settings.pv.min_units:
         yield "The best design has as many panels as `pv.max_units` allows. More might pay."
     if battery is None:
         return
     product = settings.batteries[battery]
-    if not product.pack_cost:
+    units = design.battery_units
+    yield from rebate_warnings(f"batteries.{battery}", product, units * product.module_kw, units * product.module_kwh)
+    if not product.is_priced:
         yield f"The battery costs nothing, as `batteries.{battery}` gives no price."
-    if product.life_years is None and years > 15:
+    if life.battery_life_years[0] is None and years > 15:
         yield f"The battery is taken to last all {years} years, which few do. Set `batteries.{battery}.life_years`."
-    least_share = life.capacity_kwh.min() / (design.battery_units * product.pack_kwh)
-    if least_share < product.end_of_life_capacity - 1e-9:
+    least_share = life.capacity_kwh.min() / (units * product.module_kwh)
+    if least_share < (product.end_of_life_capacity if product.fade_per_cycle else _WORN_OUT_SHARE) - 1e-9:
         yield (
-            f"The battery is used past its `cycle_life`, until it has faded to {least_share:.0%} of its capacity. "
-            f"To replace it sooner, lower `batteries.{battery}.life_years`."
+            f"The battery is used {'past its `cycle_life`, ' * bool(product.fade_per_cycle)}until it has faded to "
+            f"{least_share:.0%} of its capacity. To replace it sooner, lower `batteries.{battery}.life_years`."
         )

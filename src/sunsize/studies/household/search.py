@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunsize.studies.household.plan import Design
+from sunsize.studies.household.home import Design
 
 MOST_TRIED_IN_FULL = 700
 PARTICLES, GENERATIONS = 16, 8
@@ -100,7 +100,10 @@ def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
     # Panels and storage gain from each other, so another number of batteries may pay only with other panels.
     rows = [
         row,
-        *([space.nearest((n, units, *facing)) for n, _, *facing in row] for units in _near_packs(space, design)),
+        *(
+            [space.nearest((n, units, *facing)) for n, _, *facing in row]
+            for units in _near_battery_units(space, design)
+        ),
     ]
     column = space.around(design, _STAY, far, _STAY, _STAY)
     sizes = list(dict.fromkeys([*itertools.chain(*rows), *column]))
@@ -115,7 +118,7 @@ def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
     return list(dict.fromkeys([*best, *peaks, *_top([best_of(some, score) for some in rows[1:]], score)]))
 
 
-def _near_packs(space: Space, design: Design) -> list[int]:
+def _near_battery_units(space: Space, design: Design) -> list[int]:
     near = space.around(design, _STAY, range(-2, 3), _STAY, _STAY)
     wide = spread_over(space.least.battery_units, space.most.battery_units, 3)
     return sorted({*wide, *(other.battery_units for other in near)} - {design.battery_units})

@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from sunsize.components.battery.settings import BatteryLosses, BatteryUnits
-from sunsize.components.pv.settings import PvAgeing, PvArray, PvUnits
-from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
+from sunsize.components.battery.settings import BatteryUnits
+from sunsize.components.equipment import Equipment
+from sunsize.components.pv.settings import PvArray, PvUnits
+from sunsize.components.scenario import PricedScenario
+from sunsize.config.base import MONEY, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffNames
-from sunsize.config.scenario import Scenario
-from sunsize.economics.settings import Finance
 
 Mode = Literal["self_consumption", "shift_peak", "shift_peak_shoulder", "arbitrage_peak", "arbitrage_peak_shoulder"]
 
@@ -47,7 +47,7 @@ Azimuth = Annotated[
 ]
 
 
-class HouseholdPv(PvAgeing, PvUnits):
+class HouseholdPv(PvUnits):
     """The panels to choose from."""
 
     tilt_deg: Tilt | None = key("One tilt, or a range to search. Left out, 20.", "°", default=None)  # type: ignore[assignment]
@@ -60,7 +60,6 @@ class HouseholdPv(PvAgeing, PvUnits):
         default=None,
         min_length=1,
     )
-    subsidy_per_kw: float = key("Taken off the first purchase.", f"{MONEY}/kW", default=0, ge=0)
 
     @model_validator(mode="after")
     def _can_be_searched(self) -> Self:
@@ -72,27 +71,11 @@ class HouseholdPv(PvAgeing, PvUnits):
                 raise mistake(name, "is a range, but only a fixed array can be turned. Give one angle.")
         return self
 
-    def price(self, units: int) -> float:
-        """Before the subsidy. Half way between two sizes, the smaller one's price applies."""
-        kw, by_size = units * self.kit_kw, self.cost_per_kw_by_size
+    def price(self, kw: Any = 0.0, kwh: Any = 0.0, bought: Any = True) -> Any:
+        """Half way between two sizes, the smaller one's price applies."""
+        by_size = self.cost_per_kw_by_size
         per_kw = by_size[min(by_size, key=lambda size: (round(abs(size - kw), 9), size))] if by_size else 0
-        return units * self.kit_cost + per_kw * kw
-
-
-class BatteryProduct(BatteryUnits, BatteryLosses):
-    """One battery on offer. Its depth of discharge is 1 - `min_soc`."""
-
-    end_of_life_capacity: float = key("The capacity left after `cycle_life` cycles.", SHARE, default=1, ge=0.1, le=1)
-    cycle_life: float = key("Full cycles to `end_of_life_capacity`.", "cycles", default=3650, ge=100)
-    replacement_cost_share: float = key("A replacement's price over the first's.", SHARE, default=1, ge=0, le=5)
-
-    @model_validator(mode="after")
-    def _fades_to_something(self) -> Self:
-        if self.changed("cycle_life") and "end_of_life_capacity" not in self.model_fields_set:
-            raise mistake("end_of_life_capacity", "is missing. It says how far the battery fades over `cycle_life`.")
-        if self.changed("replacement_cost_share") and self.life_years is None:
-            raise mistake("life_years", "is missing. It says when `replacement_cost_share` is paid.")
-        return self
+        return super().price(kw, kwh, bought) + per_kw * kw
 
 
 class Inverter(Settings):
@@ -110,15 +93,7 @@ class Maintenance(Settings):
     every_years: int = key("From one visit to the next.", "years", default=1, ge=1, le=100)
 
 
-class HouseholdFinance(Finance):
-    """How later money is counted."""
-
-    price_growth: float = key(
-        "Yearly growth of bills and credits after the first year, net of inflation.", SHARE, default=0, ge=-0.5, le=0.5
-    )
-
-
-class Household(Scenario):
+class Household(PricedScenario):
     """The PV array, battery, operating mode and retail plan with the best net present value."""
 
     study: Literal["household"] = key("The study to run.")
@@ -126,11 +101,10 @@ class Household(Scenario):
     load: LoadName = key("The household's load.")
     tariffs: TariffNames = key("The plans to choose from.", min_length=1)
     pv: HouseholdPv | None = key("The panels on offer.", default=None)
-    batteries: dict[str, BatteryProduct] = key("The batteries on offer, by name. A design has one kind.", default={})
+    batteries: dict[str, BatteryUnits] = key("The batteries on offer, by name. A design has one kind.", default={})
     modes: list[Mode] = key("The ways in which a battery may run.", default=list(get_args(Mode)), min_length=1)
     inverter: Inverter | None = key("Inverter replacement. Left out, none.", default=None)
     maintenance: Maintenance | None = key("Service visits. Left out, none.", default=None)
-    finance: HouseholdFinance = key("The period, discounting and price growth.", default=HouseholdFinance())
     resolution: Literal["hourly", "meter"] | None = key(
         "The simulation's step. Left out, an hour; with demand charges, the meter's step down to 15 minutes.",
         default=None,
@@ -145,9 +119,14 @@ class Household(Scenario):
             raise mistake("inverter", "has no effect without `pv`. Remove it.")
         return self
 
+    def equipment(self) -> dict[str, Equipment]:
+        batteries = {f"batteries.{name}": battery for name, battery in self.batteries.items()}
+        return {"pv": self.pv, **batteries} if self.pv else {**batteries}
+
     def pv_arrays(self) -> list[PvArray]:
-        """The study works out every other model's output itself, as it turns the array."""
-        return [self.pv.array()] if self.pv and self.pv.model == "file" else []
+        """The study works out the output of new panels itself, as it turns them, unless a file gives it."""
+        new = self.pv if self.pv and self.pv.model == "file" else None
+        return [pv.array() for pv in (new, self.existing.pv) if pv]
 
     def rough_seconds(self) -> float:
         turns = self.pv is not None and any(isinstance(a, Settings) for a in (self.pv.tilt_deg, self.pv.azimuth_deg))

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+from sunsize.components.costs import rebate_warnings
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.audit import pays_back_late
-from sunsize.studies.microgrid.equipment import items_of
+from sunsize.studies.microgrid.catalogue import CATALOGUE
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
+from sunsize.studies.microgrid.problem import Problem
+from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.block import approximations
 
 _NOTABLE_SHORTFALL = 0.25  # of the promised savings
@@ -17,7 +20,7 @@ _NOTABLE_BILL_ERROR = 0.03
 
 def why_no_answer(optimiser: Optimiser, outage: Outage | None) -> str:
     settings = optimiser.problem.settings
-    items = items_of(settings)
+    items = optimiser.problem.items
     if settings.roof_area_m2 is not None:
         needed_m2 = sum(
             items[name].sizes["kw"].least * m2 for name, m2 in roof_m2_per_kw(settings).items() if name in items
@@ -68,12 +71,34 @@ def outage_doubts(replay: Operation) -> Iterator[str]:
     """The requirement is met on hourly means, which hide what finer data show."""
     year, design, outage = replay.problem, replay.design, replay.problem.settings.outage
     if outage and outage.hours:
-        most_kw = design.generator_kw + design.kw("battery") + design.kw("pv") * year.kw["pv"]
+        most_kw = design.generator_kw + replay.battery_kw + replay.available_pv_kw
         if (short_kw := (outage.load_share * year.electric_kw - most_kw).max()) > 0.01:
             yield (
                 f"`outage` is met on hourly means. Within some hours its load is up to {short_kw:,.1f} kW more than "
                 "the design can give, so allow for that much more battery power or generation."
             )
+
+
+def _idle_keys(problem: Problem) -> Iterator[str]:
+    settings = problem.settings
+    burns_fuel = bool(settings.generator_types or problem.heat_kw.any() or problem.kw["gas"].any())
+    yield from settings.idle_key_warnings(burns_fuel=burns_fuel, sells_exports=sells_exports(problem.schedule.tariff))
+    given = settings.generators if isinstance(settings.generators, dict) else {}
+    for name, generator in given.items():
+        own = {
+            key for key in generator.given("heat_per_kwh") if generator.heat_per_kwh != CATALOGUE.get(name, {}).get(key)
+        }
+        if own and not problem.heat_kw.any() and not settings.absorption_chiller:
+            yield (
+                f"`generators.{name}.heat_per_kwh` has no effect, as no boiler's heat is there to replace. This study "
+                "does not replace electric heating. For a boiler, give `end_uses.space_heat` or `end_uses.hot_water`."
+            )
+        if generator.fuel_co2_kg_per_kwh is not None and settings.co2 is None:
+            yield f"`generators.{name}.fuel_co2_kg_per_kwh` has no effect without `co2`."
+    pv = settings.pv
+    if pv and pv.model in ("derate", "file") and pv.area_m2 is None and settings.roof_area_m2 is None:
+        for key in pv.given("gcr", "module_efficiency"):
+            yield f"`pv.{key}` has no effect on the `{pv.model}` model without `roof_area_m2`."
 
 
 def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> Iterator[str]:
@@ -92,9 +117,11 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
         yield f"`{on_heat[0]}` has no heat load to serve. Give `end_uses.space_heat` or `end_uses.hot_water`."
     if settings.absorption_chiller and not problem.kw["cooling"].any():
         yield "`absorption_chiller` has no cooling load to serve. Give `end_uses.cooling` or `end_uses.refrigeration`."
-    for name in (name for name, item in items_of(settings).items() if item.costs_capital):
-        group = settings.technologies.get(name) or problem.generators([name])[name]
-        if group.life_years is None and optimum.operation.design.has(name):
+    yield from _idle_keys(problem)
+    for name, item in problem.items.items():
+        design = optimum.operation.design
+        yield from rebate_warnings(name, item.equipment, design.kw(name), design.kwh(name))
+        if item.equipment.is_priced and item.equipment.life_years is None and design.has(name):
             yield f"`{name}` has no `life_years`, so its capital is spread over {settings.finance.years} years."
     if baseline_replay.annual_cost - baseline.accounts.annual_cost > _NOTABLE_BILL_ERROR * abs(
         baseline_replay.annual_cost
@@ -105,7 +132,7 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
             f"costs{', or set `resolution: hourly`' * problem.is_typical_days}."
         )
     is_limited = settings.finance.max_payback_years or settings.roof_area_m2 is not None
-    is_limited = is_limited or all(item.sizes["kw"].most is not None for item in items_of(settings).values())
+    is_limited = is_limited or all(item.sizes["kw"].most is not None for item in problem.items.values())
     if settings.objective != "cost" and not is_limited:
         yield (
             "Nothing limits what the cleanest design may spend, so it can be absurdly large. Set "

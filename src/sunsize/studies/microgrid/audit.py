@@ -6,7 +6,6 @@ import numpy as np
 
 from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.accounts import Accounts
-from sunsize.studies.microgrid.equipment import items_of
 from sunsize.studies.microgrid.formulation import Goal
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation, Store
@@ -37,7 +36,7 @@ def pays_back_late(operation: Operation, accounts: Accounts, baseline_cost: floa
     years = operation.problem.settings.finance.max_payback_years
     if not years or not accounts.capital_cost:
         return False
-    shortfall = accounts.capital_cost / years - (baseline_cost - accounts.operating_cost)
+    shortfall = accounts.outlay / years - (baseline_cost - accounts.operating_cost)
     return shortfall > _TOLERANCE_OF_YEAR * abs(baseline_cost) + 1
 
 
@@ -62,7 +61,7 @@ def broken_rules(operation: Operation, *, repeats: bool = True) -> list[str]:
 
 def _sizes(operation: Operation) -> Iterator[Excess]:
     design, settings = operation.design, operation.problem.settings
-    for name, item in items_of(settings).items():
+    for name, item in operation.problem.items.items():
         for dimension, size in item.sizes.items() if design.has(name) else ():
             chosen = design.sizes[name, dimension]
             yield f"{name} size", max(size.least - chosen, chosen - (np.inf if size.most is None else size.most))
@@ -83,7 +82,7 @@ def _flows(operation: Operation) -> Iterator[Excess]:
     yield "heat balance", operation.heat_wanted_kw - heat_kw
     flows = (operation.import_kw, operation.export_kw, operation.pv_kw, operation.boiler_kw, operation.relieved_kw)
     yield "no negative flow", -np.min([*flows, *battery, *tank, *operation.dropped_kw])
-    yield "PV output", operation.pv_kw - operation.design.kw("pv") * problem.kw["pv"]
+    yield "PV output", operation.pv_kw - operation.available_pv_kw
     yield "export limit", operation.export_kw - np.minimum(problem.export_limit_kw, generated_kw)
     yield "import or export", np.minimum(operation.import_kw, operation.export_kw)
     yield "charge or discharge", np.minimum(battery.charge_kw, battery.discharge_kw)
@@ -95,11 +94,15 @@ def _flows(operation: Operation) -> Iterator[Excess]:
 def _store(operation: Operation, name: str, store: Store, repeats: bool) -> Iterator[Excess]:
     settings, steps = getattr(operation.problem.settings, name), operation.problem.steps
     kwh, kw = operation.design.kwh(name), operation.design.kw(name)
+    if operation.design.has(name):
+        hours = (settings.min_hours, settings.max_hours or np.inf)
+        yield f"{name} hours", max(hours[0] * kw - kwh, kwh - hours[1] * max(kw, 1e-9))
+    if name == "battery":
+        settings, kwh, kw = operation.problem.bank.losses, operation.battery_kwh, operation.battery_kw
     yield f"{name} power", np.maximum(store.charge_kw, store.discharge_kw) - kw
     yield f"{name} capacity", store.stored_kwh - kwh
-    if settings is None or not operation.design.has(name):
+    if not kwh and not kw:
         return
-    yield f"{name} hours", max(settings.min_hours * kw - kwh, kwh - (settings.max_hours or np.inf) * max(kw, 1e-9))
     losses = losses_of(settings, steps.hours)
     added_kw = store.charge_kw * losses.stored_per_charged - store.discharge_kw * losses.drawn_per_delivered
     expected_kwh = store.stored_kwh[steps.previous] * losses.kept_per_step + added_kw * steps.hours
@@ -112,8 +115,8 @@ def _generators(operation: Operation) -> Iterator[Excess]:
     problem = operation.problem
     for name, generator in problem.generators(operation.generators).items():
         running, output_kw, cover_kw = operation.generators[name]
-        running_kw, installed_kw = running * generator.set_kw, operation.design.kw(name)
-        yield f"{name} runs whole units", abs(running - running.round()) * generator.set_kw
+        running_kw, installed_kw = running * generator.module_kw, operation.design.kw(name)
+        yield f"{name} runs whole units", abs(running - running.round()) * generator.module_kw
         yield f"{name} rating", np.maximum(running_kw - installed_kw, output_kw + cover_kw - running_kw)
         yield f"{name} minimum load", generator.min_load * running_kw - output_kw
         yield f"{name} reserve", -cover_kw if generator.fast else abs(cover_kw)

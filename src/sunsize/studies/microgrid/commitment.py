@@ -1,4 +1,4 @@
-"""From a relaxed answer to one in which whole units run, and no flow runs both ways."""
+"""Unit commitment: from a relaxed answer to one in which whole units run, and no flow runs both ways."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from sunsize.solver.matrix import MatrixSolver, Solution
 from sunsize.solver.one_way import NOTHING_KW, keep_one_way
+from sunsize.solver.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
 from sunsize.solver.settings import SolverLimits
-from sunsize.studies.microgrid.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
+from sunsize.studies.microgrid.formulation import Formulation
 
 _WHOLE = 1e-6
 _CAREFUL_ROUNDS = 6
@@ -19,19 +20,18 @@ _NEAR_ENOUGH = 1e-3
 class Commitment:
     """Arrays have one entry for each generator type and step."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation = relaxation
-        formulation, columns = relaxation.formulation, relaxation.solver.columns
+    def __init__(self, formulation: Formulation, relaxation: Relaxation) -> None:
+        self._relaxation, self._one_way, columns = relaxation, formulation.model.one_way, relaxation.solver.columns
         types, count = formulation.problem.generators(formulation.items), formulation.problem.steps.count
         blocks = formulation.generators.values()
         self.running = columns(variable for block in blocks for variable in block.running.values())
         self._above = columns(variable for block in blocks for variable in block.above_minimum_kw.values())
         self._cover = columns(variable for block in blocks for variable in block.cover_kw.values())
         self._covering = [at * count + t for at, block in enumerate(blocks) for t in block.cover_kw]
-        self._rating_kw = np.repeat([generator.set_kw for generator in types.values()], count)
+        self._rating_kw = np.repeat([generator.module_kw for generator in types.values()], count)
         self._min_load = np.repeat([generator.min_load for generator in types.values()], count)
         self._outlet_kw = formulation.problem.electric_kw + formulation.problem.export_limit_kw
-        pairs = (flows[t] for both in formulation.opposites for t in range(count) for flows in both)
+        pairs = (flows[t] for rule in self._one_way for t in range(count) for flows in (rule.forward, rule.backward))
         self._pairs = columns(pairs).reshape(-1, 2)
 
     def is_kept(self, answer: Answer) -> bool:
@@ -87,12 +87,8 @@ class Commitment:
         source = self._relaxation.solver
         limits = SolverLimits(gap=source.limits.gap, time_limit_seconds=max(source.seconds_left, 1e-3))
         solver = MatrixSolver(limits, source.snapshot())
-        highs, everything = solver.highs, np.arange(source.highs.getNumCol(), dtype=np.int32)
-        highs.changeColsBounds(len(everything), everything, *self._one_way_bounds())
-        highs.changeColsIntegrality(len(self.running), self.running, np.ones(len(self.running), dtype=np.uint8))
-        solver.is_mixed = bool(len(self.running))
-        if solver.is_mixed and start is not None:
-            highs.setSolution(len(everything), everything, start.columns)
+        solver.set_bounds(*self._one_way_bounds())
+        solver.make_whole(self.running, None if start is None else start.columns)
         is_cut_off = solver.is_mixed and start is None and math.isfinite(cutoff)
         solution = solver.solve_again(objective_bound=cutoff) if is_cut_off else solver.solve_again()
         if solution.status == "infeasible":
@@ -102,17 +98,11 @@ class Commitment:
         return Answer(*keep_one_way(solver, self._pairs, solution))
 
     def _one_way_bounds(self) -> np.ndarray:
-        """A switch needs a finite limit on each flow. A battery that is not charging gives no more than the load."""
-        relaxation = self._relaxation
-        formulation, bounds = relaxation.formulation, relaxation.bounds.copy()
-        if "battery" in formulation.items:
-            battery, problem = formulation.model.battery, formulation.problem
-            for flow, most_kw in (
-                (battery.charge_kw, problem.connection_kw),
-                (battery.discharge_kw, problem.electric_kw),
-            ):
-                columns = relaxation.solver.columns(flow.values())
-                bounds[UPPER, columns] = np.minimum(bounds[UPPER, columns], most_kw)
+        """A switch needs a finite limit on each flow."""
+        bounds = self._relaxation.bounds.copy()
+        for rule in self._one_way:
+            for flow, most_kw in zip((rule.forward, rule.backward), rule.limits(), strict=True):
+                bounds[UPPER, self._relaxation.solver.columns(flow.values())] = most_kw
         return bounds
 
     def _settle_units(self, bounds: np.ndarray, columns: np.ndarray, leaning: float, *, is_last: bool) -> None:

@@ -1,31 +1,31 @@
-"""What can be bought, in one form for every technology, and what a design costs to own."""
+"""What can be bought, in one form for every technology."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from sunsize.economics.discounting import annuity_factor
-from sunsize.studies.microgrid.settings import Microgrid
-
-GENERATORS = "generators."  # and then the type's name
+from sunsize.components.battery.settings import Battery
+from sunsize.components.capacity import WholeUnits
+from sunsize.components.costs import CostFactors, cost_factors
+from sunsize.components.equipment import Equipment
+from sunsize.economics.discounting import rates_of
+from sunsize.studies.microgrid.settings import GENERATORS, Microgrid
 
 
 @dataclass(frozen=True)
 class Size:
-    """One dimension of an item. Money is for each kW or kWh."""
+    """One dimension of an item."""
 
     least: float
     most: float | None
     per_unit: float | None  # where it comes in whole units
-    capital: float
-    upkeep_per_year: float
 
 
 @dataclass(frozen=True)
 class Item:
+    equipment: Equipment
     sizes: Mapping[str, Size]  # under "kw", "kwh" or both
-    fixed_cost: float
-    annuity: float
+    yearly_cost: CostFactors  # levelised
+    life_years: float | None  # as its use makes it
     is_bought: bool = False  # the fixed cost is spent, whatever the size
 
     @property
@@ -33,13 +33,9 @@ class Item:
         return self.is_bought or any(size.least for size in self.sizes.values())
 
     @property
-    def costs_capital(self) -> bool:
-        return bool(self.fixed_cost) or any(size.capital for size in self.sizes.values())
-
-    @property
     def exists(self) -> bool:
-        """Equipment that must be there and costs no capital is already in place."""
-        return self.required and not self.costs_capital
+        """Equipment that must be there and has no price is already in place."""
+        return self.required and not self.equipment.is_priced
 
     def with_units(self, units: float) -> "Item":
         def fixed(size: Size) -> Size:
@@ -53,7 +49,7 @@ Items = Mapping[str, Item]  # named as in the config: `pv`, `generators.mt_65`
 
 @dataclass(frozen=True)
 class Design:
-    sizes: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by item and dimension
+    sizes: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by item and dimension; no `existing`
     backup_kwh: float = 0.0  # kept in the battery, above `min_soc`, for an outage
 
     def kw(self, item: str) -> float:
@@ -69,13 +65,6 @@ class Design:
     def generator_kw(self) -> float:
         return sum(kw for (item, _), kw in self.sizes.items() if item.startswith(GENERATORS))
 
-    def capital(self, name: str, item: Item) -> float:
-        variable = sum(size.capital * self.sizes.get((name, dimension), 0) for dimension, size in item.sizes.items())
-        return variable + item.fixed_cost * self.has(name)
-
-    def upkeep_per_year(self, name: str, item: Item) -> float:
-        return sum(size.upkeep_per_year * self.sizes.get((name, key), 0) for key, size in item.sizes.items())
-
     def as_fixed(self, items: Items) -> Items:
         """The items that it has, with no choice of size left."""
 
@@ -89,15 +78,18 @@ class Design:
         }
 
 
-def items_of(settings: Microgrid) -> Items:
-    groups = settings.technologies | {GENERATORS + name: type_ for name, type_ in settings.generator_types.items()}
-    items = {}
-    for name, group in groups.items():
-        dimensions = ("kwh", "kw") if hasattr(group, "kwh") else ("kw",)
-        annuity = annuity_factor(settings.finance.discount_rate, group.life_years or settings.finance.years)
-        sizes = {dimension: _size(group, dimension, dimension == dimensions[0]) for dimension in dimensions}
+def items_of(settings: Microgrid, battery_cycles_per_year: float = 0.0) -> Items:
+    items, one_a_year = {}, rates_of(settings.finance).present_value.sum()
+    for name, equipment in settings.equipment().items():
+        life_years = (
+            equipment.life_at(battery_cycles_per_year) if isinstance(equipment, Battery) else equipment.life_years
+        )
+        factors = cost_factors(equipment, settings.finance, life_years)
+        sizes = {dimension: _size(equipment, dimension) for dimension in equipment.DIMENSIONS}
         if all(size.most != 0 for size in sizes.values()):
-            items[name] = Item(sizes, getattr(group, "fixed_cost", 0.0), annuity)
+            items[name] = Item(
+                equipment, sizes, CostFactors(*(float(factor / one_a_year) for factor in factors)), life_years
+            )
     return items
 
 
@@ -118,14 +110,11 @@ def without_optional_generators(items: Items) -> Items:
     return {name: item for name, item in items.items() if item.required or not name.startswith(GENERATORS)}
 
 
-def _size(group: Any, dimension: str, is_first: bool) -> Size:
-    capital, upkeep = getattr(group, f"cost_per_{dimension}"), getattr(group, f"om_per_{dimension}_year", 0.0)
-    fixed = getattr(group, f"fixed_{dimension}", getattr(group, dimension))
-    per_unit, most = getattr(group, f"unit_{dimension}", None), getattr(group, f"max_{dimension}", None)
-    if fixed is not None:
-        return Size(fixed, fixed, None, capital, upkeep)
-    if per_unit is None:
-        return Size(0.0, most, None, capital, upkeep)
-    limits = [limit for limit in (most, group.max_units and group.max_units * per_unit) if limit is not None]
-    capital += is_first * group.unit_cost / per_unit
-    return Size(group.min_units * per_unit, min(limits, default=None), per_unit, capital, upkeep)
+def _size(equipment: Equipment, dimension: str) -> Size:
+    per_unit, most = equipment.per_unit(dimension), getattr(equipment, f"max_{dimension}", None)
+    if (fixed := equipment.fixed(dimension)) is not None:
+        return Size(fixed, fixed, None)
+    if per_unit is None or not isinstance(equipment, WholeUnits):
+        return Size(0.0, most, None)
+    limits = [limit for limit in (most, equipment.max_units and equipment.max_units * per_unit) if limit is not None]
+    return Size(equipment.min_units * per_unit, min(limits, default=None), per_unit)

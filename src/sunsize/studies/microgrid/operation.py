@@ -9,6 +9,7 @@ import numpy as np
 from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.equipment import Design
 from sunsize.studies.microgrid.problem import Problem
+from sunsize.studies.microgrid.year import OWN
 
 
 class Store(NamedTuple):
@@ -31,7 +32,7 @@ class Operation:
     design: Design
     import_kw: np.ndarray
     export_kw: np.ndarray
-    pv_kw: np.ndarray  # used, stored or exported
+    pv_kw: np.ndarray  # used, stored or exported, with what the site already generates
     battery: Store
     heat_storage: Store
     boiler_kw: np.ndarray  # heat
@@ -59,8 +60,30 @@ class Operation:
         return self.total([units.output_kw for units in self.generators.values()])
 
     @property
+    def battery_kwh(self) -> float:
+        """With any existing battery, and as the new one has faded."""
+        return self.problem.bank.kwh(self.design.kwh("battery"))
+
+    @property
+    def battery_kw(self) -> float:
+        return self.problem.bank.kw(self.design.kw("battery"))
+
+    @property
+    def new_pv_kw(self) -> np.ndarray:
+        return self.design.kw("pv") * self.problem.kw["pv"]
+
+    @property
+    def available_pv_kw(self) -> np.ndarray:
+        return self.new_pv_kw + self.problem.kw[OWN]
+
+    @property
     def curtailed_kw(self) -> np.ndarray:
-        return np.maximum(self.design.kw("pv") * self.problem.kw["pv"] - self.pv_kw, 0)
+        return np.maximum(self.available_pv_kw - self.pv_kw, 0)
+
+    @property
+    def battery_cycles_per_year(self) -> float:
+        capacity_kwh = self.design.kwh("battery") + self.problem.bank.existing_kwh
+        return self.problem.bank.losses.cycles(float(self.problem.hours @ self.battery.discharge_kw), capacity_kwh)
 
     @property
     def free_heat_kw(self) -> np.ndarray:
@@ -77,18 +100,18 @@ class Operation:
 
     @property
     def drop_kw(self) -> np.ndarray:
-        return self.design.kw("pv") * self.problem.drop_kw_per_kw
+        return self.design.kw("pv") * self.problem.drop_kw_per_kw + self.problem.own_drop_kw
 
     @property
     def battery_reserve_kw(self) -> np.ndarray:
         """What the battery could add for as long as a drop lasts (eqs. 4.6 and 4.7)."""
-        settings, design = self.problem.settings.battery, self.design
-        if settings is None or not design.has("battery"):
+        settings, design = self.problem.bank.losses, self.design
+        if not self.battery_kwh:
             return np.zeros(self.problem.steps.count)
         mean_kwh = (self.battery.stored_kwh + self.battery.stored_kwh[self.problem.steps.previous]) / 2
-        spare_kwh = mean_kwh - settings.min_soc * design.kwh("battery") - design.backup_kwh
+        spare_kwh = mean_kwh - settings.min_soc * self.battery_kwh - design.backup_kwh
         by_energy_kw = spare_kwh / losses_of(settings).drawn_per_delivered / self.problem.drop_hours
-        return np.maximum(np.minimum(design.kw("battery") - self.battery.discharge_kw, by_energy_kw), 0)
+        return np.maximum(np.minimum(self.battery_kw - self.battery.discharge_kw, by_energy_kw), 0)
 
     @property
     def reserve_kw(self) -> np.ndarray:

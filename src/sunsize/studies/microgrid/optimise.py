@@ -11,7 +11,7 @@ from sunsize.solver.model import relative_gap
 from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.accounts import Accounts, accounts_of
 from sunsize.studies.microgrid.audit import audit, audit_goal
-from sunsize.studies.microgrid.equipment import Design, Items, existing, items_of, without_optional_generators
+from sunsize.studies.microgrid.equipment import Design, Items, existing, without_optional_generators
 from sunsize.studies.microgrid.formulation import Goal
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.outage import Outage
@@ -42,14 +42,14 @@ class NoAnswerError(Exception):
 
 class Optimiser:
     def __init__(self, problem: Problem, outage: Outage | None = None) -> None:
-        self.problem, self._items = problem, items_of(problem.settings)
+        self.problem, self._items = problem, problem.items
         self._outage = outage if outage and outage.starts else None
 
     @cached_property
     def baseline(self) -> Optimum:
         """No new equipment and no outage requirement. The savings rest on it, so a short time limit does not apply."""
         items, problem = existing(self._items), self.problem
-        if items or problem.settings.demand_response or approximations(problem.schedule):
+        if items or problem.has_own_equipment or problem.settings.demand_response or approximations(problem.schedule):
             seconds = max(problem.settings.solver.time_limit_seconds, SolverLimits().time_limit_seconds)
             return self._optimum(Search(problem, items, Goal(), time.monotonic() + seconds).run())
         operation = Operation.grid_only(problem)
@@ -84,7 +84,7 @@ class Optimiser:
 
     def running(self, design: Design) -> Optimum:
         """The best operation of a design that is already chosen."""
-        if not design.sizes and not self.problem.settings.demand_response:
+        if not (design.sizes or self.problem.has_own_equipment or self.problem.settings.demand_response):
             operation = Operation.grid_only(self.problem)
             return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
         goal = Goal(backup_kwh=design.backup_kwh)

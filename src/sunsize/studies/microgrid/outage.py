@@ -10,13 +10,12 @@ import pyomo.core as pyo
 
 from sunsize.compiled import kernel
 from sunsize.components.battery.block import battery_block
-from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import Losses, follow_surplus, losses_of
 from sunsize.solver.steps import Steps
-from sunsize.studies.microgrid.equipment import GENERATORS, Design, Items
+from sunsize.studies.microgrid.equipment import Design, Items
 from sunsize.studies.microgrid.investment import Investment
-from sunsize.studies.microgrid.settings import Microgrid
-from sunsize.studies.microgrid.year import Year
+from sunsize.studies.microgrid.settings import GENERATORS, Microgrid
+from sunsize.studies.microgrid.year import OWN, Year
 from sunsize.timeline.calendar import HOUR
 
 LONGEST_REPORTED_HOURS = 720
@@ -25,7 +24,10 @@ _SHORT_BY_KW = 1e-3  # a solver's rounding is less
 
 
 class Outage:
-    """A model holds only the `starts` that some answer has failed. A few stand for all 8,760."""
+    """A model holds only the `starts` that some answer has failed. A few stand for all 8,760.
+
+    `year` is the worst of the period, with the most fade and load.
+    """
 
     def __init__(self, settings: Microgrid, year: Year) -> None:
         assert settings.outage is not None
@@ -34,7 +36,7 @@ class Outage:
         self.load_kw = settings.outage.load_share * (hourly["electricity"] + hourly["cooling"]).to_numpy()
         self.pv_kw_per_kw = hourly["pv"].to_numpy()
         self._settings = settings
-        self._battery = settings.battery or BatteryLosses()
+        self.own_kw, self.bank = hourly[OWN].to_numpy(), year.bank(settings)
         self.starts: list[int] = []
         self.add_failed_starts(Design())
 
@@ -44,7 +46,7 @@ class Outage:
 
     def add_failed_starts(self, design: Design) -> bool:
         """Add the starts at which a design falls shortest in energy and in power. False if it passes them all."""
-        least_kwh = self._battery.min_soc * design.kwh("battery") + design.backup_kwh
+        least_kwh = self.bank.losses.min_soc * self.bank.kwh(design.kwh("battery")) + design.backup_kwh
         survived, short_kwh = self._ride(design, np.full(len(self.load_kw), least_kwh), self.hours, stop=False)
         if survived.min() >= self.hours:
             return False
@@ -57,13 +59,13 @@ class Outage:
     def why_not(self, items: Items) -> str | None:
         """What stops even the largest design on offer, with its battery full. None if nothing does."""
         largest = self._largest(items)
-        full_kwh = np.full(len(self.load_kw), largest.kwh("battery"))
+        full_kwh = np.full(len(self.load_kw), self.bank.kwh(largest.kwh("battery")))
         survived, _ = self._ride(largest, full_kwh, self.hours, stop=True)
         if survived.min() >= self.hours:
             return None
-        if not largest.has("battery") and not largest.generator_kw:
+        if not full_kwh[0] and not largest.generator_kw:
             return "nothing on offer gives power at night. Add a `battery` or `generators`"
-        short_kw = -self._surplus_kw(largest) - largest.kw("battery")
+        short_kw = -self._surplus_kw(largest) - self.bank.kw(largest.kw("battery"))
         if short_kw.max() > _SHORT_BY_KW:
             hour = int(short_kw.argmax())
             return (
@@ -72,7 +74,7 @@ class Outage:
             )
         start = int(survived.argmin())
         return (
-            f"the largest battery on offer, {largest.kwh('battery'):,.0f} kWh, lasts {survived[start]} of those hours "
+            f"the largest battery on offer, {full_kwh[0]:,.0f} kWh, lasts {survived[start]} of those hours "
             f"from {self.index[start]:%H:%M on %d %B}. Allow a larger one, or more generators"
         )
 
@@ -82,16 +84,16 @@ class Outage:
         generator_kw = sum(investment.kw(name) for name in investment.items if name.startswith(GENERATORS))
         for start in self.starts:
             battery = None
-            if "battery" in investment.items:  # its step 0 is the moment at which the grid fails
-                sizes = investment.kwh("battery"), investment.kw("battery")
-                battery = battery_block(Steps(self.hours + 1), self._battery, *sizes)
+            if "battery" in investment.items or self.bank.existing_kwh:  # its step 0 is when the grid fails
+                sizes = self.bank.kwh(investment.kwh("battery")), self.bank.kw(investment.kw("battery"))
+                battery = battery_block(Steps(self.hours + 1), self.bank.losses, *sizes)
                 block.add_component(f"from_{start}", battery)
                 battery.balance[0].set_value(battery.usable_kwh[0] == backup_kwh)
             for t, hour in enumerate((start + np.arange(self.hours)) % len(self.load_kw), start=1):
                 supply_kw = generator_kw + float(self.pv_kw_per_kw[hour]) * investment.kw("pv")
                 if battery is not None:
                     supply_kw += battery.discharge_kw[t] - battery.charge_kw[t]
-                block.served.add(supply_kw + short_kw >= float(self.load_kw[hour]))
+                block.served.add(supply_kw + short_kw >= float(self.load_kw[hour] - self.own_kw[hour]))
         return block
 
     def _largest(self, items: Items) -> Design:
@@ -110,11 +112,13 @@ class Outage:
         return Design(sizes)
 
     def _surplus_kw(self, design: Design) -> np.ndarray:
-        return design.generator_kw + design.kw("pv") * self.pv_kw_per_kw - self.load_kw
+        return design.generator_kw + design.kw("pv") * self.pv_kw_per_kw + self.own_kw - self.load_kw
 
     def _ride(self, design: Design, stored_kwh: np.ndarray, hours: int, *, stop: bool) -> tuple[np.ndarray, np.ndarray]:
-        sizes = float(design.kwh("battery")), float(design.kw("battery"))
-        return _ride(self._surplus_kw(design), stored_kwh.copy(), *sizes, losses_of(self._battery), hours, stop)
+        kwh, kw = float(self.bank.kwh(design.kwh("battery"))), float(self.bank.kw(design.kw("battery")))
+        return _ride(
+            self._surplus_kw(design), stored_kwh.clip(max=kwh), kwh, kw, losses_of(self.bank.losses), hours, stop
+        )
 
 
 @kernel

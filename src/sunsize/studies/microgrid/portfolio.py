@@ -3,16 +3,15 @@
 import math
 from typing import NamedTuple
 
+from sunsize.solver.relaxation import Answer, no_answer
 from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.commitment import Commitment
-from sunsize.studies.microgrid.cuts import Planes
 from sunsize.studies.microgrid.formulation import Formulation
 from sunsize.studies.microgrid.investment import Key
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.reading import operation_of
-from sunsize.studies.microgrid.relaxation import Answer, Relaxation, no_answer
 
-_MOST_PLANES = 150
+_MOST_CUTS = 150
 
 
 class Found(NamedTuple):
@@ -24,8 +23,8 @@ class Portfolio:
     """`bound` is proven for all of its answers, and infinite if it has none."""
 
     def __init__(self, formulation: Formulation, limits: SolverLimits) -> None:
-        self._relaxation = Relaxation(formulation, limits)
-        self._commitment = Commitment(self._relaxation)
+        self._formulation, self._relaxation = formulation, formulation.relaxation(limits)
+        self._commitment = Commitment(formulation, self._relaxation)
         self._best = no_answer("infeasible")
         self.bound = -math.inf
         self.timed_out = False
@@ -58,17 +57,17 @@ class Portfolio:
         """Leave the solver so near the relaxed optimum that it needs few of its slow iterations."""
         if not len(self._relaxation.amounts):
             return no_answer("infeasible")
-        planes = Planes(self._relaxation, start)
-        for _ in range(_MOST_PLANES):
-            lowest = planes.lowest(planes.ranges)
+        cuts = self._formulation.cuts(self._relaxation, start)
+        for _ in range(_MOST_CUTS):
+            lowest = cuts.lowest(cuts.ranges)
             self.bound = lowest.bound if lowest else math.inf
-            if lowest is None or self.bound >= cutoff or not planes.can_improve(planes.ranges, lowest):
+            if lowest is None or self.bound >= cutoff or not cuts.can_improve(cuts.ranges, lowest):
                 break
-        return planes.best
+        return cuts.best
 
     def _keep(self, answer: Answer) -> Found | None:
         if answer.objective >= self._best.objective:
             return None
         self._best = answer
         self._relaxation.solver.load_answer(answer.columns)
-        return Found(answer.objective, operation_of(self._relaxation.formulation))
+        return Found(answer.objective, operation_of(self._formulation))

@@ -3,21 +3,33 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sunsize.components.battery.bank import Bank
+from sunsize.economics.discounting import rates_of
 from sunsize.solver.steps import Steps
 from sunsize.studies.microgrid.clouds import Clouds
 from sunsize.studies.microgrid.drops import SLOTS, slots_of
-from sunsize.studies.microgrid.equipment import GENERATORS
-from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.studies.microgrid.equipment import Items, items_of
+from sunsize.studies.microgrid.settings import GENERATORS, Microgrid
 from sunsize.studies.microgrid.technology_settings import GeneratorType
 from sunsize.studies.microgrid.typical_days import TypicalDays
-from sunsize.studies.microgrid.year import LOADS, Year
-from sunsize.tariffs.billing import Biller
+from sunsize.studies.microgrid.year import LOADS, METERED, OWN, Year
+from sunsize.tariffs.baseline import lost_in_netting, total_and_feed_in
+from sunsize.tariffs.billing import Bill, Biller
 from sunsize.tariffs.schedule import Schedule
 from sunsize.timeline.calendar import HOUR
+
+
+class Weights(NamedTuple):
+    """One year stands for all. These are its prices over today's, with the years weighted by their discounted value."""
+
+    price: float
+    feed_in: float
+    fuel: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +37,43 @@ class Problem:
     """Arrays are by step, unless they say otherwise."""
 
     settings: Microgrid
+    year: Year
     steps: Steps
     kw: Mapping[str, np.ndarray]  # the columns of a `Year`
     slots: np.ndarray
     schedule: Schedule
     step_of: np.ndarray  # for each step of the schedule
     clouds: Clouds | None = None
+    battery_cycles_per_year: float = 0.0  # for its life
+
+    @cached_property
+    def items(self) -> Items:
+        return items_of(self.settings, self.battery_cycles_per_year)
+
+    @cached_property
+    def bank(self) -> Bank:
+        return self.year.bank(self.settings)
+
+    @property
+    def has_own_equipment(self) -> bool:
+        return bool(self.bank.existing_kwh or self.kw[OWN].any())
+
+    @cached_property
+    def weights(self) -> Weights:
+        rates = rates_of(self.settings.finance)
+        return Weights(*map(rates.levelised, (rates.price_growth, rates.export_price_growth, rates.fuel_price_growth)))
+
+    def levelised(self, bill: Bill) -> float:
+        total, feed_in = total_and_feed_in(bill, self.schedule.tariff)
+        return float(total * self.weights.price - feed_in * (self.weights.feed_in - self.weights.price))
+
+    @cached_property
+    def lost_in_netting(self) -> Bill | None:
+        if not self.kw[OWN].any():
+            return None
+        net_kw = (self.kw[METERED] - self.kw[OWN])[self.step_of]
+        netted = self.biller.settle(self.biller.read(net_kw.clip(0), (-net_kw).clip(0)))
+        return lost_in_netting(self.year.meter, self.year.tariff, self.year.location, netted)
 
     @property
     def is_typical_days(self) -> bool:
@@ -71,7 +114,7 @@ class Problem:
         """The order of size of the site and its equipment."""
         groups = [*self.settings.technologies.values(), *self.settings.generator_types.values()]
         sizes = [getattr(group, key, 0) or 0 for group in groups for key in ("kw", "fixed_kw", "unit_kw")]
-        return float(max(self.electric_kw.max(), self.heat_kw.max(), *sizes, 1.0))
+        return float(max(self.electric_kw.max(), self.heat_kw.max(), self.kw[OWN].max(), *sizes, 1.0))
 
     @cached_property
     def connection_kw(self) -> float:
@@ -105,6 +148,14 @@ class Problem:
         return self.clouds.drops.lost_kw_per_kw(self.slots, self.kw["pv"])
 
     @cached_property
+    def own_drop_kw(self) -> np.ndarray:
+        """That of the existing panels."""
+        rated_kw = _existing_kw(self.settings, self.year)
+        if self.clouds is None or self.clouds.drops is None or not rated_kw:
+            return np.zeros(self.steps.count)
+        return rated_kw * self.clouds.drops.lost_kw_per_kw(self.slots, self.kw[OWN] / rated_kw)
+
+    @cached_property
     def drop_hours(self) -> np.ndarray:
         drops = self.clouds.drops if self.clouds else None
         return np.ones(self.steps.count) if drops is None else np.nan_to_num(drops.hours[self.slots], nan=1)
@@ -135,10 +186,14 @@ def on_typical_days(settings: Microgrid, year: Year, schedule: Schedule, clouds:
     hourly = year.means(HOUR)
     hour_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(hourly))
     days = TypicalDays(hourly["electricity"] + hourly["cooling"], np.bincount(hour_of, schedule.in_demand.sum(axis=0)))
-    kw = {name: days.load(hourly[name].to_numpy()) for name in LOADS}
+    kw = {name: days.load(hourly[name].to_numpy()) for name in (*LOADS, METERED)}
     kw["pv"] = days.sunshine(hourly["pv"].to_numpy(), clouds.cloudy_day_kw_per_kw if clouds else None)
     kw["solar_thermal"] = days.sunshine(hourly["solar_thermal"].to_numpy(), None)
-    return Problem(settings, days.steps, kw, days.slots, schedule, days.step_of_hour[hour_of], clouds)
+    existing_kw = _existing_kw(settings, year)
+    kw[OWN] = days.sunshine(
+        hourly[OWN].to_numpy(), existing_kw * clouds.cloudy_day_kw_per_kw if clouds and existing_kw else None
+    )
+    return Problem(settings, year, days.steps, kw, days.slots, schedule, days.step_of_hour[hour_of], clouds)
 
 
 def on_every_step(
@@ -147,4 +202,9 @@ def on_every_step(
     table = year.means(step)
     step_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(table))
     kw = {name: table[name].to_numpy(copy=True) for name in table}
-    return Problem(settings, Steps(len(table), step / HOUR), kw, slots_of(table.index), schedule, step_of, clouds)
+    return Problem(settings, year, Steps(len(table), step / HOUR), kw, slots_of(table.index), schedule, step_of, clouds)
+
+
+def _existing_kw(settings: Microgrid, year: Year) -> float:
+    """Rated panels whose output is modelled. A net meter's exports have no rating."""
+    return settings.existing.pv.rated_kw if settings.existing.pv and not year.meter.is_net else 0.0

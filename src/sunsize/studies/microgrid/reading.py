@@ -25,7 +25,7 @@ def operation_of(formulation: Formulation) -> Operation:
         return np.where(every_step > 1e-9, every_step, 0)
 
     def store(name: str) -> Store:
-        if not design.has(name):
+        if not (design.has(name) or (name == "battery" and problem.bank.existing_kwh)):
             return Store(nothing, nothing, nothing)
         block = model.component(name)
         return Store(flow(block.charge_kw), flow(block.discharge_kw), np.maximum(stored_kwh(block), 0))
@@ -34,14 +34,14 @@ def operation_of(formulation: Formulation) -> Operation:
     for name, generator in problem.generators({name for name in formulation.items if design.has(name)}).items():
         block = formulation.generators[name]
         running = flow(block.running).round()
-        output_kw = running * generator.min_load * generator.set_kw + flow(block.above_minimum_kw)
+        output_kw = running * generator.min_load * generator.module_kw + flow(block.above_minimum_kw)
         generators[name] = Units(running, output_kw, flow(block.cover_kw))
     return Operation(
         problem,
         design,
         flow(model.grid.import_kw),
         flow(model.grid.export_kw),
-        flow(model.pv.used_kw) if design.has("pv") else nothing,
+        sum(map(flow, formulation.sunshine), nothing),
         store("battery"),
         store("heat_storage"),
         flow(model.boiler.heat_kw) if len(model.boiler.heat_kw) else problem.heat_kw,

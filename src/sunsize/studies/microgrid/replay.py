@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of
 from sunsize.studies.microgrid.audit import audit
 from sunsize.studies.microgrid.controller import Battery, Peaks, Site, Tranches, control, follow_heat
@@ -13,6 +12,7 @@ from sunsize.studies.microgrid.forecast import Expected
 from sunsize.studies.microgrid.operation import Operation, Store, Units
 from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.typical_days import on_day_type
+from sunsize.studies.microgrid.year import OWN
 
 _NO_LIMIT_HOURS = 1e12
 _BAD_DAY = (0.1, 0.5)  # the shares by which load may be above a typical day's, and PV below
@@ -20,7 +20,7 @@ _BAD_DAY = (0.1, 0.5)  # the shares by which load may be above a typical day's, 
 
 def replayed(plan: Operation, year: Problem) -> Operation:
     """`year` has every step. docs/microgrid.md gives the rules."""
-    if not plan.design.sizes and not plan.dropped_kw:
+    if not (plan.design.sizes or plan.dropped_kw or year.has_own_equipment):
         return Operation.grid_only(year)
     operation = _Replay(plan, year).operation()
     audit(operation, repeats=False)
@@ -42,7 +42,7 @@ class _Replay:
         dropped_kw, electric, tranches = self._demand_response()
         names, fleet = self._fleet()
         relieved_kw = np.minimum(plan.relieved_kw[at], year.kw["cooling"])
-        pv_kw = self._design.kw("pv") * year.kw["pv"]
+        pv_kw = self._design.kw("pv") * year.kw["pv"] + year.kw[OWN]
         most_export_kw = np.where(year.export_price >= 0, min(year.export_limit_kw, 1e18), plan.export_kw[at])
         site = Site(
             year.electric_kw - relieved_kw - tranches.dropped_kw.sum(axis=0),
@@ -73,7 +73,7 @@ class _Replay:
         plan, at = self._plan, self._at[:: self._per_hour]
         load_kw = plan.problem.electric_kw - plan.relieved_kw - plan.dropped(electric=True) - plan.generator_kw
         margins = _BAD_DAY if plan.problem.is_typical_days else (0.0, 0.0)
-        return Expected(load_kw[at], self._design.kw("pv") * plan.problem.kw["pv"][at], *margins)
+        return Expected(load_kw[at], plan.available_pv_kw[at], *margins)
 
     def _with_heat(self, operation: Operation) -> Operation:
         surplus_kw = operation.free_heat_kw - operation.heat_wanted_kw
@@ -93,11 +93,13 @@ class _Replay:
         return start_kwh, end_kwh
 
     def _battery(self) -> Battery:
-        kwh, kw = self._design.kwh("battery"), self._design.kw("battery")
-        losses = losses_of(self._year.settings.battery or BatteryLosses(), self._year.steps.hours)
-        losses = losses._replace(min_soc=losses.min_soc + (self._design.backup_kwh / kwh if kwh else 0))
+        bank = self._year.bank
+        kwh, kw = bank.kwh(self._design.kwh("battery")), bank.kw(self._design.kw("battery"))
+        losses = losses_of(bank.losses, self._year.steps.hours)
+        losses = losses._replace(min_soc=min(losses.min_soc + (self._design.backup_kwh / kwh if kwh else 0), 1.0))
+        share = kwh / self._plan.battery_kwh if kwh else 0  # the plan may be for another year of its life
         start_kwh, target_kwh = self._planned_kwh(self._plan.battery)
-        return Battery(kwh, kw, losses, float(start_kwh[0]), target_kwh)
+        return Battery(kwh, kw, losses, float(start_kwh[0] * share), target_kwh * share)
 
     def _peaks(self) -> Peaks:
         planned, year = self._plan.problem, self._year
@@ -116,7 +118,7 @@ class _Replay:
         plan, year = self._plan, self._year
         types = year.generators(plan.generators)
         names = sorted(types, key=lambda name: year.fuel_cost(types[name]).mean() + types[name].om_per_kwh)
-        rating_kw = np.array([types[name].set_kw for name in names], dtype=float)
+        rating_kw = np.array([types[name].module_kw for name in names], dtype=float)
         units = (np.array([self._design.kw(name) for name in names]) / rating_kw).round()
         running, output_kw = np.zeros((2, len(names), year.steps.count))
         spare_hours = np.zeros(len(names))

@@ -8,10 +8,11 @@ import pandas as pd
 from sunsize.studies.microgrid.accounts import Accounts
 from sunsize.studies.microgrid.clouds import Clouds
 from sunsize.studies.microgrid.drops import SLOTS
-from sunsize.studies.microgrid.equipment import GENERATORS, Design
+from sunsize.studies.microgrid.equipment import Design
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import Optimum
 from sunsize.studies.microgrid.problem import Problem
+from sunsize.studies.microgrid.settings import GENERATORS
 from sunsize.studies.microgrid.typical_days import DAY_TYPES
 from sunsize.timeline.calendar import HOUR
 
@@ -80,7 +81,7 @@ def generators(plan: Operation) -> pd.DataFrame:
     hours, rows = plan.problem.hours, []
     for name, generator in plan.problem.generators(plan.generators).items():
         kw, flows = plan.design.kw(name), plan.generators[name]
-        units = round(kw / generator.set_kw)
+        units = round(kw / generator.module_kw)
         rows.append((name.removeprefix(GENERATORS), units, kw, hours @ flows.output_kw, hours @ flows.running / units))
     return pd.DataFrame(rows, columns=["generator", "units", "generator_kw", "generator_kwh", "running_hours"])
 

@@ -2,16 +2,19 @@
 
 import hashlib
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sunsize.components.ageing import ageing_of, at_own_cycles
 from sunsize.config.base import sorted_json
+from sunsize.economics.discounting import rates_of
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.microgrid import advice, rows, tables
 from sunsize.studies.microgrid.accounts import accounts_of
+from sunsize.studies.microgrid.appraisal import appraised
 from sunsize.studies.microgrid.clouds import Clouds, clouds_of
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
@@ -20,7 +23,9 @@ from sunsize.studies.microgrid.problem import Problem, on_every_step, on_typical
 from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR
 from sunsize.studies.microgrid.replay import replayed
 from sunsize.studies.microgrid.settings import Microgrid
-from sunsize.studies.microgrid.year import pv_output, year_of
+from sunsize.studies.microgrid.year import Year, year_of
+from sunsize.tariffs.schedule import Schedule
+from sunsize.timeline.ageing import Condition
 from sunsize.timeline.calendar import HOUR
 
 _MOST_REMEMBERED = 8
@@ -28,40 +33,54 @@ _without_clouds: dict[Any, Optimum] = {}  # a sweep over confidence asks for the
 
 
 def run(settings: Microgrid, inputs: Inputs) -> Outcome:
-    case = Case(settings, inputs)
+    year, cases = year_of(settings, inputs), []
+
+    def sized(battery_cycles_per_year: float) -> Case:
+        cases.append(Case(settings, inputs, year, battery_cycles_per_year))
+        return cases[-1]
+
     try:
-        return case.outcome()
+        return at_own_cycles(
+            settings.battery, sized, lambda case: case.optimum.operation.battery_cycles_per_year
+        ).outcome()
     except NoAnswerError as error:
         if error.timed_out:
             message = "Time ran out before any answer was found. Raise `solver.time_limit_seconds`."
-            return Outcome(status="time_limit", message=message, warnings=case.year.warnings)
-        return Outcome({}, "infeasible", advice.why_no_answer(case.optimiser, case.outage), case.year.warnings)
+            return Outcome(status="time_limit", message=message, warnings=year.warnings)
+        return Outcome({}, "infeasible", advice.why_no_answer(cases[-1].optimiser, cases[-1].outage), year.warnings)
 
 
 class Case:
-    def __init__(self, settings: Microgrid, inputs: Inputs) -> None:
-        self.settings, self.year = settings, year_of(settings, inputs)
+    def __init__(self, settings: Microgrid, inputs: Inputs, recorded: Year, battery_cycles_per_year: float = 0) -> None:
+        self.settings, self._recorded, self._cycles = settings, recorded, battery_cycles_per_year
+        self.ageing = ageing_of(settings.finance, settings.pv, settings.battery, battery_cycles_per_year)
+        rates = rates_of(settings.finance)
+        self.year = recorded.in_condition(self.ageing.weighted(rates.present_value * rates.price_growth))
         self.clouds = None
         if settings.clouds:
-            weather, minutes = inputs.weather(settings.site), self.year.tariff.demand_minutes
-            self.clouds = clouds_of(settings.clouds, pv_output(settings, inputs), weather, minutes)
+            pv_kw_per_kw = inputs.pv(settings.pv_arrays()[0]).clip(lower=0) * self.year.condition.pv_share
+            self.clouds = clouds_of(
+                settings.clouds, pv_kw_per_kw, inputs.weather(settings.site), recorded.tariff.demand_minutes
+            )
         self._schedule = self.year.schedule(HOUR)
-        self.outage = Outage(settings, self.year) if settings.outage else None
+        self.outage = self._outage()
         self.optimiser = Optimiser(self._problem(self.clouds), self.outage)
         self._warnings = list(self.year.warnings)
+        self._replayed = cache(self._replay)
+
+    @property
+    def optimum(self) -> Optimum:
+        return self.optimiser.cleanest if self.settings.objective == "co2" else self.optimiser.cheapest
 
     def outcome(self) -> Outcome:
-        settings, optimiser = self.settings, self.optimiser
+        settings, optimiser, condition = self.settings, self.optimiser, self.year.condition
         if message := advice.runaway(optimiser.cheapest):
             return Outcome({}, "infeasible", message, self._warnings)
-        optimum, baseline = (
-            optimiser.cleanest if settings.objective == "co2" else optimiser.cheapest,
-            optimiser.baseline,
-        )
+        optimum, baseline = self.optimum, optimiser.baseline
         front = optimiser.front(settings.front_points) if settings.objective == "front" else []
-        plan, replay = optimum.operation, self._replayed(optimum.operation)
+        plan, replay = optimum.operation, self._replayed(optimum.operation, condition)
         replay_accounts = accounts_of(replay)
-        baseline_replay = accounts_of(self._replayed(baseline.operation))
+        baseline_replay = accounts_of(self._replayed(baseline.operation, condition))
 
         summary = rows.summary_row(optimum, baseline, replay_accounts, baseline_replay)
         summary |= {
@@ -102,31 +121,38 @@ class Case:
         ]
         late = next((point for point in (optimum, *front) if point.timed_out), None)
         return Outcome(
-            {table.name: frame for table, frame in frames.items()},
+            {table.name: frame for table, frame in frames.items()}
+            | appraised(plan, baseline.operation, self.ageing, self._replayed),
             "time_limit" if late else "ok",
             advice.time_limit_message(late, on_front=late is not optimum) if late else None,
             self._warnings,
         )
 
+    def _outage(self) -> Outage | None:
+        return Outage(self.settings, self._recorded.in_condition(self.ageing.worst)) if self.settings.outage else None
+
     def _problem(self, clouds: Clouds | None) -> Problem:
         if self.settings.resolution == "typical_days":
-            return on_typical_days(self.settings, self.year, self._schedule, clouds)
-        return on_every_step(self.settings, self.year, self._schedule, HOUR, clouds)
+            problem = on_typical_days(self.settings, self.year, self._schedule, clouds)
+        else:
+            problem = on_every_step(self.settings, self.year, self._schedule, HOUR, clouds)
+        return replace(problem, battery_cycles_per_year=self._cycles)
 
     @cached_property
-    def _recorded_year(self) -> Problem:
+    def _replay_step(self) -> tuple[Schedule, pd.Timedelta]:
         step = self.year.step
         if self.settings.replay == "foresight" and step < QUARTER_HOUR and not QUARTER_HOUR % step:
             step = QUARTER_HOUR  # a model of every minute would not fit in memory
-        schedule = self._schedule if step == HOUR else self.year.schedule(step)
-        return on_every_step(self.settings, self.year, schedule, step)
+        return self._schedule if step == HOUR else self.year.schedule(step), step
 
-    def _replayed(self, plan: Operation) -> Operation:
-        by_rules = replayed(plan, self._recorded_year)
+    def _replay(self, plan: Operation, condition: Condition) -> Operation:
+        year = on_every_step(self.settings, self._recorded.in_condition(condition), *self._replay_step)
+        year = replace(year, battery_cycles_per_year=self._cycles)
+        by_rules = replayed(plan, year)
         if self.settings.replay == "rules":
             return by_rules
         try:
-            best = Optimiser(self._recorded_year).running(plan.design)
+            best = Optimiser(year).running(plan.design)
         except NoAnswerError:
             best = None
         if best is None or best.timed_out:
@@ -154,19 +180,18 @@ class Case:
             "annual_cost": real.accounts.annual_cost,
             "capital_cost": real.accounts.capital_cost,
             "payback_years": real.accounts.payback_years(self.optimiser.baseline.accounts.annual_cost),
-            "replayed_cost": accounts_of(self._replayed(blind.operation)).annual_cost,
+            "replayed_cost": accounts_of(self._replayed(blind.operation, self.year.condition)).annual_cost,
         }
 
     def _blind_optimum(self) -> Optimum:
         """It depends on nothing but its key, so remembering it leaves each case's rows independent of the others."""
         settings, year = self.settings.model_copy(update={"clouds": None}), self.year
-        series = hashlib.sha256(year.table.to_numpy().tobytes()).digest()
-        key = (sorted_json(settings.as_given()), series, year.table.index[0], year.tariff, year.location)
+        series = hashlib.sha256(year.table.to_numpy().tobytes() + year.meter.registers().to_numpy().tobytes()).digest()
+        key = (sorted_json(settings.as_given()), series, year.table.index[0], year.tariff, year.location, self._cycles)
         if key not in _without_clouds:
             if len(_without_clouds) >= _MOST_REMEMBERED:
                 del _without_clouds[next(iter(_without_clouds))]
-            outage = Outage(settings, year) if settings.outage else None
-            _without_clouds[key] = Optimiser(replace(self._problem(None), settings=settings), outage).cheapest
+            _without_clouds[key] = Optimiser(replace(self._problem(None), settings=settings), self._outage()).cheapest
         return _without_clouds[key]
 
     @staticmethod

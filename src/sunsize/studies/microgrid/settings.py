@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from sunsize.components.pv.settings import PvArray
+from sunsize.components.equipment import Equipment
+from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffName
-from sunsize.config.scenario import Scenario
-from sunsize.economics.settings import Finance
+from sunsize.economics.settings import SALVAGE, Finance, Salvage
 from sunsize.errors import suggest
 from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.catalogue import CATALOGUE, GAS_CO2_KG_PER_KWH, GAS_PRICE_PER_KWH
@@ -21,6 +21,8 @@ from sunsize.studies.microgrid.technology_settings import (
     SolarThermal,
     Storage,
 )
+
+GENERATORS = "generators."  # and then the type's name
 
 Amount = Annotated[float, Field(ge=0)]
 
@@ -93,14 +95,18 @@ class OutageRequirement(Settings):
 
 
 class MicrogridFinance(Finance):
-    """Capital is spread over each part's `life_years`, or over `years` where it has none."""
+    """How later money is counted. Year 1 is at today's prices."""
 
+    salvage: Salvage = key(SALVAGE, default="annuity")
     max_payback_years: float | None = key(
-        "Capital may be at most this many years of savings. Left out, no limit.", "years", default=None, gt=0
+        "The price less rebates and tax credit may be at most this many years of savings. Left out, no limit.",
+        "years",
+        default=None,
+        gt=0,
     )
 
 
-class Microgrid(Scenario):
+class Microgrid(PricedScenario):
     """Which equipment gives a building or campus its cheapest or cleanest energy."""
 
     study: Literal["microgrid"] = key("The study to run.")
@@ -134,7 +140,9 @@ class Microgrid(Scenario):
     replay: Literal["rules", "foresight"] = key(
         "The replay's dispatch follows the plan by rules, or is optimal and knows the whole year.", default="rules"
     )
-    finance: MicrogridFinance = key("Discounting and payback.", default=MicrogridFinance())
+    finance: MicrogridFinance = key(
+        "The period, discounting, growth, tax, any loan, and payback.", default=MicrogridFinance()
+    )
     solver: SolverLimits = key("When each optimisation stops.", default=SolverLimits())
 
     @field_validator("generators", mode="before")
@@ -151,7 +159,7 @@ class Microgrid(Scenario):
     def _keys_fit_each_other(self) -> Self:
         if self.objective != "cost" and self.co2 is None:
             raise mistake("co2", f"is missing. `objective: {self.objective}` needs `co2.grid_kg_per_kwh`.")
-        if self.clouds and self.pv is None:
+        if self.clouds and self.pv is None and self.existing.pv is None:
             raise mistake("clouds", "has no effect without `pv`. Remove it.")
         for end_use in {tranche.end_use for tranche in self.demand_response}:
             if (share := sum(t.share for t in self.demand_response if t.end_use == end_use)) > 1 + 1e-9:
@@ -174,8 +182,8 @@ class Microgrid(Scenario):
         names = CATALOGUE if given == "all" else [given] if isinstance(given, str) else given
         return {name: GeneratorType.model_validate(CATALOGUE[name]) for name in sorted(names)}
 
-    def pv_arrays(self) -> list[PvArray]:
-        return [self.pv.array()] if self.pv else []
+    def equipment(self) -> dict[str, Equipment]:
+        return self.technologies | {GENERATORS + name: type_ for name, type_ in self.generator_types.items()}
 
     def rough_seconds(self) -> float:
         one_design = (0.4 + 0.4 * len(self.generator_types)) * (10 if self.resolution == "hourly" else 1)
@@ -192,7 +200,8 @@ def _with_catalogue(name: str, keys: Any) -> Any:
     if name not in CATALOGUE or not isinstance(keys, dict | None):
         return keys
     keys = keys or {}
-    return CATALOGUE[name] | ({"unit_kw": None} if keys.get("kw") else {}) | keys
+    replaced = ({"unit_kw": None} if keys.get("kw") else {}) | ({"cost_per_kw": 0} if keys.get("cost") else {})
+    return CATALOGUE[name] | replaced | keys
 
 
 SETTINGS = Microgrid

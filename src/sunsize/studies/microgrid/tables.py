@@ -20,8 +20,8 @@ _SIZES = (
     _amount("heat_storage_kw", "The heat store's power limit.", "kW"),
     _amount("absorption_chiller_kw", "Cooling from the absorption chiller at full load.", "kW"),
 )
-_ANNUAL_COST = number("annual_cost", "Energy, fuel, tax, upkeep and capital, as the model promises.", _YEARLY)
-_CAPITAL = _amount("capital_cost", "Spent at the start.", MONEY)
+_ANNUAL_COST = number("annual_cost", "Energy, fuel, tax, O&M and capital, levelised, as the model promises.", _YEARLY)
+_CAPITAL = _amount("capital_cost", "Spent at the start: the price less rebates.", MONEY)
 _PAYBACK = _amount("payback_years", "Capital over a year's savings. NULL without either.", "years", optional=True)
 _CO2 = _amount("co2_kg", "From imports, gas and fuel. NULL without the `co2` key.", "kg/year", optional=True)
 _STATUS = text("solver_status", "`optimal` (within `solver.gap`) or `time_limit`.")
@@ -88,7 +88,9 @@ COSTS = study_table(
     "microgrid_costs",
     "A year's cost by line. Each column adds up to its namesake in `microgrid`.",
     text(
-        "line", "A part of the electricity bill, `gas`, `fuel`, `carbon_tax`, `demand_response`, `upkeep` or `capital`."
+        "line",
+        "A part of the electricity bill, `gas`, `fuel`, `carbon_tax`, `demand_response`, `upkeep` (O&M) or `capital`. "
+        "With their keys, also `price_growth`, `incentive` and `tax`.",
     ),
     number("annual_cost", "As promised. Income is negative.", _YEARLY),
     number("baseline_cost", "For business as usual.", _YEARLY),

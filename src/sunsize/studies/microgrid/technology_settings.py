@@ -1,32 +1,23 @@
 """The keys of each technology that a `microgrid` may have."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
-from sunsize.components.battery.settings import BatteryCosts, BatteryLosses
-from sunsize.components.capacity import check_whole_units
-from sunsize.components.generator.settings import GeneratorBasics, GeneratorSets
-from sunsize.components.pv.settings import PvAgeing, PvCosts, PvOptionalSize
+from sunsize.components.battery.settings import Battery, BatteryLosses, StorageCosts
+from sunsize.components.capacity import WholeUnits, check_size_is_bounded
+from sunsize.components.equipment import Equipment
+from sunsize.components.generator.settings import GeneratorBasics, GeneratorCapacity
+from sunsize.components.pv.settings import Pv
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 
 
-class FixedCost(Settings):
-    fixed_cost: float = key("Capital spent if any is bought, whatever its size.", MONEY, default=0.0, ge=0)
-
-
-class WholeUnits(Settings):
-    min_units: int = key("The fewest units.", "units", default=0, ge=0, le=1_000_000)
-    max_units: int | None = key("The most units. Left out, no limit.", "units", default=None, ge=0, le=1_000_000)
-    unit_cost: float = key("Installed cost of one unit, on top of `cost_per_*`.", MONEY, default=0.0, ge=0)
-
-
-class SizedInKw(FixedCost, PvCosts):
+class SizedInKw(Equipment):
     kw: float | None = key("A fixed size. Left out, it is chosen.", "kW", default=None, ge=0)
     max_kw: float | None = key("The largest size to choose.", "kW", default=None, ge=0)
 
 
-class MicrogridPv(WholeUnits, SizedInKw, PvAgeing, PvOptionalSize):
+class MicrogridPv(WholeUnits, SizedInKw, Pv):
     """The panels: a fixed size, whole units, or any size."""
 
     unit_kw: float | None = key("Rated size of one unit, for a choice of whole units.", "kW", default=None, gt=0)
@@ -34,7 +25,7 @@ class MicrogridPv(WholeUnits, SizedInKw, PvAgeing, PvOptionalSize):
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
         self.require_ac()
-        _check_size(self, "kw", fixed_key="kw" if self.area_m2 is None else "area_m2")
+        check_size_is_bounded(self, "kw" if self.area_m2 is None else "area_m2")
         return self
 
     def _keys_that_size(self) -> set[str]:
@@ -52,7 +43,7 @@ class SolarThermal(SizedInKw):
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        _check_size(self, "kw")
+        check_size_is_bounded(self)
         return self
 
 
@@ -64,11 +55,11 @@ class AbsorptionChiller(SizedInKw):
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        _check_size(self, "kw")
+        check_size_is_bounded(self)
         return self
 
 
-class Storage(FixedCost, BatteryCosts, BatteryLosses):
+class Storage(StorageCosts, BatteryLosses):
     """A store whose energy and power are chosen apart."""
 
     kwh: float | None = key("A fixed capacity. Left out, it is chosen.", "kWh", default=None, ge=0)
@@ -80,7 +71,7 @@ class Storage(FixedCost, BatteryCosts, BatteryLosses):
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        _check_size(self, "kwh")
+        check_size_is_bounded(self)
         limits = (self.kwh, self.max_kwh, self.max_hours, getattr(self, "unit_kwh", None))
         if not self.cost_per_kwh and all(limit is None for limit in limits):
             raise mistake("cost_per_kwh", "is missing. Give a price for the capacity to be chosen, or fix `kwh`.")
@@ -96,7 +87,7 @@ class Storage(FixedCost, BatteryCosts, BatteryLosses):
         return self
 
 
-class MicrogridBattery(WholeUnits, Storage):
+class MicrogridBattery(WholeUnits, Storage, Battery):
     """The battery: a fixed size, whole units, or any size."""
 
     unit_kwh: float | None = key("Capacity of one unit, for a choice of whole units.", "kWh", default=None, gt=0)
@@ -109,7 +100,7 @@ class MicrogridBattery(WholeUnits, Storage):
         return self
 
 
-class GeneratorType(GeneratorSets, GeneratorBasics):
+class GeneratorType(GeneratorCapacity, GeneratorBasics):
     """One type of generator, bought and run in whole units."""
 
     efficiency: float = key("Electricity over fuel.", SHARE, ge=0.01, le=1)
@@ -122,7 +113,7 @@ class GeneratorType(GeneratorSets, GeneratorBasics):
 
     @model_validator(mode="after")
     def _has_a_price_or_a_limit(self) -> Self:
-        _check_size(self, "kw")
+        check_size_is_bounded(self)
         return self
 
 
@@ -137,18 +128,3 @@ class DemandResponse(Settings):
     max_hours_per_year: float | None = key(
         "The most hours. An hour with half of `share` dropped counts half.", "hours/year", default=None, ge=0, le=8784
     )
-
-
-def _check_size(settings: Any, size: str, fixed_key: str | None = None) -> None:
-    """A size is fixed, chosen in whole units or chosen freely, and something must stop a choice from growing."""
-    fixed_key, unit_key, max_key = fixed_key or size, f"unit_{size}", f"max_{size}"
-    given = {name for name in type(settings).model_fields if settings.changed(name)}
-    if fixed_key in given and max_key in given:
-        raise mistake(max_key, f"cannot go with `{fixed_key}`, which fixes the size. Remove one of them.")
-    if isinstance(settings, WholeUnits):
-        if given & {fixed_key, unit_key}:
-            check_whole_units(settings, fixed_key, unit_key)
-        elif stray := sorted(given & set(WholeUnits.model_fields)):
-            raise mistake(stray[0], f"needs `{unit_key}`, the size of one unit.")
-    if not given & {fixed_key, max_key, "cost_per_kwh", "cost_per_kw", "unit_cost", "max_units"}:
-        raise mistake(f"cost_per_{size}", f"is missing. Give a price for the size to be chosen, or fix `{size}`.")

@@ -6,29 +6,48 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from sunsize.components.battery.bank import Bank, bank_of
+from sunsize.components.battery.settings import ExistingBattery
 from sunsize.components.pv.plane import light_on
 from sunsize.components.pv.settings import PvArray
 from sunsize.components.pv.sky import Sky
 from sunsize.errors import UserError
+from sunsize.studies.existing import existing_pv_kw, metered_site
 from sunsize.studies.interface import Inputs
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import SolarThermal
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import Schedule, billing_step, lay_out
-from sunsize.timeline.calendar import DAY, HOUR, laid_on, one_year, step_of
+from sunsize.timeline.ageing import Condition
+from sunsize.timeline.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.timeline.meter_year import MeterYear
 from sunsize.timeline.series import Location, Weather
 
 # Electricity for other uses and for chillers, heat for rooms and for water, and gas that nothing can replace.
 LOADS = ("electricity", "cooling", "space_heat", "hot_water", "gas")
 SUNSHINE = ("pv", "solar_thermal")  # kW for each rated kW
+OWN, METERED = "own", "metered"  # what the site already generates, and the load as the meter's file has it
 
 
 @dataclass(frozen=True)
 class Year:
-    table: pd.DataFrame  # LOADS and SUNSHINE, in kW, over whole days
+    table: pd.DataFrame  # LOADS, SUNSHINE, OWN and METERED, in kW, over whole days
     tariff: Tariff
     location: Location
+    meter: MeterYear
+    existing_battery: ExistingBattery | None = None
     warnings: tuple[str, ...] = ()
+    condition: Condition = Condition()  # noqa: RUF009 (frozen)
+
+    def in_condition(self, condition: Condition) -> "Year":
+        """With the new equipment faded and the loads grown. For a year as it was recorded."""
+        if condition == self.condition:
+            return self
+        shares = pd.Series(dict.fromkeys(LOADS, condition.load_share) | {"pv": condition.pv_share})
+        return replace(self, table=self.table * shares.reindex(self.table.columns, fill_value=1), condition=condition)
+
+    def bank(self, settings: Microgrid) -> Bank:
+        return bank_of(settings.battery, self.existing_battery, self.condition.battery_share)
 
     @property
     def step(self) -> pd.Timedelta:
@@ -55,9 +74,12 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
             "to choose. Use the `household` study, or another `export.rule`."
         )
     load = inputs.load(settings.load)
-    load_kw, warnings = one_year(load.kw)
+    meter, existing_battery, warnings = metered_site(settings, settings.load, inputs)
+    load_kw = meter.load_kw
     given = {use: inputs.load(name).kw for use, name in settings.end_uses if name}
-    sunshine = {"pv": pv_output(settings, inputs)} if settings.pv else {}
+    sunshine = {"pv": inputs.pv(settings.pv.array())} if settings.pv else {}
+    existing_kw = None if meter.is_net else existing_pv_kw(settings, inputs)
+    sunshine[OWN] = meter.own_kw if existing_kw is None else existing_kw  # the weather may be finer than the meter
     if settings.solar_thermal:
         sunshine["solar_thermal"] = collector_output(settings.solar_thermal, weather)
 
@@ -73,12 +95,8 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     uses |= {use: laid_on(kw, index, f"`end_uses.{use}`") for use, kw in given.items()}
     uses["cooling"] = uses["cooling"] + uses.pop("refrigeration")
     uses |= {name: laid_on(kw, index, f'the weather of site "{settings.site}"') for name, kw in sunshine.items()}
-    table = pd.DataFrame(uses, index).reindex(columns=[*LOADS, *SUNSHINE], fill_value=0.0).astype(float)
-    if ("export_kw" in load.table and load.table["export_kw"].any()) or (table[list(LOADS)] < -1e-3).to_numpy().any():
-        warnings.append(
-            "The meter exports at times. Those exports are left out of every cost, and no battery can store them. Give "
-            "the site's whole consumption as the load, and its panels under `pv` with a fixed `kw`."
-        )
+    uses[METERED] = laid_on(load_kw, index, f'load "{settings.load}"')
+    table = pd.DataFrame(uses, index).reindex(columns=[*LOADS, *SUNSHINE, OWN, METERED], fill_value=0.0).astype(float)
     load_minutes = step_of(load_kw.index).total_seconds() / 60
     if (
         tariff.demand_charges
@@ -89,14 +107,7 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
             f'Tariff "{tariff.name}" measures demand over {tariff.demand_minutes} minutes, but the load has steps of '
             f"{load_minutes:g}. Real peaks, and so demand charges, will be higher."
         )
-    return Year(table.clip(lower=0), tariff, weather.location, tuple(warnings))
-
-
-def pv_output(settings: Microgrid, inputs: Inputs) -> pd.Series:
-    """kW for each rated kW, on the weather's calendar, as the mean over the panels' life."""
-    assert settings.pv is not None
-    years = math.ceil(settings.pv.life_years or settings.finance.years)
-    return inputs.pv(settings.pv.array()).clip(lower=0) * settings.pv.mean_output_share(years)
+    return Year(table.clip(lower=0), tariff, weather.location, meter, existing_battery, tuple(warnings))
 
 
 def collector_output(collector: SolarThermal, weather: Weather) -> pd.Series:

@@ -1,19 +1,23 @@
 """What to tell the user: doubts about an answer, and what to change when there is none."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from sunsize.components.costs import rebate_warnings
 from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
+from sunsize.errors import serious
 from sunsize.studies.offgrid.problem import Problem, Sizing
-from sunsize.studies.offgrid.settings import Strategy
+from sunsize.studies.offgrid.settings import Offgrid, Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch
 from sunsize.studies.offgrid.trading import NO_TRADING
 from sunsize.timeline.calendar import step_hours
 from sunsize.timeline.series import Load, Weather
 
 _FEW_YEARS = 5
+_NOTABLY_DEARER, _MUCH_DEARER = 0.03, 0.08  # over the least life-cycle cost
 _STARTING_CHARGE_SHARE = 0.01  # of the demand: too little to live on
 
 
@@ -32,14 +36,31 @@ def doubts_about_inputs(problem: Problem, weather: Weather, loads: Mapping[str, 
         load_years = len(load.table) * step_hours(load.table.index) / 8784
         if load_years > years + 0.5:
             yield f'Load "{name}" is longer than the weather. Each day comes from the year nearest the weather.'
-    if not settings.pv.kit_cost or not settings.battery.pack_cost:
+    yield from settings.idle_key_warnings(burns_fuel=settings.generator is not None)
+    if not settings.pv.is_priced or not settings.battery.is_priced:
         yield "The panels or the battery have no price and count as free. Give `unit_cost` for both."
-    if settings.battery.life_years is None:
+    if not settings.battery.given("life_years", "replace_after_cycles"):
         yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
     if settings.generator:
         yield from doubts_about_generator(settings.generator, loads)
-        if not settings.generator.set_cost:
+        if not settings.generator.is_priced:
             yield "The generator has no price and counts as free. Give its `unit_cost` or `cost_per_kw`."
+        if settings.minimises_capital:
+            yield serious("`objective: capital` counts no fuel, so it favours the generator. Use `life_cycle`.")
+
+
+def dearer_over_life(settings: Offgrid, summary: pd.DataFrame, strategy: str) -> Iterator[str]:
+    """For the design with the least capital cost."""
+    if "least_life_cycle_cost" not in summary or settings.as_published:
+        return
+    own, least = summary.set_index("strategy").at[strategy, "life_cycle_cost"], summary["least_life_cycle_cost"].min()
+    if least > 0 and (excess := own / least - 1) >= _NOTABLY_DEARER:
+        warning = (
+            f"The design with the least capital cost costs at least {excess:.0%} more over its life than another that "
+            f"meets the target: {own:,.0f} against {least:,.0f} in {settings.finance.years} years. "
+            "`objective: life_cycle` finds that one."
+        )
+        yield serious(warning) if excess >= _MUCH_DEARER else warning
 
 
 def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, summary: pd.Series) -> Iterator[str]:
@@ -47,6 +68,11 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
     if design is None:
         return
     hours_per_year = problem.trials.hours / settings.years
+    units = (
+        counts.max() for counts in (design.pv_units, design.battery_units, design.generator_units) if counts is not None
+    )
+    for name, size in zip(settings.equipment(), problem.costs.sizes(*units), strict=False):
+        yield from rebate_warnings(name, *size)
     if round(summary["trials_met_share"] * problem.trials.count) < problem.required_trials:
         yield (
             f"The {strategy} design meets the target in fewer trials than `confidence` asks, because the reserve below "
@@ -62,6 +88,8 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
     if settings.generator:  # the array may be all used up, and then the trials' own sun must be counted
         pv_kwh = np.mean([trial.pv_per_kw.mean() for trial in problem.trials]) * hours_per_year * summary["pv_kw"]
         pv_kwh += _STARTING_CHARGE_SHARE * summary["demand_kwh"]
+    if (existing_kw := problem.trials.record.existing_pv_kw) is not None:
+        pv_kwh += existing_kw.mean() * hours_per_year * settings.homes
     if pv_kwh < (summary["demand_kwh"] - summary["unserved_kwh"] - from_generator_kwh):
         yield (
             f"The {strategy} design makes less energy in a year than it serves. It lives on the battery's initial "
@@ -69,8 +97,8 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
         )
     elif settings.pv.fixed_kw is None and settings.pv.min_units != settings.pv.max_units:
         homes_served = settings.homes if design.central else 1
-        if settings.pv.max_units is not None and design.kits.max() == settings.pv.max_units * homes_served:
-            yield f"The {strategy} design has as many kits as `pv.max_units` allows. More may cost less."
+        if settings.pv.max_units is not None and design.pv_units.max() == settings.pv.max_units * homes_served:
+            yield f"The {strategy} design has as many PV units as `pv.max_units` allows. More may cost less."
     if settings.generator:
         running = summary[["generator_kw", "generator_hours", "generator_kwh"]]
         yield from doubts_about_running(f"The {strategy} design's generator", *running)
@@ -87,18 +115,26 @@ def limit_to_raise(problem: Problem, strategy: Strategy) -> str:
         generator_key = "generator.kw" if settings.generator.kw else "generator.max_units"
         peak_kw = problem.trials.record.peak_kw
         return f"{opening} Raise `{generator_key}` (a home needs at most {peak_kw:,.1f} kW), or the other limits."
-    no_limit = {"kwh": None, "kw": None, "unit_kwh": battery.pack_kwh, "unit_kw": battery.pack_kw, "max_units": None}
+    no_limit = {
+        "kwh": None,
+        "kw": None,
+        "unit_kwh": battery.module_kwh,
+        "unit_kw": battery.module_kw or None,
+        "max_units": None,
+    }
     relaxed = settings.model_copy(update={"battery": battery.model_copy(update=no_limit)})
-    search = StandaloneSearch(Problem(relaxed, problem.trials), central=strategy != "isolated")
+    search = StandaloneSearch(replace(problem, settings=relaxed), central=strategy != "isolated")
     if search.run().design is None:
         self_discharge = ", or lower `battery.self_discharge`" if battery.self_discharge else ""
         return (
             f"{opening} No battery is enough, as it runs out before the panels can fill it. "
             f"Raise `battery.initial_soc`, `lpsp` or the panels' limit{self_discharge}."
         )
-    packs = problem.at_confidence(search.needed[max(search.needed)]).max() / (settings.homes if search.central else 1)
+    battery_units = problem.at_confidence(search.needed[max(search.needed)]).max() / (
+        settings.homes if search.central else 1
+    )
     battery_key = "battery.kwh" if battery.kwh else "battery.max_units"
-    needed = f"{packs * battery.pack_kwh:,.0f} kWh" if battery.kwh else f"{-(-packs // 1):,.0f}"
+    needed = f"{battery_units * battery.module_kwh:,.0f} kWh" if battery.kwh else f"{-(-battery_units // 1):,.0f}"
     if pv.unit_range[1] is None:
         return f"{opening} No number of panels is enough. Raise `{battery_key}`."
     pv_key = "pv.kw" if pv.kw else "pv.area_m2" if pv.area_m2 else "pv.max_units"

@@ -11,7 +11,7 @@ import numpy as np
 
 from sunsize.compiled import inlined, kernel
 from sunsize.components.battery.step import Losses, follow_surplus
-from sunsize.components.generator.step import heating_saved_kw, output_for_kw
+from sunsize.components.generator.step import dispatched_kw, heating_saved_kw, output_for_kw
 from sunsize.studies.offgrid.operation import UNSERVED
 from sunsize.studies.offgrid.problem import Design, Operation, Problem
 from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
@@ -23,11 +23,13 @@ HOURS, KWH = 0, 1  # the last axis of a tally
 
 @inlined
 def _tally(tally: np.ndarray, design: int, short_kw: float, heating_kw: float, set_kw: float, saved: float) -> None:
-    """Count an hour and its output under the number of sets that it calls for. The last place takes all above."""
+    """Count an hour and its output under the number of generator units that it calls for. The last place takes all
+    above.
+    """
     output_kw = output_for_kw(short_kw, heating_kw, saved)
-    sets = min(math.ceil((output_kw - NEGLIGIBLE_KWH) / set_kw), tally.shape[1] - 1)
-    tally[design, sets, HOURS] += 1
-    tally[design, sets, KWH] += output_kw
+    generator_units = min(math.ceil((output_kw - NEGLIGIBLE_KWH) / set_kw), tally.shape[1] - 1)
+    tally[design, generator_units, HOURS] += 1
+    tally[design, generator_units, KWH] += output_kw
 
 
 @kernel
@@ -42,7 +44,9 @@ def tally_standalone(
     saved: float,
     tally: np.ndarray,
 ) -> None:
-    """Fill `tally`, by [design, sets, HOURS or KWH], for systems with these panels, capacities and power limits."""
+    """Fill `tally`, by [design, generator units, HOURS or KWH], for systems with these panels, capacities and power
+    limits.
+    """
     pv_kw, capacity_kwh, limit_kw = sizes
     stored_kwh, short_kw = capacity_kwh * initial_soc, np.empty(len(pv_kw))
     for hour in range(len(load_kw)):
@@ -77,25 +81,35 @@ def _called_for_kw(short_kw: np.ndarray, heating_kw: np.ndarray, saved: float) -
     return output_kw
 
 
+@kernel
+def _output_kw(called_for_kw: np.ndarray, rated_kw: float) -> np.ndarray:
+    output_kw = np.empty(len(called_for_kw))
+    for hour in range(len(called_for_kw)):
+        output_kw[hour] = dispatched_kw(called_for_kw[hour], rated_kw, 0.0)
+    return output_kw
+
+
 def replay(problem: Problem, design: Design, trial: Trial) -> Operation:
     """Every hour, with its accounts, and with the generators if the design has them."""
-    if design.sets is None:
+    if design.generator_units is None:
         return problem.replay(design, trial)
     if design.central or design.trading != NO_TRADING:
         return _with_one_plant(problem, design, trial)
 
-    homes = np.column_stack([trial.profile_of_home, design.kits, design.packs, design.sets])
+    homes = np.column_stack([trial.profile_of_home, design.pv_units, design.battery_units, design.generator_units])
     kinds, kind_of_home, counts = np.unique(homes, axis=0, return_inverse=True, return_counts=True)
     outages, by_system, running = [], [], []
     by_hour = backup_kw = np.zeros(())
     for (profile, *units), count in zip(kinds, counts, strict=True):
-        kits, packs, sets = np.array(units)[:, None]
-        one = _with_one_plant(problem, Design(kits, packs, sets=sets), trial.of_profile(profile))
+        pv_units, battery_units, generator_units = np.array(units)[:, None]
+        one = _with_one_plant(
+            problem, Design(pv_units, battery_units, generator_units=generator_units), trial.of_profile(profile)
+        )
         outages.append(one.outage_hours[0])
         by_system.append(one.by_system[0])
         running.append(one.running_hours)
         by_hour, backup_kw = by_hour + count * one.by_hour, backup_kw + count * one.backup_kw
-    running_hours = np.array(running)[kind_of_home].sum() / max(np.count_nonzero(design.sets), 1)
+    running_hours = np.array(running)[kind_of_home].sum() / max(np.count_nonzero(design.generator_units), 1)
     return Operation(
         np.array(outages)[kind_of_home], np.array(by_system)[kind_of_home], by_hour, backup_kw, running_hours
     )
@@ -104,11 +118,11 @@ def replay(problem: Problem, design: Design, trial: Trial) -> Operation:
 def _with_one_plant(problem: Problem, design: Design, trial: Trial) -> Operation:
     """An hour in which the plant falls short counts against every home that it serves."""
     generator = problem.settings.generator
-    assert generator and design.sets is not None
+    assert generator and design.generator_units is not None
     operation = problem.replay(design, trial)
     short_kw, heating_kw = operation.by_hour[:, UNSERVED].copy(), trial.pooled().heating_of(0)
     called_for_kw = _called_for_kw(short_kw, heating_kw, generator.heating_saved_per_kwh)
-    output_kw = np.minimum(called_for_kw, design.sets.sum() * generator.set_kw)
+    output_kw = _output_kw(called_for_kw, float(design.generator_units.sum() * generator.module_kw))
     saved_kw = heating_saved_kw(output_kw, heating_kw, generator.heating_saved_per_kwh)
     outage = called_for_kw - output_kw > NEGLIGIBLE_KWH
     operation.by_hour[:, UNSERVED] = np.maximum(short_kw - output_kw - saved_kw, 0) * outage

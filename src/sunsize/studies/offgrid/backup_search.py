@@ -1,7 +1,8 @@
-"""The search for the least life-cycle cost when a generator is on offer.
+"""The search for the least cost when a generator is on offer.
 
-Each pair of kit and pack counts takes the fewest sets that meet the target. The pairs are searched on ever finer grids,
-from the best design without a generator, which is kept unless one with a generator costs less.
+Each pair of PV unit and battery unit counts takes the fewest generator units that meet the target. The pairs are
+searched on ever finer grids, from the best design without a generator, which is kept unless one with a generator costs
+less.
 """
 
 import math
@@ -13,10 +14,9 @@ import numpy as np
 import pandas as pd
 
 from sunsize.studies.offgrid.backup import HOURS, KWH, tally_shortfalls, tally_standalone
-from sunsize.studies.offgrid.costs import unit_prices
+from sunsize.studies.offgrid.battery_search import share_out
 from sunsize.studies.offgrid.grid_walk import GridWalk, Point
 from sunsize.studies.offgrid.operation import UNSERVED
-from sunsize.studies.offgrid.pack_search import share_out
 from sunsize.studies.offgrid.problem import Design, Problem, Sizing
 from sunsize.studies.offgrid.settings import Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch
@@ -25,12 +25,12 @@ from sunsize.studies.offgrid.trials import Trial
 
 Tallier = Callable[[Trial, list[Point], np.ndarray], np.ndarray]  # fills a tally for each system that it returns
 
-_COLUMNS = ["kits", "packs", "sets", "cost"]
+_COLUMNS = ["pv_units", "battery_units", "generator_units", "cost"]
 _STANDALONE_RADIUS, _TRADED_RADIUS = 3, 1  # 49 designs fill the lanes; traded ones run one at a time
 
 
 def with_generators(problem: Problem, without: Mapping[Strategy, Sizing]) -> dict[Strategy, Sizing]:
-    """`without` holds the designs with the least life-cycle cost and no generator; the isolated one, if they trade."""
+    """`without` holds the designs with the least cost and no generator; the isolated one, if they trade."""
     sizings: dict[Strategy, Sizing] = {}
     if "isolated" in without:
         sizings["isolated"], alone_cost = _standalone(problem, without["isolated"].design, central=False)
@@ -45,10 +45,14 @@ def with_generators(problem: Problem, without: Mapping[Strategy, Sizing]) -> dic
 class _Search:
     """One walk, for systems that are alike: the homes that share a load, or one system that serves all."""
 
-    def __init__(self, problem: Problem, homes_served: int, systems: int, walk: GridWalk, tallier: Tallier) -> None:
+    def __init__(
+        self, problem: Problem, homes_served: int, systems: int, walk: GridWalk, tallier: Tallier, owners: int = 1
+    ) -> None:
+        """`owners` each buy their share of the panels and batteries of a system."""
         assert problem.settings.generator
+        self._owners = owners
         self.problem, self.walk, self._systems, self._tallier = problem, walk, systems, tallier
-        self._set_kw = problem.settings.generator.set_kw
+        self._set_kw = problem.settings.generator.module_kw
         fewest, most = problem.settings.generator.unit_range
         self._fewest = fewest * homes_served
         covers_peak = math.ceil(problem.trials.record.peak_kw * homes_served / self._set_kw)
@@ -67,25 +71,30 @@ class _Search:
         self._needed.append((_hours_above(tally) > self.problem.allowed_hours).sum(axis=-1))
 
     def end_round(self) -> None:
-        problem, prices = self.problem, unit_prices(self.problem.settings)
+        problem, costs = self.problem, self.problem.costs
         needed = np.maximum(problem.at_confidence(np.array(self._needed)), self._fewest)
         flat_out_kwh = _hours_above(self._tally_sum) * np.arange(self._most + 2) * self._set_kw
-        kwh_by_sets = self._tally_sum[..., KWH].cumsum(axis=-1) + flat_out_kwh
-        kwh = np.take_along_axis(kwh_by_sets, needed[..., None], axis=-1)[..., 0]
-        kits, packs = np.array(self._points).T
+        kwh_by_generator_units = self._tally_sum[..., KWH].cumsum(axis=-1) + flat_out_kwh
+        kwh = np.take_along_axis(kwh_by_generator_units, needed[..., None], axis=-1)[..., 0]
+        pv_units, battery_units = np.array(self._points).T
         yearly_kwh = kwh / problem.trials.count / problem.settings.years
-        cost = np.where(needed <= self._most, prices.cost(kits, packs, needed, yearly_kwh), np.inf)
-        self._tried.extend(np.stack(np.broadcast_arrays(kits, packs, needed, cost), axis=-1).swapaxes(0, 1))
-        # Priced with at least one set, so that the walk does not settle at the edge where none is needed.
-        self.walk.costs.update(zip(self._points, (cost + (needed == 0) * prices.set).mean(axis=0), strict=True))
+        cost = costs.present_cost(pv_units, battery_units, systems=self._owners) + costs.present_cost(
+            0, 0, needed, generator_kwh=yearly_kwh
+        )
+        cost = np.where(needed <= self._most, cost, np.inf)
+        self._tried.extend(np.stack(np.broadcast_arrays(pv_units, battery_units, needed, cost), axis=-1).swapaxes(0, 1))
+        # Priced with at least one unit, so that the walk does not settle at the edge where none is needed.
+        self.walk.costs.update(
+            zip(self._points, (cost + (needed == 0) * costs.present_cost(0, 0, 1)).mean(axis=0), strict=True)
+        )
 
     def tried(self) -> np.ndarray:
-        """By [design, system, _COLUMNS], in the order of kits and packs."""
+        """By [design, system, _COLUMNS], in the order of PV units and battery units."""
         return np.array(sorted(self._tried, key=lambda design: tuple(design[0, :2])))
 
 
 def _hours_above(tally: np.ndarray) -> np.ndarray:
-    """For each number of sets, the hours that call for more."""
+    """For each number of generator units, the hours that call for more."""
     hours = tally[..., HOURS]
     return hours.sum(axis=-1, keepdims=True) - hours.cumsum(axis=-1)
 
@@ -104,18 +113,24 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
     settings = problem.settings
     homes_served = settings.homes if central else 1
     limits = StandaloneSearch(problem, central=central)
-    ranges = (limits.kit_range(), problem.pack_range(homes_served))
+    ranges = (limits.pv_unit_range(), problem.battery_unit_range(homes_served))
     groups = [np.zeros(1, dtype=int)] if central else list(_homes_by_load(settings.load_of_home))
     searches = []
     for systems in groups:
         if without is None:  # a yearly balance, and a day in store
-            packs = math.ceil(problem.trials[0].pooled().loads_kw.mean() * 24 / settings.battery.pack_kwh)
-            start = (limits.balance_kits_per_home() * homes_served, packs * homes_served // settings.homes)
+            battery_units = math.ceil(
+                problem.trials[0].pooled().loads_kw.clip(0).mean() * 24 / settings.battery.module_kwh
+            )
+            start = (limits.balance_pv_units_per_home() * homes_served, battery_units * homes_served // settings.homes)
         else:
-            start = (int(without.kits[systems].max()), int(without.packs[systems].max()))
-        kits_step, packs_step = (math.ceil(count / _STANDALONE_RADIUS) for count in start)
-        walk = GridWalk(start, (kits_step, packs_step), ranges, _STANDALONE_RADIUS, unit_prices(settings)[:2])
-        searches.append(_Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, systems)))
+            start = (int(without.pv_units[systems].max()), int(without.battery_units[systems].max()))
+        pv_units_step, battery_units_step = (math.ceil(count / _STANDALONE_RADIUS) for count in start)
+        walk = GridWalk(
+            start, (pv_units_step, battery_units_step), ranges, _STANDALONE_RADIUS, problem.costs.present_cost
+        )
+        searches.append(
+            _Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, homes_served, systems))
+        )
     _run(searches, lambda: (trial.pooled() if central else trial for trial in problem.trials))
 
     best = np.empty((sum(map(len, groups)), len(_COLUMNS)))
@@ -124,11 +139,15 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
         best[systems] = tried[tried[..., -1].argmin(axis=0), np.arange(len(systems))]
     if without is not None and _may_go_without(problem):
         none = np.zeros(len(best))
-        plain = np.column_stack([without.kits, without.packs, none, _cost_without(problem, without)])
+        plain = np.column_stack([without.pv_units, without.battery_units, none, _cost_without(problem, without)])
         best = np.where(plain[:, -1:] <= best[:, -1:], plain, best)
-    kits, packs, sets = best[:, :-1].astype(np.int64).T
+    pv_units, battery_units, generator_units = best[:, :-1].astype(np.int64).T
     cost = float(best[:, -1].sum())
-    design = Design(kits, packs, central=central, sets=sets) if math.isfinite(cost) else None
+    design = (
+        Design(pv_units, battery_units, central=central, generator_units=generator_units)
+        if math.isfinite(cost)
+        else None
+    )
     # Homes with different loads try different sizes, which make no common curve.
     return _sizing(problem, design, tried if len(groups) == 1 else best[None]), cost
 
@@ -138,13 +157,13 @@ def _homes_by_load(load_of_home: list[str]) -> Iterator[np.ndarray]:
 
 
 def _tally_alone(
-    problem: Problem, systems: np.ndarray, trial: Trial, points: list[Point], empty: np.ndarray
+    problem: Problem, homes_served: int, systems: np.ndarray, trial: Trial, points: list[Point], empty: np.ndarray
 ) -> np.ndarray:
-    settings, (kits, packs) = problem.settings, np.array(points, dtype=float).T
+    settings, (pv_units, battery_units) = problem.settings, np.array(points, dtype=float).T
     assert settings.generator
-    sizes = (kits * settings.pv.kit_kw, packs * settings.battery.pack_kwh, packs * problem.pack_kw)
+    sizes = (pv_units * settings.pv.module_kw, *problem.storage(homes_served).sizes(battery_units))
     rules = (settings.battery.starting_soc, problem.losses)
-    generator = (float(settings.generator.set_kw), settings.generator.heating_saved_per_kwh)
+    generator = (float(settings.generator.module_kw), settings.generator.heating_saved_per_kwh)
     profiles, profile_of_system = np.unique(trial.profile_of_home[systems], return_inverse=True)
     tallies = np.stack([empty] * len(profiles))
     for profile, tally in zip(profiles, tallies, strict=True):
@@ -158,14 +177,23 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
     settings, alone = problem.settings, others["isolated"].design
     generator, homes = settings.generator, settings.homes
     assert generator
-    kit_range, pack_range = StandaloneSearch(problem, central=False).kit_range(), problem.pack_range(1)
-    kit_weights, pack_weights = (np.ones(homes),) * 2 if alone is None else (alone.kits, alone.packs)
+    pv_unit_range, battery_unit_range = (
+        StandaloneSearch(problem, central=False).pv_unit_range(),
+        problem.battery_unit_range(1),
+    )
+    pv_unit_weights, battery_unit_weights = (
+        (np.ones(homes),) * 2 if alone is None else (alone.pv_units, alone.battery_units)
+    )
 
-    def shared_out(kits: int, packs: int) -> Design:
-        return Design(share_out(kits, kit_weights, *kit_range), share_out(packs, pack_weights, *pack_range), POOLED)
+    def shared_out(pv_units: int, battery_units: int) -> Design:
+        return Design(
+            share_out(pv_units, pv_unit_weights, *pv_unit_range),
+            share_out(battery_units, battery_unit_weights, *battery_unit_range),
+            POOLED,
+        )
 
     def tally_together(trial: Trial, points: list[Point], tally: np.ndarray) -> np.ndarray:
-        rules = (trial.pooled().heating_of(0), float(generator.set_kw), generator.heating_saved_per_kwh)
+        rules = (trial.pooled().heating_of(0), float(generator.module_kw), generator.heating_saved_per_kwh)
         for position, point in enumerate(points):
             short_kw = problem.replay(designs(*point), trial).by_hour[:, UNSERVED].copy()
             tally_shortfalls(short_kw, *rules, tally, position)
@@ -174,17 +202,24 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
     designs = cache(shared_out)
     options: list[tuple[float, Design | None]] = []
     if without is not None and _may_go_without(problem):
-        options.append((_cost_without(problem, without).sum(), replace(without, sets=np.zeros(homes, dtype=np.int64))))
+        options.append(
+            (_cost_without(problem, without).sum(), replace(without, generator_units=np.zeros(homes, dtype=np.int64)))
+        )
     tried = np.empty((0, 1, len(_COLUMNS)))
     if first := others["centralized"].design or alone:
-        start = (int(first.kits.sum()), int(first.packs.sum()))
-        ranges = ((kit_range[0] * homes, kit_range[1] * homes), problem.pack_range(homes))
-        walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS, prices=None)
-        search = _Search(problem, homes, 1, walk, tally_together)
+        start = (int(first.pv_units.sum()), int(first.battery_units.sum()))
+        ranges = ((pv_unit_range[0] * homes, pv_unit_range[1] * homes), problem.battery_unit_range(homes))
+        walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS, equipment_cost=None)
+        search = _Search(problem, homes, 1, walk, tally_together, owners=homes)
         _run([search], lambda: problem.trials)
         tried = search.tried()
-        kits, packs, sets, cost = tried[tried[:, 0, -1].argmin(), 0]
-        options.append((cost, replace(designs(int(kits), int(packs)), sets=np.array([int(sets)]))))
+        pv_units, battery_units, generator_units, cost = tried[tried[:, 0, -1].argmin(), 0]
+        options.append(
+            (
+                cost,
+                replace(designs(int(pv_units), int(battery_units)), generator_units=np.array([int(generator_units)])),
+            )
+        )
     cost, design = min([*options, (alone_cost, alone)], key=lambda option: option[0])
     return _sizing(problem, design if math.isfinite(cost) else None, tried)
 
@@ -194,11 +229,13 @@ def _may_go_without(problem: Problem) -> bool:
 
 
 def _cost_without(problem: Problem, design: Design) -> np.ndarray:
-    return unit_prices(problem.settings).cost(design.kits, design.packs, 0, 0)
+    return problem.costs.present_cost(design.pv_units, design.battery_units)
 
 
 def _sizing(problem: Problem, design: Design | None, tried: np.ndarray) -> Sizing:
     """The candidates are the cheapest design at each array size. The paper's mean over the trials has no generator."""
     totals = pd.DataFrame(tried.sum(axis=1), columns=_COLUMNS).query("cost < inf")
-    candidates = totals.loc[totals.groupby("kits")["cost"].idxmin()].assign(mean_packs=np.inf).reset_index(drop=True)
+    candidates = (
+        totals.loc[totals.groupby("pv_units")["cost"].idxmin()].assign(mean_battery_units=np.inf).reset_index(drop=True)
+    )
     return Sizing(design, candidates, 0, np.full(problem.trials.count, np.inf))

@@ -1,16 +1,20 @@
-"""A search over the counts of kits and packs: a coarse grid around the best point so far, and then finer ones.
+"""A search over the counts of PV units and battery units: a coarse grid around the best point so far, and then finer
+ones.
 
-Whole generator sets put steps in the cost, behind which a cheaper point can hide. But more kits or packs never make
-the generator dearer, so a point that was tried bounds the cost of all below it. Those that the bounds leave hope for
-are tried next.
+Whole generator units put steps in the cost, behind which a cheaper point can hide. But more PV units or battery units
+never make the generator dearer, so a point that was tried bounds the cost of all below it. Those that the bounds leave
+hope for are tried next.
 """
 
 import itertools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 Point = tuple[int, int]
+EquipmentCost = Callable[[Any, Any], Any]  # of counts of PV and battery units, which may be arrays
 
 _MOST_COUNTS = 128  # on each axis of the points that are bounded; a longer one is thinned
 _POINTS_PER_ROUND = 64
@@ -21,22 +25,22 @@ class GridWalk:
     """Ask for `next_points`, put their costs in `costs`, and go on until there are none."""
 
     def __init__(
-        self, start: Point, steps: Point, ranges: tuple[Point, Point], radius: int, prices: tuple[float, float] | None
+        self, start: Point, steps: Point, ranges: tuple[Point, Point], radius: int, equipment_cost: EquipmentCost | None
     ) -> None:
-        """Without the `prices` of a kit and a pack there are no bounds, and the search is local."""
+        """Without the `equipment_cost` of a point there are no bounds, and the search is local."""
         self.costs: dict[Point, float] = {}
         self._start, self._steps, self._ranges, self._radius = start, [max(step, 1) for step in steps], ranges, radius
-        self._prices, self._rounds_left = prices, _MOST_ROUNDS
+        self._equipment_cost, self._rounds_left = equipment_cost, _MOST_ROUNDS
 
     def next_points(self) -> list[Point]:
         while True:
             cost, best = min(((cost, point) for point, cost in self.costs.items()), default=(math.inf, self._start))
             centre = best if math.isfinite(cost) else self._start
-            kits, packs = map(self._axis, centre, self._steps, self._ranges)
-            if points := [point for point in itertools.product(kits, packs) if point not in self.costs]:
+            pv_units, battery_units = map(self._axis, centre, self._steps, self._ranges)
+            if points := [point for point in itertools.product(pv_units, battery_units) if point not in self.costs]:
                 return points
             if math.isinf(cost):
-                if (kits[-1], packs[-1]) == tuple(high for _, high in self._ranges):
+                if (pv_units[-1], battery_units[-1]) == tuple(high for _, high in self._ranges):
                     return []
                 self._steps = [step * 4 for step in self._steps]  # nothing is enough yet: look further out
             elif max(self._steps) > 1:
@@ -49,24 +53,28 @@ class GridWalk:
         return sorted({min(max(centre + step * n, low), high) for n in range(-self._radius, self._radius + 1)})
 
     def _hopeful(self, least_cost: float) -> list[Point]:
-        if not self._prices or not all(self._prices) or not self._rounds_left:
+        if (cost_of := self._equipment_cost) is None or not self._rounds_left:
+            return []
+        prices = (cost_of(2, 0) - cost_of(1, 0), cost_of(0, 2) - cost_of(0, 1))  # a cap on rebates only raises them
+        if min(prices) <= 0:
             return []
         self._rounds_left -= 1
-        kits, packs = (
-            np.unique(np.linspace(low, min(high, least_cost // price), _MOST_COUNTS).round().astype(int))
-            for (low, high), price in zip(self._ranges, self._prices, strict=True)
+        pv_units, battery_units = (
+            np.unique(np.linspace(low, max(min(high, least_cost // price), low), _MOST_COUNTS).round().astype(int))
+            for (low, high), price in zip(self._ranges, prices, strict=True)
         )
         tried, costs = np.array(list(self.costs)), np.array(list(self.costs.values()))
         below = (
-            np.searchsorted(axis, counts, side="right") - 1 for axis, counts in zip((kits, packs), tried.T, strict=True)
+            np.searchsorted(axis, counts, side="right") - 1
+            for axis, counts in zip((pv_units, battery_units), tried.T, strict=True)
         )
-        generator_cost = np.zeros((len(kits), len(packs)))
-        np.maximum.at(generator_cost, tuple(below), costs - tried @ self._prices)
+        generator_cost = np.zeros((len(pv_units), len(battery_units)))
+        np.maximum.at(generator_cost, tuple(below), costs - cost_of(*tried.T))
         at_least = np.maximum.accumulate(np.maximum.accumulate(generator_cost[::-1, ::-1]), axis=1)[::-1, ::-1]
-        rows, columns = np.nonzero(
-            at_least + np.add.outer(kits * self._prices[0], packs * self._prices[1]) < least_cost
-        )
+        rows, columns = np.nonzero(at_least + cost_of(pv_units[:, None], battery_units) < least_cost)
         points = [
-            point for point in zip(kits[rows].tolist(), packs[columns].tolist(), strict=True) if point not in self.costs
+            point
+            for point in zip(pv_units[rows].tolist(), battery_units[columns].tolist(), strict=True)
+            if point not in self.costs
         ]
         return points[:: -(len(points) // _POINTS_PER_ROUND + 1)]

@@ -8,7 +8,7 @@ from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
 from sunsize.studies.offgrid.trading import ALL_OR_NOTHING, POOLED, trade_all_or_nothing, trade_pooled
 
 # The columns of the accounts. STORED is kept by hour only, and PURCHASES counts the homes that buy in an hour.
-UNSERVED, SPILLED, BOUGHT, SOLD, CHARGED, DISCHARGED, PURCHASES, STORED = range(8)
+UNSERVED, CURTAILED, BOUGHT, SOLD, CHARGED, DISCHARGED, PURCHASES, STORED = range(8)
 ACCOUNTS = 8
 
 
@@ -41,19 +41,19 @@ def operate(
     outage_hours = np.zeros(homes, dtype=np.int64)
     hour = 0
     while hour < len(pv_per_kw):
-        spill = shortfall = room = spare = 0.0
+        curtailment = shortfall = room = spare = 0.0
         for home in range(homes):
             left = own[home] = surplus[home] = pv_per_kw[hour] * pv_kw[home] - loads_kw[profile_of_home[home], hour]
             deliver, take = flow_limits(stored_kwh[home], capacity_kwh[home], limit_kw[home], losses)
             can_deliver[home], can_take[home] = deliver, take
-            spill += max(left - take, 0.0)
+            curtailment += max(left - take, 0.0)
             shortfall += max(-deliver - left, 0.0)
             room += max(take - left, 0.0)
             spare += max(left + deliver, 0.0)
 
-        can_sell, can_buy = spill > 0 and room > 0, shortfall > 0 and spare > 0
+        can_sell, can_buy = curtailment > 0 and room > 0, shortfall > 0 and spare > 0
         if trading == POOLED and (can_sell or can_buy):
-            trade_pooled(surplus, can_deliver, can_take, spill, shortfall, room, spare)
+            trade_pooled(surplus, can_deliver, can_take, curtailment, shortfall, room, spare)
         elif trading == ALL_OR_NOTHING:
             for direction in (1.0, -1.0):
                 if can_sell if direction > 0 else can_buy:

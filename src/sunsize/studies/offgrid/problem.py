@@ -1,4 +1,4 @@
-"""What a case asks for, in the terms that the searches use: kits of panels, packs of battery, hours and prices."""
+"""What a case asks for, in the terms that the searches use: whole units, hours and prices."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sunsize.components.battery.bank import Bank, bank_of
 from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, losses_of
+from sunsize.studies.offgrid.costs import Costs
 from sunsize.studies.offgrid.operation import ACCOUNTS, next_risk_hours, operate
 from sunsize.studies.offgrid.settings import Offgrid
-from sunsize.studies.offgrid.single_battery import UNMET
+from sunsize.studies.offgrid.single_battery import UNMET, Storage
 from sunsize.studies.offgrid.trading import NO_TRADING
 from sunsize.studies.offgrid.trials import Trial, Trials
 
-MOST_PACKS = 2**30  # stands in for "no limit"
+MOST_BATTERY_UNITS = 2**30  # stands in for "no limit"
 _ROUNDING = 1e-9  # 0.07 × 100 must count as 7
 _NO_HOURS, _NO_ACCOUNTS = np.empty(0, dtype=np.int32), np.empty((0, ACCOUNTS))
 
@@ -23,11 +25,11 @@ _NO_HOURS, _NO_ACCOUNTS = np.empty(0, dtype=np.int32), np.empty((0, ACCOUNTS))
 class Design:
     """Whole units for each system: one a home, or a single one that serves them all."""
 
-    kits: np.ndarray
-    packs: np.ndarray
+    pv_units: np.ndarray
+    battery_units: np.ndarray
     trading: int = NO_TRADING
     central: bool = False
-    sets: np.ndarray | None = None  # of a generator, if one is on offer; homes that trade share one plant
+    generator_units: np.ndarray | None = None  # of a generator, if one is on offer; homes that trade share one plant
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,11 @@ class Sizing:
     """What a search found for one strategy. Counts are for all homes together, and infinite where none is enough."""
 
     design: Design | None
-    candidates: pd.DataFrame  # kits; packs at the confidence; mean_packs over the trials
-    mean_kits: int  # the kit count at which the mean over the trials costs least
-    trial_packs: np.ndarray  # each trial's fewest packs with `mean_kits`
+    candidates: pd.DataFrame  # PV units; battery units at the confidence; mean_packs over the trials
+    mean_pv_units: int  # the PV unit count at which the mean over the trials costs least
+    trial_battery_units: np.ndarray  # each trial's fewest battery units with `mean_pv_units`
     without_generator: Design | None = None  # where one is on offer: the best design that has none
+    least_life_cycle_cost: float = math.inf  # of the designs that the search met, without the wiring
 
 
 @dataclass(frozen=True)
@@ -54,10 +57,28 @@ class Operation:
 class Problem:
     settings: Offgrid
     trials: Trials
+    cycles_per_year: float = 0.0  # of the batteries, for their fade and life
+
+    @cached_property
+    def costs(self) -> Costs:
+        """By the objective."""
+        return Costs(self.settings, self.cycles_per_year, capital_only=self.settings.minimises_capital)
+
+    @cached_property
+    def bank(self) -> Bank:
+        """One home's, with the new battery at its weakest."""
+        settings = self.settings
+        return bank_of(settings.battery, settings.existing.battery, self.costs.ageing.worst.battery_share)
+
+    def storage(self, homes: int) -> Storage:
+        """For a system that serves this many homes."""
+        bank, unit_kwh = self.bank, self.settings.battery.module_kwh
+        existing = (float(homes * bank.existing_kwh), float(homes * bank.existing_kw))
+        return Storage(float(unit_kwh * bank.capacity_share), self.battery_unit_kw, *existing)
 
     @cached_property
     def losses(self) -> Losses:
-        losses = losses_of(self.settings.battery)
+        losses = losses_of(self.bank.losses)
         if not self.settings.as_published:
             return losses
         efficiency = float(self.settings.battery.round_trip_efficiency)  # eq. 3.4 applies it to deficits too
@@ -73,18 +94,21 @@ class Problem:
         return max(1, math.ceil(self.settings.confidence * self.trials.count - _ROUNDING))
 
     @cached_property
-    def pack_kw(self) -> float:
-        return float(self.settings.battery.pack_kw or NO_POWER_LIMIT_KW)
+    def battery_unit_kw(self) -> float:
+        return float(self.settings.battery.module_kw or NO_POWER_LIMIT_KW)
 
-    def pack_range(self, homes: int) -> tuple[int, int]:
+    def battery_unit_range(self, homes: int) -> tuple[int, int]:
         fewest, most = self.settings.battery.unit_range
-        return min(fewest * homes, MOST_PACKS), MOST_PACKS if most is None else min(most * homes, MOST_PACKS)
+        return min(fewest * homes, MOST_BATTERY_UNITS), MOST_BATTERY_UNITS if most is None else min(
+            most * homes, MOST_BATTERY_UNITS
+        )
 
-    def cost(self, kits: np.ndarray | float, packs: np.ndarray | float) -> np.ndarray:
-        """Capital cost without the wiring; infinite where `packs` is, also if packs are free."""
-        finite = np.isfinite(packs)
-        cost = kits * self.settings.pv.kit_cost + np.where(finite, packs, 0) * self.settings.battery.pack_cost
-        return np.where(finite, cost, np.inf)
+    def cost(self, pv_units: np.ndarray | float, battery_units: np.ndarray | float, systems: int = 1) -> np.ndarray:
+        """By the objective, without the wiring; infinite where the battery units are, also if they are free."""
+        finite = np.isfinite(battery_units)
+        return np.where(
+            finite, self.costs.present_cost(pv_units, np.where(finite, battery_units, 0), systems=systems), np.inf
+        )
 
     def at_confidence(self, by_trial: np.ndarray) -> np.ndarray:
         """The least value that enough trials stay within, along the first axis."""
@@ -95,7 +119,9 @@ class Problem:
         return self._operate(design, trial, next_risk, self.allowed_hours, _NO_ACCOUNTS, _NO_ACCOUNTS)
 
     def next_risk(self, design: Design, trial: Trial) -> np.ndarray:
-        """The hours that `outage_hours` may skip for this design, and for any with the same kits and more packs."""
+        """The hours that `outage_hours` may skip for this design, and for any with the same PV units and more battery
+        units.
+        """
         if self.settings.battery.self_discharge:
             return _NO_HOURS
         return next_risk_hours(*self._arrays(design, trial), self.losses)
@@ -103,7 +129,7 @@ class Problem:
     def replay(self, design: Design, trial: Trial) -> Operation:
         """Every hour, with its accounts."""
         hours = len(trial.pv_per_kw)
-        by_system, by_hour = np.zeros((len(design.kits), ACCOUNTS)), np.zeros((hours, ACCOUNTS))
+        by_system, by_hour = np.zeros((len(design.pv_units), ACCOUNTS)), np.zeros((hours, ACCOUNTS))
         return Operation(self._operate(design, trial, _NO_HOURS, hours, by_system, by_hour), by_system, by_hour)
 
     def _operate(
@@ -116,11 +142,11 @@ class Problem:
         self, design: Design, trial: Trial
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         trial = trial.pooled() if design.central else trial
-        kits, packs = design.kits.astype(float), design.packs.astype(float)
-        sizes = (kits * self.settings.pv.kit_kw, packs * self.settings.battery.pack_kwh, packs * self.pack_kw)
+        storage = self.storage(self.settings.homes if design.central else 1)
+        sizes = (design.pv_units * float(self.settings.pv.module_kw), *storage.sizes(design.battery_units))
         return (trial.pv_per_kw, trial.loads_kw, trial.profile_of_home, *sizes)
 
 
-def with_infinity(packs: np.ndarray) -> np.ndarray:
+def with_infinity(battery_units: np.ndarray) -> np.ndarray:
     """Pack counts as floats, with infinity for UNMET."""
-    return np.where(packs == UNMET, np.inf, packs)
+    return np.where(battery_units == UNMET, np.inf, battery_units)

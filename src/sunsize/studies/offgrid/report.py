@@ -3,6 +3,7 @@
 import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.design_tables import DESIGNS
 from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, SUMMARY, TRIALS
 
@@ -14,9 +15,10 @@ def describe(results: ScenarioResults) -> Section:
     designs = results.table(SUMMARY.name).query("feasible")
     parameters = results.parameters
     homes = parameters["homes"]
-    if parameters.get("generator"):
-        return _with_generator(results, designs)
-    best = designs.loc[designs["capital_cost"].idxmin()]
+    best_strategy = results.table(DESIGNS.name).query("best")["option"].iloc[0]
+    if parameters.get("generator") or parameters.get("objective") == "life_cycle":
+        return _by_life_cycle_cost(results, designs, best_strategy)
+    best = designs[designs["strategy"] == best_strategy].iloc[0]
     answer = (
         f"For {homes} home{'s' * (homes > 1)}, the cheapest is {best['strategy']}: {amount(best['pv_kw'])} kW of "
         f"panels and {amount(best['battery_kwh'])} kWh of battery in all, at {amount(best['capital_cost_per_home'])} a "
@@ -46,20 +48,21 @@ def describe(results: ScenarioResults) -> Section:
     return Section(answer, table, charts, Headline(SUMMARY.name, "capital_cost_per_home", _COST, split_by="strategy"))
 
 
-def _with_generator(results: ScenarioResults, designs: pd.DataFrame) -> Section:
-    """The life-cycle cost decides, and the paper's mean over the trials does not apply."""
-    homes = results.parameters["homes"]
+def _by_life_cycle_cost(results: ScenarioResults, designs: pd.DataFrame, best_strategy: str) -> Section:
+    """The paper's mean over the trials does not apply."""
+    homes, years = results.parameters["homes"], results.parameters["finance"]["years"]
+    by_capital = results.parameters.get("objective") == "capital"
     designs = designs.assign(
         per_home=designs["life_cycle_cost"] / homes,
         without=designs["no_generator_life_cycle_cost"] / homes,
         generator_hours=designs["generator_hours"].round(),
     )
-    best = designs.loc[designs["per_home"].idxmin()]
+    best = designs[designs["strategy"] == best_strategy].iloc[0].fillna({"generator_kw": 0})
     generator = f"{amount(best['generator_kw'])} kW of generator" if best["generator_kw"] else "no generator"
     answer = (
-        f"For {homes} home{'s' * (homes > 1)}, the cheapest over {results.parameters['finance']['years']} years is "
+        f"For {homes} home{'s' * (homes > 1)}, the cheapest {'to buy' if by_capital else f'over {years} years'} is "
         f"{best['strategy']}: {amount(best['pv_kw'])} kW of panels, {amount(best['battery_kwh'])} kWh of battery and "
-        f"{generator} in all, at {amount(best['per_home'])} a home. "
+        f"{generator} in all, at a net present cost of {amount(best['per_home'])} a home. "
     )
     if best["generator_kw"] and designs["without"].notna().any():
         answer += f"Without a generator the least is {amount(designs['without'].min())}. "
@@ -77,12 +80,20 @@ def _with_generator(results: ScenarioResults, designs: pd.DataFrame) -> Section:
     bars = [
         Series(name, designs["strategy"], designs[column], "bars")
         for name, column in (("Design to build", "per_home"), ("Without a generator", "without"))
+        if designs[column].notna().any()
     ]
     charts = [
         Chart("Cost by strategy", "Strategy", _LIFE_CYCLE, bars),
-        _cost_by_size(results, "life_cycle_cost_per_home", _LIFE_CYCLE),
+        _cost_by_size(
+            results, *(("capital_cost_per_home", _COST) if by_capital else ("life_cycle_cost_per_home", _LIFE_CYCLE))
+        ),
         *_state_of_charge(results),
     ]
+    headings = {
+        name: heading
+        for name, heading in headings.items()
+        if results.parameters["generator"] or designs[name].notna().any()
+    }
     headline = Headline(SUMMARY.name, "life_cycle_cost", "Life-cycle cost of all homes", split_by="strategy")
     return Section(answer + _reliability(results, best), formatted(designs, headings), charts, headline)
 

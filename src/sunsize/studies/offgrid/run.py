@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from sunsize.components.ageing import ageing_of, at_own_cycles
+from sunsize.results.design_tables import DESIGNS
+from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.offgrid.advice import doubts_about_design, doubts_about_inputs, limit_to_raise
-from sunsize.studies.offgrid.assessment import assess
+from sunsize.studies.offgrid.advice import dearer_over_life, doubts_about_design, doubts_about_inputs, limit_to_raise
+from sunsize.studies.offgrid.assessment import assess, cycles_per_year
 from sunsize.studies.offgrid.backup_search import with_generators
-from sunsize.studies.offgrid.costs import at_life_cycle_prices
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Offgrid, Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch
@@ -18,14 +20,23 @@ from sunsize.studies.offgrid.trials import Record, Trials
 def run(settings: Offgrid, inputs: Inputs) -> Outcome:
     weather = inputs.weather(settings.site)
     loads = {name: inputs.load(name) for name in dict.fromkeys(settings.load_of_home)}
-    pv = inputs.pv(settings.pv.array()) * settings.pv_output_share
+    pv, existing_kw = inputs.pv(settings.pv.array()), existing_pv_kw(settings, inputs)
     gives_heat = bool(settings.generator and settings.generator.heat_per_kwh)
-    record = Record.of(settings.site, pv, weather, loads, heating=gives_heat)
+    record = Record.of(settings.site, pv, weather, loads, heating=gives_heat, existing_pv_kw=existing_kw)
+    record = record.in_condition(ageing_of(settings.finance, settings.pv).worst)
     start_month = settings.start_month or (6 if weather.location.latitude >= 0 else 12)
-    problem = Problem(settings, Trials(settings, record, start_month))
+    trials = Trials(settings, record, start_month)
     recorded = Trials(settings.model_copy(update={"weather_model": "recorded", "years": 1}), record, start_month)
 
-    sizings = size_strategies(problem)
+    def size(cycles_per_year: float) -> tuple[Problem, dict[Strategy, Sizing]]:
+        problem = Problem(settings, trials, cycles_per_year)
+        return problem, size_strategies(problem)
+
+    def most_cycles(answer: tuple[Problem, dict[Strategy, Sizing]]) -> float:
+        designs = [sizing.design for sizing in answer[1].values() if sizing.design]
+        return max((cycles_per_year(answer[0], design, recorded) for design in designs), default=0.0)
+
+    problem, sizings = at_own_cycles(settings.battery, size, most_cycles)
     warnings = list(doubts_about_inputs(problem, weather, loads))
     parts: dict[str, list[pd.DataFrame]] = {}
     for strategy, sizing in sizings.items():
@@ -33,10 +44,16 @@ def run(settings: Offgrid, inputs: Inputs) -> Outcome:
         warnings += doubts_about_design(problem, strategy, sizing, tables[SUMMARY.name].iloc[0])
         for name, table in tables.items():
             parts.setdefault(name, []).append(table)
+    frames = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    if DESIGNS.name in frames:
+        designs = frames[DESIGNS.name]
+        best = designs.pop("objective").round(6).idxmin()
+        designs["best"] = designs.index == best
+        warnings += dearer_over_life(settings, frames[SUMMARY.name], designs.at[best, "option"])
     reasons = [limit_to_raise(problem, strategy) for strategy, sizing in sizings.items() if sizing.design is None]
     any_design = len(reasons) < len(sizings)
     return Outcome(
-        {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()},
+        frames,
         status="ok" if any_design else "infeasible",
         message=" ".join(reasons) or None,
         warnings=warnings + reasons if any_design else warnings,
@@ -45,14 +62,13 @@ def run(settings: Offgrid, inputs: Inputs) -> Outcome:
 
 def size_strategies(problem: Problem) -> dict[Strategy, Sizing]:
     settings = problem.settings
-    if settings.generator is None:
-        sizings = _least_capital_cost(problem)
-    else:
-        sizings = with_generators(problem, _least_capital_cost(Problem(at_life_cycle_prices(settings), problem.trials)))
+    sizings = _without_generators(problem)
+    if settings.generator:
+        sizings = with_generators(problem, sizings)
     return {strategy: sizings[strategy] for strategy in settings.strategies}
 
 
-def _least_capital_cost(problem: Problem) -> dict[Strategy, Sizing]:
+def _without_generators(problem: Problem) -> dict[Strategy, Sizing]:
     wanted = problem.settings.strategies
     sizings: dict[Strategy, Sizing] = {}
     if "isolated" in wanted or "interconnected" in wanted:

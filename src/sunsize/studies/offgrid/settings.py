@@ -1,27 +1,27 @@
 """The keys of an `offgrid` scenario."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sunsize.components.battery.settings import BatteryLosses, BatteryUnits
+from sunsize.components.battery.settings import BatteryUnits
+from sunsize.components.equipment import Equipment
 from sunsize.components.generator.settings import GeneratorUnits
-from sunsize.components.pv.settings import PvAgeing, PvArray, PvUnits
+from sunsize.components.pv.settings import PvUnits
+from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName
-from sunsize.config.scenario import Scenario
-from sunsize.economics.settings import Finance
 
 Strategy = Literal["isolated", "centralized", "interconnected"]
 
 _CHARGE_ON_DELIVERY = 0.1
 
 
-class OffgridPv(PvUnits, PvAgeing):
+class OffgridPv(PvUnits):
     """The panels. Sizes and unit limits are for each home."""
 
 
-class OffgridBattery(BatteryUnits, BatteryLosses):
+class OffgridBattery(BatteryUnits):
     """The battery. Sizes and unit limits are for each home."""
 
     initial_soc: float | None = key(
@@ -48,8 +48,10 @@ class LoadShift(Settings):
     )
 
 
-class Offgrid(Scenario):
-    """The cheapest PV and batteries that keep a group of homes supplied without a grid."""
+class Offgrid(PricedScenario):
+    """The cheapest PV and batteries that keep a group of homes supplied without a grid. `existing` is each home's."""
+
+    ON_GRID: ClassVar[bool] = False
 
     study: Literal["offgrid"] = key("The study to run.")
     site: SiteName = key("The site.")
@@ -75,11 +77,14 @@ class Offgrid(Scenario):
     pv: OffgridPv = key("The panels.")
     battery: OffgridBattery = key("The battery.")
     generator: GeneratorUnits | None = key(
-        "A backup generator, with sizes and limits for each home. The least life-cycle cost then decides the design.",
+        "A backup generator, with sizes and limits for each home.",
         default=None,
     )
     interconnection_cost: float = key("Wiring for each home that shares.", MONEY, default=0, ge=0)
-    finance: Finance = key("For the life-cycle cost, and the years over which panels fade.", default=Finance())
+    objective: Literal["capital", "life_cycle"] | None = key(
+        "The least first cost, or the least net present cost (NPC). Left out, `life_cycle` only with a `generator`.",
+        default=None,
+    )
     as_published: bool = key("Use the paper's equations, flaws included.", default=False)
 
     @model_validator(mode="before")
@@ -109,12 +114,11 @@ class Offgrid(Scenario):
         return self.load if isinstance(self.load, list) else [self.load] * self.homes
 
     @property
-    def pv_output_share(self) -> float:
-        """The design must still hold when the panels are at their weakest."""
-        return self.pv.least_output_share(self.finance.years, self.pv.life_years)
+    def minimises_capital(self) -> bool:
+        return self.objective == "capital" if self.objective else self.generator is None
 
-    def pv_arrays(self) -> list[PvArray]:
-        return [self.pv.array()]
+    def equipment(self) -> dict[str, Equipment]:
+        return {name: item for name in ("pv", "battery", "generator") if (item := getattr(self, name))}
 
     def rough_seconds(self) -> float:
         trials = 10 if self.weather_model == "recorded" else self.trials

@@ -1,5 +1,7 @@
 """The smallest battery for a system that stands alone, found for many array sizes side by side."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sunsize.compiled import kernel
@@ -7,8 +9,21 @@ from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, follow_su
 
 LANES = 64  # designs in the inner loop: enough to fill the vector units and hide their latency
 SIZES_PER_PASS = 16
-UNMET = np.iinfo(np.int32).max  # stands for the pack count where no allowed battery is enough
+UNMET = np.iinfo(np.int32).max  # stands for the battery unit count where no allowed battery is enough
 NEGLIGIBLE_KWH = 1e-9
+
+
+class Storage(NamedTuple):
+    """What each battery unit adds to a system, and what the system has without any."""
+
+    unit_kwh: float
+    unit_kw: float
+    existing_kwh: float = 0.0
+    existing_kw: float = 0.0
+
+    def sizes(self, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Capacities and power limits."""
+        return self.existing_kwh + units * self.unit_kwh, self.existing_kw + units * self.unit_kw
 
 
 @kernel
@@ -46,30 +61,29 @@ def count_outage_hours(
 
 
 @kernel
-def fewest_packs(
+def fewest_battery_units(
     pv_per_kw: np.ndarray,
     loads_kw: np.ndarray,
     pv_kw: np.ndarray,
-    pack_kwh: float,
-    pack_kw: float,
-    pack_range: tuple[int, int],
+    storage: Storage,
+    battery_unit_range: tuple[int, int],
     allowed_hours: int,
     initial_soc: float,
     losses: Losses,
     guess: np.ndarray,
 ) -> np.ndarray:
-    """The fewest packs that keep outages within `allowed_hours`, by [load, array size], or UNMET.
+    """The fewest battery units that keep outages within `allowed_hours`, by [load, array size], or UNMET.
 
     Where the power limit covers the peak load, a larger battery holds at least as much in every hour. So outages never
     rise with it, and narrowing a bracket is exact. The lanes are shared out among the sizes whose bracket is still
     open. `guess` affects only the speed.
     """
     # Plain loops throughout: array expressions would triple the time to compile.
-    fewest, most = pack_range
+    fewest, most = battery_unit_range
     sizes = len(pv_kw)
     needed = np.empty((len(loads_kw), sizes), dtype=np.int64)
     too_few, enough, near = np.empty_like(guess), np.empty_like(guess), guess.copy()
-    size_of_lane, packs = np.zeros(LANES, dtype=np.int64), np.zeros(LANES, dtype=np.int64)
+    size_of_lane, battery_units = np.zeros(LANES, dtype=np.int64), np.zeros(LANES, dtype=np.int64)
     lane_pv_kw, capacity_kwh, limit_kw = np.zeros(LANES), np.zeros(LANES), np.zeros(LANES)
     for profile in range(len(loads_kw)):
         for size in range(sizes):
@@ -80,17 +94,18 @@ def fewest_packs(
             for size in range(sizes):
                 for position in range(probes if enough[size] - too_few[size] > 1 else 0):
                     size_of_lane[lanes], lane_pv_kw[lanes] = size, pv_kw[size]
-                    packs[lanes] = _probe(position, probes, too_few[size], enough[size], most, near[size])
-                    capacity_kwh[lanes], limit_kw[lanes] = packs[lanes] * pack_kwh, packs[lanes] * pack_kw
+                    battery_units[lanes] = _probe(position, probes, too_few[size], enough[size], most, near[size])
+                    capacity_kwh[lanes] = storage.existing_kwh + battery_units[lanes] * storage.unit_kwh
+                    limit_kw[lanes] = storage.existing_kw + battery_units[lanes] * storage.unit_kw
                     lanes += 1
             load_kw = loads_kw[profile]
             outages = count_outage_hours(pv_per_kw, load_kw, lane_pv_kw, capacity_kwh, limit_kw, initial_soc, losses)
             for lane in range(lanes):  # each size's probes ascend
                 size = size_of_lane[lane]
                 if outages[lane] <= allowed_hours:
-                    enough[size] = min(enough[size], packs[lane])
-                elif packs[lane] < enough[size]:
-                    too_few[size] = packs[lane]
+                    enough[size] = min(enough[size], battery_units[lane])
+                elif battery_units[lane] < enough[size]:
+                    too_few[size] = battery_units[lane]
             unsettled = 0
             for size in range(sizes):
                 near[size] = -1
@@ -103,11 +118,13 @@ def fewest_packs(
 
 @kernel
 def _probe(position: int, probes: int, too_few: int, enough: int, most: int, near: int) -> int:
-    """A pack count to try inside the bracket: around `near` if given, upward if none was enough yet, else evenly."""
+    """A battery unit count to try inside the bracket: around `near` if given, upward if none was enough yet, else
+    evenly.
+    """
     if near >= 0 or enough - too_few <= probes + 1:
-        packs = max(min(near - probes // 2, enough - probes), too_few + 1) + position
+        battery_units = max(min(near - probes // 2, enough - probes), too_few + 1) + position
     elif enough > most:
-        packs = too_few + max(1, too_few // 8) * (1 << min(position, 30))
+        battery_units = too_few + max(1, too_few // 8) * (1 << min(position, 30))
     else:
-        packs = too_few + (enough - too_few) * (position + 1) // (probes + 1)
-    return min(packs, enough - 1)
+        battery_units = too_few + (enough - too_few) * (position + 1) // (probes + 1)
+    return min(battery_units, enough - 1)

@@ -10,6 +10,11 @@ def _result(name: str, description: str, unit: str) -> Column:
     return number(name, description, unit, optional=True, least=0, most=1 if unit == SHARE else float("inf"))
 
 
+def _net_cost(name: str, description: str, unit: str = MONEY) -> Column:
+    """Incentives can take it below zero."""
+    return number(name, description, unit, optional=True)
+
+
 _STRATEGY = text("strategy", "`isolated`, `centralized` or `interconnected`.")
 _PV = _result("pv_kw", "Rated panels, all homes together.", "kW")
 _BATTERY = _result("battery_kwh", "Battery capacity, all homes together.", "kWh")
@@ -20,7 +25,7 @@ _MEAN_BATTERY = _result(
 _YEARLY_FLOWS = (
     _result("demand_kwh", "Demand of all homes.", "kWh/year"),
     _result("unserved_kwh", "Demand that was not served.", "kWh/year"),
-    _result("spilled_kwh", "PV output that could be neither used nor stored.", "kWh/year"),
+    _result("spilled_kwh", "Curtailment: PV output that could be neither used nor stored.", "kWh/year"),
     _result("traded_kwh", "Energy passed between homes.", "kWh/year"),
     _result("trades", "Purchases: one for each home and hour in which it buys.", "1/year"),
     _result("pv_utilization", "The share of PV output that is not spilled.", SHARE),
@@ -29,19 +34,20 @@ _YEARLY_FLOWS = (
 
 SUMMARY = study_table(
     "offgrid",
-    "One row for each case and strategy: the design to build. Yearly figures are means over the trials.",
+    "One row for each case and strategy: the design to build. Yearly figures are the worst year's, over the trials.",
     _STRATEGY,
     flag("feasible", "Whether an allowed design meets the target. If not, `cases.message` says what to raise."),
     _PV,
     _BATTERY,
     GENERATOR_KW,
-    integer("pv_units", "Kits, all homes together.", optional=True),
+    integer("pv_units", "PV units, all homes together.", optional=True),
     integer("battery_units", "Battery units, all homes together.", optional=True),
-    _result("capital_cost", "Panels, batteries, generators and wiring, all homes together.", MONEY),
+    _result("capital_cost", "Panels, batteries, generators and wiring less rebates, all homes together.", MONEY),
     _COST_PER_HOME,
-    _result("life_cycle_cost", "Present cost of capital, upkeep, fuel and replacements over `finance.years`.", MONEY),
-    _result("no_generator_life_cycle_cost", "Where a generator is on offer, the least such cost without one.", MONEY),
-    _result("cost_per_kwh", "The life-cycle cost as a yearly sum, over the energy served.", f"{MONEY}/kWh"),
+    _net_cost("life_cycle_cost", "Net present cost (NPC) over `finance.years`, as in `designs`."),
+    _net_cost("no_generator_life_cycle_cost", "Where a generator is on offer, that of the best design without one."),
+    _net_cost("least_life_cycle_cost", "With `objective: capital`, the least NPC of any design that the search met."),
+    _net_cost("cost_per_kwh", "Levelised cost of energy (LCOE), as in `designs`.", f"{MONEY}/kWh"),
     _result(
         "lpsp", "The share of hours with an outage that each home stays within in `confidence` of the trials.", SHARE
     ),
@@ -79,7 +85,7 @@ CANDIDATES = study_table(
     _BATTERY,
     GENERATOR_KW,
     _COST_PER_HOME,
-    _result("life_cycle_cost_per_home", "Where a generator is on offer, the cost that decides.", MONEY),
+    _net_cost("life_cycle_cost_per_home", "With `objective: life_cycle`, the cost that decides."),
     _MEAN_BATTERY,
     _result("mean_trial_cost_per_home", "The cost with that mean battery, for each home.", MONEY),
     key=("strategy", "pv_kw"),
@@ -106,7 +112,7 @@ DISPATCH = study_table(
     number("load_kw", "Demand.", "kW", least=0),
     number("charge_kw", "Into batteries.", "kW", least=0),
     number("discharge_kw", "Out of batteries.", "kW", least=0),
-    number("spilled_kw", "PV output that could be neither used nor stored.", "kW", least=0),
+    number("spilled_kw", "Curtailment: PV output that could be neither used nor stored.", "kW", least=0),
     number("unserved_kw", "Demand that was not served.", "kW", least=0),
     number("traded_kw", "Passed between homes.", "kW", least=0),
     *GENERATOR_FLOWS,

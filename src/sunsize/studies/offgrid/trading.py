@@ -17,7 +17,7 @@ def trade_pooled(
     surplus: np.ndarray,
     can_deliver: np.ndarray,
     can_take: np.ndarray,
-    spill: float,
+    curtailment: float,
     shortfall: float,
     room: float,
     spare: float,
@@ -27,21 +27,21 @@ def trade_pooled(
 
     The last four arguments are the community's sums of the four amounts below.
     """
-    if spill >= shortfall:
-        moved = min(spill, room)
-        sold, bought = moved / spill, 1.0
+    if curtailment >= shortfall:
+        moved = min(curtailment, room)
+        sold, bought = moved / curtailment, 1.0
         filled, drawn = ((moved - shortfall) / (room - shortfall) if room > shortfall else 0.0), 0.0
     else:
         moved = min(shortfall, spare)
         sold, bought = 1.0, moved / shortfall
-        filled, drawn = 0.0, ((moved - spill) / (spare - spill) if spare > spill else 0.0)
+        filled, drawn = 0.0, ((moved - curtailment) / (spare - curtailment) if spare > curtailment else 0.0)
     for home in range(len(surplus)):
-        own_spill = max(surplus[home] - can_take[home], 0.0)
+        own_curtailment = max(surplus[home] - can_take[home], 0.0)
         own_shortfall = max(-can_deliver[home] - surplus[home], 0.0)
         own_room = max(can_take[home] - surplus[home], 0.0)
         own_spare = max(surplus[home] + can_deliver[home], 0.0)
         received = own_shortfall * bought + (own_room - own_shortfall) * filled
-        surplus[home] += received - own_spill * sold - (own_spare - own_spill) * drawn
+        surplus[home] += received - own_curtailment * sold - (own_spare - own_curtailment) * drawn
 
 
 @inlined

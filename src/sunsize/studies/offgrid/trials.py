@@ -5,7 +5,7 @@ setting see the same draws.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +13,7 @@ import pandas as pd
 
 from sunsize.components.generator.step import electric_heating_kw
 from sunsize.studies.offgrid.settings import Offgrid
+from sunsize.timeline.ageing import Condition
 from sunsize.timeline.calendar import HOUR, is_leap_day, laid_on, whole_days
 from sunsize.timeline.series import Load, Weather
 from sunsize.timeline.weather_years import MarkovChain, draw_spells, recorded_years
@@ -28,6 +29,7 @@ class Trial:
     loads_kw: np.ndarray  # by [profile, hour]; homes with the same load and shift share a profile
     profile_of_home: np.ndarray
     heating_kw: np.ndarray | None = None  # the part of `loads_kw` that a generator's heat can displace, if it has any
+    existing_pv_kwh: float = 0.0  # of each home. Its output is already taken off `loads_kw`.
 
     def pooled(self) -> "Trial":
         """The same trial for one system that serves every home."""
@@ -54,10 +56,19 @@ class Record:
     routine_kw: Mapping[str, np.ndarray]  # by load: what follows the calendar
     weather_driven_kw: Mapping[str, np.ndarray]  # what follows the weather, for the loads that have such a part
     heating_kw: Mapping[str, np.ndarray] = field(default_factory=dict)  # electric space heating, if asked for
+    existing_pv_kw: np.ndarray | None = None  # of each home
+    pv_share: float = 1.0  # how far `pv_per_kw` has faded
 
     @classmethod
     def of(
-        cls, site: str, pv: pd.Series, weather: Weather, loads: Mapping[str, Load], *, heating: bool = False
+        cls,
+        site: str,
+        pv: pd.Series,
+        weather: Weather,
+        loads: Mapping[str, Load],
+        *,
+        heating: bool = False,
+        existing_pv_kw: pd.Series | None = None,
     ) -> "Record":
         dates, hourly_pv = whole_days(pv, HOUR)
         several_years = len(dates) >= 2 * 365
@@ -82,7 +93,23 @@ class Record:
         heating_kw = {
             name: on_record(electric_heating_kw(load), f'Load "{name}"') for name, load in loads.items() if heating
         }
-        return cls(times, len(days), hourly_pv.to_numpy()[rows], ghi, routine, driven, heating_kw)
+        existing_kw = None if existing_pv_kw is None else on_record(existing_pv_kw, "The output of `existing.pv`")
+        return cls(times, len(days), hourly_pv.to_numpy()[rows], ghi, routine, driven, heating_kw, existing_kw)
+
+    def in_condition(self, condition: Condition) -> "Record":
+        """With the new panels faded and the load grown."""
+
+        def grown(by_load: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+            return {name: kw * condition.load_share for name, kw in by_load.items()}
+
+        return replace(
+            self,
+            pv_per_kw=self.pv_per_kw * condition.pv_share,
+            pv_share=condition.pv_share,
+            routine_kw=grown(self.routine_kw),
+            weather_driven_kw=grown(self.weather_driven_kw),
+            heating_kw=grown(self.heating_kw),
+        )
 
     @property
     def peak_kw(self) -> float:
@@ -112,7 +139,7 @@ class Trials:
             self._chain = MarkovChain.fit(record.ghi_w_m2, record.month_of_day)
             self._markov_hours = lru_cache(_MOST_YEARS_KEPT // settings.years)(self._draw_markov_hours)
             if settings.pv.derate is not None and settings.pv.technology is None:
-                self._pv_per_kw = self._chain.rounded_ghi_w_m2 * (settings.pv.derate * settings.pv_output_share) / 1000
+                self._pv_per_kw = self._chain.rounded_ghi_w_m2 * (settings.pv.derate * record.pv_share) / 1000
         elif settings.weather_model == "spells":
             days = (self._first_hour + self.hours) // 24
             self._spells = [
@@ -145,7 +172,11 @@ class Trials:
         heating_kw = None
         if self.record.heating_kw:
             heating_kw = np.array([self._heating_kw(profile, calendar_hours, weather_hours) for profile in profiles])
-        return Trial(self._pv_per_kw[sun_hours], loads_kw, profile_of_home, heating_kw)
+        existing_kwh = 0.0
+        if self.record.existing_pv_kw is not None:
+            loads_kw -= (existing_kw := self.record.existing_pv_kw[sun_hours])
+            existing_kwh = existing_kw.sum()
+        return Trial(self._pv_per_kw[sun_hours], loads_kw, profile_of_home, heating_kw, existing_kwh)
 
     def _heating_kw(self, profile: list[int], calendar: np.ndarray, weather: np.ndarray) -> np.ndarray:
         """It moves with the part of the load that holds it."""

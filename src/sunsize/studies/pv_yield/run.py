@@ -13,6 +13,7 @@ from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.pv_yield.settings import PvYield, Shade, YieldPv
 from sunsize.studies.pv_yield.shade import shade_curve
 from sunsize.studies.pv_yield.tables import LOSSES, MONTHLY, OUTPUT, SHADE, SUMMARY, TECHNOLOGIES, YEARS
+from sunsize.timeline.ageing import faded
 from sunsize.timeline.calendar import step_hours, whole_years
 
 _FEWEST_YEARS_FOR_P90 = 5
@@ -65,7 +66,7 @@ def _summary(settings: PvYield, by_year: pd.Series, output: pd.Series) -> dict[s
     mean, deviation = by_year.mean(), by_year.std()
     summary = _yields(settings.pv, mean) | {
         "pv_kw": np.nan if settings.pv.fixed_kw is None else settings.pv.fixed_kw,
-        "lifetime_yield_kwh_per_kw": mean * settings.pv.mean_output_share(settings.years),
+        "lifetime_yield_kwh_per_kw": mean * faded(settings.pv.degradation, settings.years, None).mean(),
         "capacity_factor": output.iloc[: whole_years(output.index)[-1].stop].mean(),
         "recorded_years": len(by_year),
         "least_yield_kwh_per_kw": by_year.min(),

@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from sunsize.components.pv.settings import PvAgeing, PvArray, PvOptionalSize
+from sunsize.components.pv.settings import PvArray, PvDegradation, PvOptionalSize
 from sunsize.config.base import Settings, key, mistake
 from sunsize.config.references import SiteName
 from sunsize.config.scenario import Scenario
 
 
-class YieldPv(PvOptionalSize, PvAgeing):
+class YieldPv(PvOptionalSize, PvDegradation):
     """The array. Without a size, results are for each kW only."""
 
 

@@ -1,6 +1,7 @@
-"""Two ways to find each trading home's packs, given a test that says which homes fail with a set of counts.
+"""Two ways to find each trading home's battery units, given a test that says which homes fail with a set of counts.
 
-Both take `alone`, the packs that each home needs without trading, limits for one home, and a guess at the total.
+Both take `alone`, the battery units that each home needs without trading, limits for one home, and a guess at the
+total.
 """
 
 from collections.abc import Callable
@@ -21,30 +22,32 @@ def least_shared_total(failing: Failing, alone: np.ndarray, fewest: int, most: i
 
 
 def grow_failing_homes(failing: Failing, alone: np.ndarray, fewest: int, most: int, guess: float) -> np.ndarray | None:
-    """Give every failing home one more pack until none fails (Vance 2018, §3.2 item 10).
+    """Give every failing home one more battery unit until none fails (Vance 2018, §3.2 item 10).
 
     The rounds in which the same homes fail are taken in one leap.
     """
     known: dict[bytes, np.ndarray] = {}
 
-    def failing_with(packs: np.ndarray) -> np.ndarray:
-        if packs.tobytes() not in known:
-            known[packs.tobytes()] = failing(packs)
-        return known[packs.tobytes()]
+    def failing_with(battery_units: np.ndarray) -> np.ndarray:
+        if battery_units.tobytes() not in known:
+            known[battery_units.tobytes()] = failing(battery_units)
+        return known[battery_units.tobytes()]
 
-    def leap(packs: np.ndarray, growing: np.ndarray, least: int, guess: float) -> int | None:
+    def leap(battery_units: np.ndarray, growing: np.ndarray, least: int, guess: float) -> int | None:
         """The rounds after which other homes than `growing` fail."""
-        room = most - int(packs[growing].max())
-        return least_passing(lambda n: bool((failing_with(packs + n * growing) != growing).any()), least, room, guess)
+        room = most - int(battery_units[growing].max())
+        return least_passing(
+            lambda n: bool((failing_with(battery_units + n * growing) != growing).any()), least, room, guess
+        )
 
-    packs, growing = np.full(len(alone), fewest), np.ones(len(alone), dtype=bool)
-    rounds = leap(packs, growing, 0, guess / len(alone) - fewest)
+    battery_units, growing = np.full(len(alone), fewest), np.ones(len(alone), dtype=bool)
+    rounds = leap(battery_units, growing, 0, guess / len(alone) - fewest)
     while rounds is not None:
-        packs = packs + rounds * growing
-        growing = failing_with(packs)
+        battery_units = battery_units + rounds * growing
+        growing = failing_with(battery_units)
         if not growing.any():
-            return packs
-        rounds = leap(packs, growing, 1, 1)
+            return battery_units
+        rounds = leap(battery_units, growing, 1, 1)
     return None
 
 

@@ -1,13 +1,13 @@
 """The model with every whole number relaxed, solved again and again under other bounds."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sunsize.solver.model import Solution, Solver, Status
 from sunsize.solver.settings import SolverLimits
-from sunsize.studies.microgrid.formulation import Formulation
 
 LOWER, UPPER = 0, 1
 _DEVEX = 1  # HiGHS's default pricing takes longer to set up than a warm solve takes to finish
@@ -29,15 +29,13 @@ def no_answer(status: Status, bound: float = -math.inf) -> Answer:
 class Relaxation:
     """`bounds` has the rows LOWER and UPPER, and a column for each of the matrix's."""
 
-    def __init__(self, formulation: Formulation, limits: SolverLimits) -> None:
-        self.formulation = formulation
-        self.solver = Solver(formulation.model, limits)
-        self.solver.read()
-        matrix = self.solver.highs.getLp()
-        self.bounds = np.array([matrix.col_lower_, matrix.col_upper_])
+    def __init__(self, model: Any, limits: SolverLimits, amounts: Iterable[Any], excesses: Iterable[Any]) -> None:
+        """`amounts` are the variables for what is bought, and `excesses` those by which limits are broken."""
+        self.solver = Solver(model, limits)
+        self.solver.read(relax=True)
+        self.bounds = self.solver.bounds()
         self._held = self.bounds.copy()
-        self.amounts = self.solver.columns(formulation.investment.variables.values())
-        self.excesses = self.solver.columns(formulation.model.excess.values())
+        self.amounts, self.excesses = self.solver.columns(amounts), self.solver.columns(excesses)
 
     def at_sizes(self, amounts: np.ndarray) -> np.ndarray:
         """Bounds that fix what is bought, and let limits be broken at a price. That solves twenty times as fast."""
@@ -48,8 +46,8 @@ class Relaxation:
 
     def solve(self, bounds: np.ndarray) -> Answer:
         """Each solve starts from the basis of the last. Only an optimum counts as an answer."""
-        changed = np.flatnonzero((bounds != self._held).any(axis=0)).astype(np.int32)
-        self.solver.highs.changeColsBounds(len(changed), changed, *np.ascontiguousarray(bounds[:, changed]))
+        changed = np.flatnonzero((bounds != self._held).any(axis=0))
+        self.solver.set_bounds(bounds[LOWER, changed], bounds[UPPER, changed], changed)
         self._held = bounds.copy()
         solution = self.solver.solve_again(simplex_dual_edge_weight_strategy=_DEVEX)
         if solution.status != "optimal":

@@ -1,6 +1,6 @@
 """The blocks of the technologies that only this study has. Equations are those of Schittekatte 2015.
 
-A block's `cost` and `co2_kg` are for a year.
+A block's `cost` and `co2_kg` are for a year. Costs are levelised, and before tax.
 """
 
 from collections import defaultdict
@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sunsize.components.battery.step import losses_of
+from sunsize.components.costs import levelised_incentive
 from sunsize.solver.model import weighted_sum
 from sunsize.solver.size import is_given
 from sunsize.studies.microgrid.problem import Problem
@@ -18,27 +19,26 @@ from sunsize.studies.microgrid.technology_settings import AbsorptionChiller, Dem
 
 
 def generator_block(problem: Problem, generator: GeneratorType, kw: Any, most_charge_kw: float) -> Any:
-    """`running[t]` units at their minimum load, plus `above_minimum_kw[t]` (eqs. 3.6, 3.19, 4.10 and 4.11).
-
-    `running` is continuous here, and the search makes it whole.
-    """
+    """`running[t]` units at their minimum load, plus `above_minimum_kw[t]` (eqs. 3.6, 3.19, 4.10 and 4.11)."""
     steps, hours = problem.steps, problem.hours
-    units = kw / generator.set_kw
-    least_kw = generator.min_load * generator.set_kw
-    range_kw = generator.set_kw - least_kw
+    units = kw / generator.module_kw
+    least_kw = generator.min_load * generator.module_kw
+    range_kw = generator.module_kw - least_kw
     outlet_kw = problem.electric_kw + problem.export_limit_kw + most_charge_kw
     most_running = np.floor(outlet_kw / least_kw + 1e-9) if least_kw else np.full(steps.count, np.inf)
     most_running = np.minimum(most_running, round(units) if is_given(units) else np.inf).tolist()
-    can_cover = np.flatnonzero(problem.drop_kw_per_kw).tolist() if generator.fast and range_kw else []
+    can_cover = (
+        np.flatnonzero(problem.drop_kw_per_kw + problem.own_drop_kw).tolist() if generator.fast and range_kw else []
+    )
 
     block = pyo.Block(concrete=True)
-    block.running = running = pyo.Var(steps.all, bounds=lambda _, t: (0, most_running[t]))
+    block.running = running = pyo.Var(steps.all, domain=pyo.Integers, bounds=lambda _, t: (0, most_running[t]))
     block.above_minimum_kw = above = pyo.Var(steps.all, bounds=(0, None if range_kw else 0))
     block.cover_kw = cover = pyo.Var(can_cover, bounds=(0, None))
     block.output_kw = [least_kw * running[t] + above[t] for t in steps.all]
 
     if not is_given(units):
-        block.within_units = pyo.Constraint(steps.all, rule=lambda _, t: generator.set_kw * running[t] - kw <= 0)
+        block.within_units = pyo.Constraint(steps.all, rule=lambda _, t: generator.module_kw * running[t] - kw <= 0)
     if range_kw:
         covering = dict(cover.items())
 
@@ -55,8 +55,9 @@ def generator_block(problem: Problem, generator: GeneratorType, kw: Any, most_ch
             hours * per_kwh, above.values()
         )
 
-    cover_cost = weighted_sum(problem.cover_cost(generator)[can_cover], cover.values())
-    block.cost = yearly(problem.fuel_cost(generator) + generator.om_per_kwh) + cover_cost
+    per_kwh = problem.weights.fuel * problem.fuel_cost(generator) + generator.om_per_year(output_kwh=1)
+    cover_cost = weighted_sum(problem.weights.fuel * problem.cover_cost(generator)[can_cover], cover.values())
+    block.cost = yearly(per_kwh - levelised_incentive(generator, problem.settings.finance)) + cover_cost
     block.co2_kg = yearly(problem.co2_kg_per_kwh(generator)) if problem.settings.co2 else 0.0
     return block
 
@@ -99,16 +100,15 @@ def boiler_block(problem: Problem, *, is_chosen: bool) -> Any:
         heat = weighted_sum(per_kw_of_heat, block.heat_kw.values()) if is_chosen else per_kw_of_heat @ problem.heat_kw
         return float((hours * per_kwh_of_gas) @ problem.kw["gas"]) + (heat if is_chosen else float(heat))
 
-    block.cost = yearly(problem.gas_price) + 12 * gas.fixed_per_month
+    block.cost = yearly(problem.weights.fuel * problem.gas_price) + problem.weights.fuel * 12 * gas.fixed_per_month
     block.co2_kg = yearly(gas.co2_kg_per_kwh)
     return block
 
 
 def battery_cover_block(problem: Problem, battery: Any, backup_kwh: Any, drop_steps: Sequence[int]) -> Any:
     """`cover_kw[t]` that the battery could add for as long as a drop lasts (eqs. 4.6 and 4.7)."""
-    assert problem.settings.battery is not None
     previous, usable = problem.steps.previous, battery.usable_kwh
-    drawn_per_kw = (problem.drop_hours * losses_of(problem.settings.battery).drawn_per_delivered).tolist()
+    drawn_per_kw = (problem.drop_hours * losses_of(problem.bank.losses).drawn_per_delivered).tolist()
     block = pyo.Block(concrete=True)
     block.cover_kw = cover = pyo.Var(drop_steps, bounds=(0, None))
 

@@ -1,0 +1,48 @@
+"""The tables that every study with priced equipment fills in the same form."""
+
+from sunsize.config.base import MONEY, SHARE
+from sunsize.results.columns import flag, integer, number, study_table, text
+
+SIZES = ("pv_kw", "wind_kw", "battery_kwh", "battery_kw", "generator_kw")
+_OPTION = text("option", "The tariff in `household`, the strategy in `offgrid`, and otherwise an empty text.")
+
+DESIGNS = study_table(
+    "designs",
+    "One row for each case and option: what to buy, and what it is worth. Sizes leave out `existing` equipment.",
+    _OPTION,
+    text("study", "The study that chose it."),
+    text("case_name", "The scenario's name, with the case's swept values."),
+    text("site", "The site's name in the config."),
+    text("load", "The load's name in the config, or several."),
+    flag("best", "Whether this is the option to choose."),
+    number("pv_kw", "Rated PV.", "kW", least=0),
+    number("wind_kw", "Rated wind turbines.", "kW", least=0),
+    number("battery_kwh", "Battery capacity when new.", "kWh", least=0),
+    number("battery_kw", "The battery's power limit. NULL if it has none.", "kW", optional=True, least=0),
+    number("generator_kw", "Rated generators.", "kW", least=0),
+    number("capital_cost", "The price less rebates.", MONEY),
+    number("net_present_cost", "NPC of the whole supply, any remaining bill included.", MONEY, optional=True),
+    number("npv", "Net present value against the baseline. NULL where there is no bill to save.", MONEY, optional=True),
+    number("npv_p90", "The NPV that 9 of 10 weather years would beat. NULL with one year.", MONEY, optional=True),
+    number("irr", "Internal rate of return (IRR), inflation included, without a loan.", f"{SHARE}/year", optional=True),
+    number(
+        "payback_years", "Until the cash flow without a loan stays positive. NULL if never.", "years", optional=True
+    ),
+    number(
+        "lcoe", "Levelised cost of energy (LCOE): NPC over the discounted load served.", f"{MONEY}/kWh", optional=True
+    ),
+    key=("option",),
+    kind="summary",
+)
+CASH_FLOWS = study_table(
+    "cash_flows",
+    "One row for each design, year and line that is not zero. docs/money.md lists the lines.",
+    _OPTION,
+    integer("year", "0 is the purchase. Other sums fall at the end of their year."),
+    text("line", "What the money is for, such as `capital`, `om`, `bill_savings` or `tax`."),
+    number("amount", "In that year's own money. Income is positive.", MONEY),
+    number("present_value", "It adds up to `designs.npv`, or without a bill to minus `net_present_cost`.", MONEY),
+    key=("option", "year", "line"),
+)
+
+DESIGN_TABLES = (DESIGNS, CASH_FLOWS)
