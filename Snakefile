@@ -4,16 +4,16 @@
 include: "rules/common.smk"
 
 
-plan = load_plan()
+graph = load_graph()
 
 
 rule all:
     default_target: True
     localrule: True
     input:
-        plan.report.output,
-        plan.database.output,
-        list(plan.inputs.receipts),
+        graph.report.output,
+        graph.database.output,
+        list(graph.inputs.receipts),
 
 
 include: "rules/inputs.smk"
@@ -27,7 +27,7 @@ onstart:
 
 
 onsuccess:
-    plan.remove_replaced_batches()
+    graph.remove_replaced_batches()
     print("Open results/report.html, or query results/results.duckdb with `sunsize sql`.", file=sys.stderr)
 
 

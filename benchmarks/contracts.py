@@ -15,8 +15,8 @@ from benchmarks.harness import ROOT, Figure, project, reference_data, run_workfl
 from benchmarks.pypsa_contracts import owners_cost
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
-from sunsize.pipeline.plan import Plan
 from sunsize.pipeline.run_cases import StoredInputs
 from sunsize.studies.contracts.comparisons import compare_contracts
 from sunsize.studies.contracts.preparation import prepare
@@ -36,11 +36,11 @@ def example(name: str) -> dict[str, Any]:
 def batches(config: dict[str, Any]) -> Iterator[list[Job]]:
     """The jobs that run a config's cases, with their inputs made."""
     with TemporaryDirectory(prefix="sunsize-benchmark-") as folder:
-        plan = Plan(parse_config(config), ROOT / "workflow", Path(folder))
-        for rule, jobs in plan.jobs.items():
+        graph = JobGraph(parse_config(config), ROOT / "workflow", Path(folder))
+        for rule, jobs in graph.jobs.items():
             for job in jobs.values() if rule != "run_cases" else ():
-                run_jobs(plan, job)
-        yield list(plan.jobs["run_cases"].values())
+                run_jobs(graph, job)
+        yield list(graph.jobs["run_cases"].values())
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

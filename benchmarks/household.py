@@ -11,7 +11,7 @@ import yaml
 from PySAM import Battery
 
 from benchmarks.harness import ROOT, Figure, best_seconds, project, reference_data, run_workflow
-from sunsize.pipeline import plan as pipeline
+from sunsize.pipeline import job_graph as pipeline
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.run_cases import StoredInputs
@@ -55,7 +55,7 @@ def _one_home_of_the_example() -> dict[str, Any]:
 
 
 def _on_the_last_tariff(config: dict[str, Any], folder: Path) -> Home:
-    workflow = pipeline.Plan(parse_config(config), ROOT / "workflow", folder / "results")
+    workflow = pipeline.JobGraph(parse_config(config), ROOT / "workflow", folder / "results")
     (batch,) = workflow.jobs["run_cases"].values()
     for path in batch.made_inputs:
         run_jobs(workflow, workflow.job_that_makes(path))

@@ -14,7 +14,7 @@ from sunsize.components.pv.settings import PvArray
 from sunsize.config.home import HomeModel
 from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
-from sunsize.pipeline.input_plan import sample_folder
+from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.studies.community.run import run
 from sunsize.studies.community.settings import Community
 

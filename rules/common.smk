@@ -1,4 +1,4 @@
-"""The link between Snakemake and the plan."""
+"""The link between Snakemake and the graph."""
 
 import math
 import os
@@ -12,10 +12,10 @@ from sunsize.errors import UserError
 from sunsize.files import remove, written_whole
 from sunsize.pipeline.job import failure_messages
 from sunsize.pipeline.locks import has_run_here, hold_run_lock, wait_until_idle
-from sunsize.pipeline.plan import Plan
+from sunsize.pipeline.job_graph import JobGraph
 
 STARTED = time.time()
-SAVED_PLAN = Path(".snakemake/sunsize-plan.pickle")
+SAVED_GRAPH = Path(".snakemake/sunsize-graph.pickle")
 INPUTS_CHECKED = "results/.inputs-checked"
 held_locks = []
 
@@ -24,31 +24,31 @@ wildcard_constraints:
     name=r"[a-z0-9_.-]+",
 
 
-def load_plan():
+def load_graph():
     """The `configfile:` directive is not used: it would merge the example's scenarios into a user's own."""
     if not workflow.is_main_process:  # a cluster job, which must not see edits made while it was in the queue
-        return pickle.loads(SAVED_PLAN.read_bytes())
+        return pickle.loads(SAVED_GRAPH.read_bytes())
     given = workflow.config_settings
     paths = [_short(path) for path in given.configfiles or [os.environ.get("SUNSIZE_CONFIG", "config/config.yaml")]]
     try:
-        plan = Plan(read_config(paths, dict(given.config or {})), Path(workflow.basedir) / "workflow")
+        graph = JobGraph(read_config(paths, dict(given.config or {})), Path(workflow.basedir) / "workflow")
     except UserError as error:
         sys.exit(str(error))
     if not has_run_here():
-        plan.distrust_prepared_inputs()
+        graph.distrust_prepared_inputs()
     if wait_until_idle():
         remove(Path(".snakemake/locks"))  # Snakemake's own, which a kill leaves behind
-        plan.notice_deleted_results()
-    return plan
+        graph.notice_deleted_results()
+    return graph
 
 
 def inputs_of(rule):
     """Snakemake takes braces for wildcards. Such a file still causes reruns, through its stamp in the job."""
-    return lambda wildcards: [path for path in plan.jobs[rule][wildcards.name].inputs if "{" not in path]
+    return lambda wildcards: [path for path in graph.jobs[rule][wildcards.name].inputs if "{" not in path]
 
 
 def job_of(rule):
-    return lambda wildcards: plan.jobs[rule][wildcards.name].as_json()
+    return lambda wildcards: graph.jobs[rule][wildcards.name].as_json()
 
 
 def megabytes_for(job, attempt):
@@ -66,10 +66,10 @@ def keeps_going():
 
 def begin_run():
     held_locks.append(hold_run_lock())
-    remove(plan.results / "partial")
+    remove(graph.results / "partial")
     if workflow.non_local_exec:
-        with written_whole(SAVED_PLAN) as scratch:
-            scratch.write_bytes(pickle.dumps(plan))
+        with written_whole(SAVED_GRAPH) as scratch:
+            scratch.write_bytes(pickle.dumps(graph))
 
 
 def report_failures():
@@ -85,7 +85,7 @@ def report_failures():
     from sunsize.pipeline.partial_results import build_partial_results
 
     try:
-        page = build_partial_results(plan, {str(path) for job in unfinished for path in job.output}, failures)
+        page = build_partial_results(graph, {str(path) for job in unfinished for path in job.output}, failures)
         print(f"\nThe rest is in {page} and the database beside it, with the missing cases marked.", file=sys.stderr)
     except (UserError, OSError) as error:
         print(f"\nThe results of the rest could not be gathered: {error}", file=sys.stderr)

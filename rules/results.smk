@@ -1,15 +1,15 @@
 rule build_database:
     """Gather everything into results/results.duckdb and results/tables/."""
     input:
-        plan.database.inputs,
+        graph.database.inputs,
         INPUTS_CHECKED,  # or Snakemake would look no further than that rule when it is due
     output:
-        plan.database.output,
+        graph.database.output,
     params:
-        job=lambda wildcards: plan.database.as_json(),
+        job=lambda wildcards: graph.database.as_json(),
     resources:
-        mem_mb=lambda wildcards, attempt: megabytes_for(plan.database, attempt),
-        runtime=lambda wildcards, attempt: minutes_for(plan.database, attempt),
+        mem_mb=lambda wildcards, attempt: megabytes_for(graph.database, attempt),
+        runtime=lambda wildcards, attempt: minutes_for(graph.database, attempt),
     message:
         "Building the database"
     log:
@@ -21,14 +21,14 @@ rule build_database:
 rule write_report:
     """Describe the database in one HTML file."""
     input:
-        plan.report.inputs,
+        graph.report.inputs,
     output:
-        plan.report.output,
+        graph.report.output,
     params:
-        job=lambda wildcards: plan.report.as_json(),
+        job=lambda wildcards: graph.report.as_json(),
     resources:
-        mem_mb=lambda wildcards, attempt: megabytes_for(plan.report, attempt),
-        runtime=lambda wildcards, attempt: minutes_for(plan.report, attempt),
+        mem_mb=lambda wildcards, attempt: megabytes_for(graph.report, attempt),
+        runtime=lambda wildcards, attempt: minutes_for(graph.report, attempt),
     message:
         "Writing the report"
     log:

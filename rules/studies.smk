@@ -2,7 +2,7 @@ rule check_inputs:
     """Hold every study back until all inputs have proved good. Studies ignore its date, so it reruns none."""
     localrule: True
     input:
-        lambda wildcards: [] if keeps_going() else plan.prepared_inputs,
+        lambda wildcards: [] if keeps_going() else graph.prepared_inputs,
     output:
         touch(INPUTS_CHECKED),
 
@@ -18,8 +18,8 @@ rule run_cases:
         job=job_of("run_cases"),
         batch=lambda wildcards: wildcards.name.partition(".")[0],
     resources:
-        mem_mb=lambda wildcards, attempt: megabytes_for(plan.jobs["run_cases"][wildcards.name], attempt),
-        runtime=lambda wildcards, attempt: minutes_for(plan.jobs["run_cases"][wildcards.name], attempt),
+        mem_mb=lambda wildcards, attempt: megabytes_for(graph.jobs["run_cases"][wildcards.name], attempt),
+        runtime=lambda wildcards, attempt: minutes_for(graph.jobs["run_cases"][wildcards.name], attempt),
     message:
         "Running the cases of {params.batch}"
     log:

@@ -12,9 +12,9 @@ import yaml
 
 import sunsize
 from sunsize.pipeline.in_process import run_jobs
-from sunsize.pipeline.input_plan import sample_folder
+from sunsize.pipeline.input_jobs import sample_folder
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
-from sunsize.pipeline.plan import Plan
 from sunsize.timeline.series import Location, Weather
 
 ROOT = Path(__file__).parents[1]
@@ -93,6 +93,6 @@ def query(folder, sql):
 
 def run_in_folder(folder, config):
     """Every job of a config, in this process: the workflow's results without its start-up time."""
-    plan = Plan(parse_config(config), ROOT / "workflow", folder / "results")
-    run_jobs(plan, plan.report)
+    graph = JobGraph(parse_config(config), ROOT / "workflow", folder / "results")
+    run_jobs(graph, graph.report)
     return folder

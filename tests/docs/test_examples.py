@@ -7,7 +7,7 @@ import pytest
 
 import sunsize
 from sunsize.pipeline.in_process import run_jobs
-from sunsize.pipeline.plan import Plan
+from sunsize.pipeline.job_graph import JobGraph
 from tests.helpers import ROOT, query, reference_files
 
 EXAMPLES = pytest.mark.parametrize("example", sorted((ROOT / "config/examples").glob("*.yaml")), ids=lambda p: p.name)
@@ -40,6 +40,6 @@ def test_the_first_case_of_each_scenario_in_an_example_has_an_answer(example, tm
     first_cases = {}
     for case in config.cases:
         first_cases.setdefault(case.scenario, case)
-    plan = Plan(replace(config, cases=list(first_cases.values())), ROOT / "workflow")
-    run_jobs(plan, plan.report)
+    graph = JobGraph(replace(config, cases=list(first_cases.values())), ROOT / "workflow")
+    run_jobs(graph, graph.report)
     assert list(query(tmp_path, "FROM cases")["status"]) == ["ok"] * len(first_cases)

@@ -9,8 +9,8 @@ from opendssdirect import dss
 from pytest import approx
 
 from sunsize.errors import UserError
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
-from sunsize.pipeline.plan import Plan
 from sunsize.studies.feeder.commands import ALL, ALLOWED
 from tests.feeder.streets import ALONE, MODEL, model, summary, tables, warnings_of, written
 from tests.helpers import ROOT, cli, reference_file, write_config
@@ -113,7 +113,7 @@ def test_every_file_that_a_model_reads_is_an_input_of_its_job(tmp_path):
         buscoords absent.csv"""
     network = model(folder, more)
     config = parse_config({"scenarios": {"own": ALONE | {"network": network}}})
-    (job,) = Plan(config, ROOT / "workflow", tmp_path).jobs["run_cases"].values()
+    (job,) = JobGraph(config, ROOT / "workflow", tmp_path).jobs["run_cases"].values()
     assert sorted(job.inputs) == sorted([network["path"], *files])
 
     def current_a():

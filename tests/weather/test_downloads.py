@@ -18,8 +18,8 @@ from sunsize import UserError
 from sunsize.inputs.fetch.keep import fetch
 from sunsize.inputs.fetch.transfer import Patience
 from sunsize.pipeline.in_process import run_jobs
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
-from sunsize.pipeline.plan import Plan
 from tests.helpers import ROOT, cli, query, run_in_folder, run_one, write_config
 from tests.weather import files
 from tests.weather.files import PLACE, greensboro
@@ -310,7 +310,7 @@ def test_the_workflow_fetches_once_keeps_secrets_and_reruns_offline(service, tmp
 
 
 def test_a_deleted_download_is_due_again(service, tmp_path):
-    plan = Plan(parse_config({"sites": {"a": {"weather": nsrdb(service)}}}), ROOT / "workflow")
+    plan = JobGraph(parse_config({"sites": {"a": {"weather": nsrdb(service)}}}), ROOT / "workflow")
     (job,) = plan.jobs["download"].values()
     run_jobs(plan, job)
     plan.notice_deleted_results()

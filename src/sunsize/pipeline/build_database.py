@@ -11,7 +11,7 @@ import duckdb
 
 from sunsize.config.base import sorted_json
 from sunsize.files import remove, sha256_of, written_whole
-from sunsize.pipeline.input_plan import sample_folder
+from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.pipeline.input_rows import add_inputs
 from sunsize.results.columns import Table
 from sunsize.results.database import create, create_from_files, export

@@ -10,8 +10,8 @@ from sunsize.bundle import project_folder
 from sunsize.errors import warning_row
 from sunsize.pipeline.cases import Case
 from sunsize.pipeline.job import Job, run_job
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import Config
-from sunsize.pipeline.plan import Plan
 from sunsize.pipeline.used_loads import input_warnings
 from sunsize.results.run_tables import WARNINGS
 from sunsize.results.validation import validated
@@ -19,13 +19,13 @@ from sunsize.results.validation import validated
 
 def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
     with TemporaryDirectory(prefix="sunsize-") as folder:
-        plan = Plan(replace(config, cases=[case]), project_folder() / "workflow", Path(folder))
-        (batch,) = plan.jobs["run_cases"].values()
-        run_jobs(plan, batch)
+        graph = JobGraph(replace(config, cases=[case]), project_folder() / "workflow", Path(folder))
+        (batch,) = graph.jobs["run_cases"].values()
+        run_jobs(graph, batch)
         tables = {path.stem: pd.read_parquet(path) for path in sorted(Path(batch.output).iterdir())}
         about_inputs = [
             {"subject": f"{entry['section']}.{entry['name']}", **warning_row(message)}
-            for entry in plan.inputs.stored
+            for entry in graph.inputs.stored
             if Path(entry["path"]).exists()
             for message in input_warnings(entry)
         ]
@@ -34,9 +34,9 @@ def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def run_jobs(plan: Plan, target: Job) -> None:
+def run_jobs(graph: JobGraph, target: Job) -> None:
     """Run `target`, after those of the jobs that it needs whose output is missing."""
     for path in target.made_inputs:
         if not Path(path).exists():
-            run_jobs(plan, plan.database if path == plan.database.output else plan.job_that_makes(path))
+            run_jobs(graph, graph.database if path == graph.database.output else graph.job_that_makes(path))
     run_job(target.as_json())

@@ -11,19 +11,19 @@ import pandas as pd
 from sunsize.config.base import sorted_json
 from sunsize.files import remove
 from sunsize.pipeline.job import Job, run_job
-from sunsize.pipeline.plan import Plan
+from sunsize.pipeline.job_graph import JobGraph
 from sunsize.results.run_tables import CASES
 from sunsize.results.validation import validated
 
 
-def build_partial_results(plan: Plan, unfinished: Collection[str], failures: dict[str, str]) -> Path:
+def build_partial_results(graph: JobGraph, unfinished: Collection[str], failures: dict[str, str]) -> Path:
     """`unfinished` are the outputs that are absent or out of date, and `failures` says why, by output."""
-    folder = plan.results / "partial"
+    folder = graph.results / "partial"
     remove(folder)
     folder.mkdir(parents=True)
 
     def cause(output: str) -> str | None:
-        job = plan.job_that_makes(output)
+        job = graph.job_that_makes(output)
         earlier = (cause(path) for path in job.made_inputs if path in unfinished)
         return failures.get(output) or next(filter(None, earlier), None)
 
@@ -32,19 +32,19 @@ def build_partial_results(plan: Plan, unfinished: Collection[str], failures: dic
             return batch
         reason = cause(batch["folder"]) or "It was stopped from outside, such as for lack of memory or time."
         stand_in = scratch / Path(batch["folder"]).name
-        _write_missing_cases(plan.job_that_makes(batch["folder"]), f"Its job did not finish. {reason}", stand_in)
+        _write_missing_cases(graph.job_that_makes(batch["folder"]), f"Its job did not finish. {reason}", stand_in)
         return batch | {"folder": str(stand_in)}
 
-    whole = plan.database.settings
+    whole = graph.database.settings
     stored = [entry for entry in whole["stored"] if entry["path"] not in unfinished]
     files = {subject: [path for path in paths if Path(path).exists()] for subject, paths in whole["files"].items()}
     with TemporaryDirectory(dir=folder) as scratch:
         batches = [finished(batch, Path(scratch)) for batch in whole["batches"]]
         settings = {**whole, "stored": stored, "files": files, "batches": batches}
-        run_job(replace(plan.database, output=f"{scratch}.built", settings=settings).as_json())
+        run_job(replace(graph.database, output=f"{scratch}.built", settings=settings).as_json())
         remove(Path(f"{scratch}.built"))
-    report = folder / Path(plan.report.output).name
-    run_job(replace(plan.report, output=str(report)).as_json())
+    report = folder / Path(graph.report.output).name
+    run_job(replace(graph.report, output=str(report)).as_json())
     return report
 
 

@@ -31,7 +31,7 @@ from sunsize.timeline.series import Load, Weather
 
 @dataclass(frozen=True)
 class StoredInputs:
-    """The `Inputs` of one case. Only what the plan lists for it can be read, so no dependency goes unnoticed."""
+    """The `Inputs` of one case. Only what the job graph lists for it can be read, so no dependency goes unnoticed."""
 
     paths: Mapping[str, Mapping[str, str]]
     opened: Callable[[Callable[[str], Any], str], Any]

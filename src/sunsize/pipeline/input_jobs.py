@@ -35,7 +35,7 @@ def sample_folder() -> Path:
     return Path(spec.origin).with_name("data")
 
 
-class InputPlan:
+class InputJobs:
     def __init__(self, config: Config, results: Path) -> None:
         self._inputs, self._cases, self._results = config.inputs, config.cases, results
         self.jobs: defaultdict[str, dict[str, Job]] = defaultdict(dict)

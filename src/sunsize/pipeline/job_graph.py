@@ -1,4 +1,4 @@
-"""The jobs that a config calls for. The plan follows from the config alone, never from the number of cores."""
+"""The jobs that a config calls for. The graph follows from the config alone, never from the number of cores."""
 
 import itertools
 from dataclasses import replace
@@ -10,7 +10,7 @@ from sunsize.config.scenario import MOST_CASES_WITH_TIME_SERIES
 from sunsize.files import remove
 from sunsize.pipeline.batches import batches_of
 from sunsize.pipeline.cases import Case
-from sunsize.pipeline.input_plan import InputPlan, file_name
+from sunsize.pipeline.input_jobs import InputJobs, file_name
 from sunsize.pipeline.job import Job
 from sunsize.pipeline.loading import Config
 from sunsize.studies.registry import STUDIES
@@ -18,12 +18,12 @@ from sunsize.studies.registry import STUDIES
 MOST_ARRAYS_IN_JOB = 200
 
 
-class Plan:
+class JobGraph:
     """`jobs[rule][name]` is the job whose output a rule makes for the wildcard `name`."""
 
     def __init__(self, config: Config, workflow_folder: Path, results: Path = Path("results")) -> None:
         self.config, self.results = config, results
-        self.inputs = InputPlan(config, results)
+        self.inputs = InputJobs(config, results)
         self.jobs = self.inputs.jobs
         self.swept_keys: dict[str, list[str]] = {}
         self._batches: list[dict[str, Any]] = []
