@@ -39,6 +39,9 @@ class Given:
     def tariff(self, name):
         return replace(inline(**self.terms), name=name)
 
+    def tariffs(self, names):
+        return list(map(self.tariff, names))
+
     def pv(self, array):
         return pd.Series(SUN, YEAR)
 

@@ -29,7 +29,7 @@ def _weather():
 
 @dataclass
 class Given:
-    tariffs: dict
+    terms: dict  # by tariff
     load_kw: pd.Series
     pv_per_kw: pd.Series | None = None
 
@@ -39,8 +39,8 @@ class Given:
     def load(self, name):
         return Load(self.load_kw.to_frame("load_kw"), typical=True)
 
-    def tariff(self, name):
-        return replace(inline(**self.tariffs[name]), name=name)
+    def tariffs(self, names):
+        return [replace(inline(**self.terms[name]), name=name) for name in names]
 
     def pv(self, array):
         return self.pv_per_kw

@@ -11,8 +11,9 @@ from sunsize.solver.model import Solver, values
 from sunsize.solver.steps import Steps
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.block import approximations, grid_block
-from sunsize.tariffs.controlled_load import with_controlled_load
 from sunsize.tariffs.schedule import lay_out
+from sunsize.tariffs.site import for_site
+from sunsize.timeline.meter_year import MeterYear
 from tests.helpers import YEAR, write_series
 
 DAY_OF_MONTH = np.asarray(24 * (YEAR.month - 1) + YEAR.hour)  # one model day stands for each month
@@ -164,7 +165,9 @@ def test_unpaid_negative_hours_and_a_controlled_load_are_exact(tmp_path):
     export = {"price": 0.08, "paid_at_negative_prices": False}
     schedule = schedule_of({"price": 0.2, "price_file": str(prices), "export": export, "controlled_load": {"price": 1}})
     general = optimised(schedule, Steps(288, per_period=24), net_load_kw(), DAY_OF_MONTH)[1]
-    schedule = with_controlled_load(schedule, pd.Series(1.0, YEAR), None)
+    circuit_kw = pd.Series(1.0, YEAR)
+    meter = MeterYear(circuit_kw, 0 * circuit_kw, is_net=False, controlled_kw=circuit_kw)
+    schedule = lay_out(for_site(schedule.tariff, meter, None)[0], YEAR)
     found = optimised(schedule, Steps(288, per_period=24), net_load_kw(), DAY_OF_MONTH)
     assert found == pytest.approx([general + 8760] * 2)
 

@@ -17,6 +17,7 @@ from sunsize.config.dotted import value_at
 from sunsize.errors import ESTIMATED_LOAD, UserError, warning_row
 from sunsize.files import written_whole
 from sunsize.pipeline.cases import in_case_with
+from sunsize.pipeline.incomplete import marked
 from sunsize.pipeline.progress import with_progress
 from sunsize.pipeline.store import open_load, open_weather, stored_offset_hours
 from sunsize.pipeline.tariff_store import open_tariff
@@ -52,8 +53,8 @@ class StoredInputs:
         return at_site(load, self.opened(stored_offset_hours, site) if site else None, name)
 
     def tariff(self, name: str) -> Tariff:
-        tariff, *others = self.tariffs([name])
-        if others:
+        tariff, *_ = self.tariffs([name])
+        if tariff.in_folder:
             raise UserError(f'tariff "{name}" is a folder of plans, which only `bill` and `household` can compare.')
         return tariff
 
@@ -82,7 +83,7 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
         start, inputs = time.perf_counter(), StoredInputs(case["paths"], opened)
         swept = {key: value_at(case["parameters"], key) for key in swept_keys}
         try:
-            outcome = run_study(settings, inputs)
+            outcome = marked(run_study(settings, inputs), inputs.tariffs(case["paths"]["tariffs"]), tables)
         except UserError as error:
             raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
         study_seconds += time.perf_counter() - start

@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import flag, integer, number, study_table, text
+from sunsize.results.tariff_columns import INCOMPLETE
 
 SIZES = ("pv_kw", "wind_kw", "battery_kwh", "battery_kw", "generator_kw")
 _OPTION = text("option", "The tariff in `household`, the strategy in `offgrid`, and otherwise an empty text.")
@@ -31,6 +32,7 @@ DESIGNS = study_table(
     number(
         "lcoe", "Levelised cost of energy (LCOE): NPC over the discounted load served.", f"{MONEY}/kWh", optional=True
     ),
+    INCOMPLETE,
     key=("option",),
     kind="summary",
 )
@@ -42,6 +44,7 @@ CASH_FLOWS = study_table(
     text("line", "What the money is for, such as `capital`, `om`, `bill_savings` or `tax`."),
     number("amount", "In that year's own money. Income is positive.", MONEY),
     number("present_value", "It adds up to `designs.npv`, or without a bill to minus `net_present_cost`.", MONEY),
+    INCOMPLETE,
     key=("option", "year", "line"),
 )
 

@@ -5,7 +5,10 @@ import pandas as pd
 from sunsize.components.battery.settings import ExistingBattery
 from sunsize.components.scenario import PricedScenario
 from sunsize.studies.interface import Inputs
+from sunsize.tariffs.model import Tariff
+from sunsize.tariffs.site import for_site
 from sunsize.timeline.meter_year import MeterYear, meter_year
+from sunsize.timeline.series import Location
 
 
 def existing_pv_kw(settings: PricedScenario, inputs: Inputs) -> pd.Series | None:
@@ -31,3 +34,10 @@ def metered_site(
             "the meter imports, give a file with the exports too."
         )
     return meter, None if meter.is_net else existing.battery, warnings
+
+
+def tariff_at(
+    settings: PricedScenario, tariff: Tariff, meter: MeterYear, location: Location
+) -> tuple[Tariff, MeterYear]:
+    """The tariff as this site pays it, and the meter without any circuit that it bills apart."""
+    return for_site(tariff, meter, location, settings.existing.pv.rated_kw if settings.existing.pv else 0.0)

@@ -133,6 +133,7 @@ class Biller:
                 credit = self._at_end_of_bill(np.minimum(schedule.by_bill(credit), most))
         top_up = self._top_up(charges - credit)
         export_credit = credit + paid_out - export.fee * export_kwh
+        import_kwh = import_kwh + schedule.month_share * self.tariff.circuit.kwh
         return Bill(energy_charge, demand_charge, fixed_charge, top_up, export_credit, import_kwh, export_kwh, peak_kw)
 
     def _earned(self, readings: Readings) -> np.ndarray:

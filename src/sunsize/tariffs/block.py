@@ -31,11 +31,12 @@ def grid_block(
     `cost` is the bill once it is minimised, but for what `approximations` lists. A falling price is taken at the tier
     that `usual_import_kw` reaches. `step_of` gives the model's step for each of the schedule's, where they differ, as
     with typical days. `extra_demand_kw[t]` counts towards demand charges but is not bought. `array_kw`, a number or an
-    expression, is what the tariff's `limit_share` is a share of.
+    expression, is the new PV, for the tariff's `limit_share`.
     """
     export = schedule.tariff.export
-    is_sized = export.limit_share is not None and array_kw is not None and not pyo.is_constant(array_kw)
-    limit_kw = export.most_kw if is_sized or array_kw is None else export.most_kw_from(pyo.value(array_kw))
+    has_share = export.limit_share is not None and array_kw is not None
+    is_sized = has_share and not pyo.is_constant(array_kw)
+    limit_kw = export.most_kw_from(pyo.value(array_kw)) if has_share and not is_sized else export.most_kw
     most_export_kw = np.minimum(most_export_kw, limit_kw)
     most_in, most_out = (np.broadcast_to(most, steps.count).tolist() for most in (most_import_kw, most_export_kw))
 
@@ -45,7 +46,7 @@ def grid_block(
     if is_sized:
         exporting = [t for t in steps.all if most_out[t] > 0]
         grid.within_share = pyo.Constraint(
-            exporting, rule=lambda _, t: grid.export_kw[t] <= export.limit_share * array_kw
+            exporting, rule=lambda _, t: grid.export_kw[t] <= export.limit_share * (export.existing_array_kw + array_kw)
         )
     step_of = np.arange(steps.count) if step_of is None else step_of
     meter = Meter(grid, schedule, step_of, np.broadcast_to(usual_import_kw, steps.count)[step_of])

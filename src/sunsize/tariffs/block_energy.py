@@ -19,7 +19,7 @@ def energy_costs(meter: Meter) -> tuple[list[Any], Any]:
         costs, paid_out = [_netted_over_year(meter) / len(meter.bills)] * len(meter.bills), 0.0
     else:
         costs, paid_out = _net_metered(meter)
-    controlled = schedule.by_bill(np.zeros(12) + schedule.controlled_energy_charge).tolist()
+    controlled = schedule.by_bill(schedule.controlled_energy_charge).tolist()
     for bill in meter.bills:
         in_bill = meter.bill_of_step == bill
         fee = meter.total(grid.export_kw, in_bill, export.fee)

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from sunsize.errors import serious
-from sunsize.tariffs.controlled_load import CHANNEL
 from sunsize.tariffs.model import Customers, Tariff
 from sunsize.timeline.calendar import annual_kwh
-from sunsize.timeline.series import Load
+from sunsize.timeline.meter_year import MeterYear
 
 
 def contenders(tariffs: Sequence[Tariff]) -> np.ndarray:
@@ -29,13 +27,13 @@ def doubts_about_choice(tariffs: Sequence[Tariff], best: Tariff, costs: Sequence
         yield from (f'Tariff "{best.name}": {warning}' for warning in best.warnings)
 
 
-def misfits(tariff: Tariff, load: Load, load_kw: pd.Series | None = None) -> Iterator[str]:
-    """Doubts about this customer on this tariff. `load_kw` is what the meter sees, if that is not the load itself."""
-    if tariff.controlled_load is None and CHANNEL in load.table and load.table[CHANNEL].any():
+def misfits(tariff: Tariff, meter: MeterYear) -> Iterator[str]:
+    """Doubts about this customer on this tariff."""
+    if tariff.controlled_load is None and meter.controlled_kw is not None:
         yield f'Tariff "{tariff.name}" has no price for the meter\'s controlled load, which is billed as general use.'
     if tariff.customers == Customers():
         return
-    load_kw = load.kw if load_kw is None else load_kw
+    load_kw = meter.registers()["load_kw"]
     for (least, most), own, what, unit in [
         (tariff.customers.peak_kw, load_kw.max(), "a peak", "kW"),
         (tariff.customers.monthly_kwh, annual_kwh(load_kw) / 12, "a month's use", "kWh"),

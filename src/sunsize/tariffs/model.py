@@ -114,6 +114,7 @@ class Export:
     unused_credit: Literal["lapses", "paid", "kept"] = "lapses"
     true_up_on: Literal["each_period", "net_surplus"] = "each_period"
     limit_share: float | None = None  # of the array's kW; see Tariff.for_array
+    existing_array_kw: float = 0.0  # which counts towards that; see site.py
     fee: float = 0.0  # for each kWh
     paid_at_negative_prices: bool = True
 
@@ -122,7 +123,10 @@ class Export:
         return math.inf if self.limit_kw is None else self.limit_kw
 
     def most_kw_from(self, array_kw: float) -> float:
-        return self.most_kw if self.limit_share is None else min(self.most_kw, self.limit_share * array_kw)
+        """With a new array of that rating."""
+        if self.limit_share is None:
+            return self.most_kw
+        return min(self.most_kw, self.limit_share * (self.existing_array_kw + array_kw))
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,15 @@ class Customers:
 
     peak_kw: tuple[float, float] = (0.0, math.inf)
     monthly_kwh: tuple[float, float] = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class CircuitBill:
+    """What a site's controlled load adds to each month's bill."""
+
+    energy_charge: tuple[float, ...] = (0.0,) * 12
+    fixed_charge: tuple[float, ...] = (0.0,) * 12
+    kwh: tuple[float, ...] = (0.0,) * 12
 
 
 @dataclass(frozen=True)
@@ -175,6 +188,7 @@ class Tariff:
     non_bypassable_price: float = 0.0  # the part of each rate that no credit offsets
     critical_peak: CriticalPeak | None = None
     controlled_load: "Tariff | None" = None  # the prices of a circuit with its own meter
+    circuit: CircuitBill = CircuitBill()  # at one site; see site.py
     customers: Customers = Customers()
     left_out: tuple[str, ...] = ()  # the kinds of charge in its record that could not be billed
     later: tuple[Later, ...] = ()  # in order
@@ -186,6 +200,14 @@ class Tariff:
     def incomplete(self) -> bool:
         return bool(self.left_out) or any(later.tariff.left_out for later in self.later)
 
+    @property
+    def controlled_kwh(self) -> float:
+        return sum(self.circuit.kwh)
+
+    def in_year(self, year: int) -> "Tariff":
+        """What applies in that year of a study, as if for good."""
+        return replace(self.spans(year)[-1][0], later=()) if self.later else self
+
     def for_array(self, array_kw: float) -> "Tariff":
         """With `export.limit_share` turned into kW."""
         if self.export.limit_share is None:
@@ -196,7 +218,7 @@ class Tariff:
         """`other` from that year on, with the changes of its own that are still to come."""
         before = [later for later in self.later if later.from_year < from_year]
         after = [later for later in other.later if later.from_year > from_year]
-        first = Later(from_year, replace(other.spans(from_year)[-1][0], later=()))
+        first = Later(from_year, other.in_year(from_year))
         return replace(self, later=(*before, first, *after), then=None)
 
     def spans(self, years: int) -> list[tuple["Tariff", slice]]:

@@ -50,9 +50,6 @@ class Schedule:
     watched: np.ndarray  # the same in every season, for ratchets
     warnings: tuple[str, ...]
     critical_price: np.ndarray  # what a critical peak adds
-    # By month, for a circuit with its own meter: see controlled_load.py.
-    controlled_energy_charge: np.ndarray | float = 0.0
-    controlled_fixed_charge: np.ndarray | float = 0.0
 
     @cached_property
     def import_price(self) -> np.ndarray:
@@ -101,7 +98,16 @@ class Schedule:
     def fixed_charge(self) -> np.ndarray:
         """By month."""
         own = self.tariff.fixed_per_day * self.days + self.tariff.fixed_per_month * self.month_share
-        return own + self.controlled_fixed_charge
+        return own + self.month_share * self.tariff.circuit.fixed_charge
+
+    @cached_property
+    def controlled_energy_charge(self) -> np.ndarray:
+        """By month."""
+        return self.month_share * self.tariff.circuit.energy_charge
+
+    def for_array(self, array_kw: float) -> "Schedule":
+        """See Tariff.for_array."""
+        return self if self.tariff.export.limit_share is None else replace(self, tariff=self.tariff.for_array(array_kw))
 
     @cached_property
     def minimum(self) -> np.ndarray:

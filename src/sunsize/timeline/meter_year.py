@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sunsize.timeline.calendar import at_step, laid_on, one_year
-from sunsize.timeline.series import Load
+from sunsize.timeline.series import CONTROLLED, Load
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class MeterYear:
     own_kw: pd.Series  # the output of existing panels, or a net meter's exports
     is_net: bool  # its readings already hold all that existing equipment does
     warnings: tuple[str, ...] = ()
+    controlled_kw: pd.Series | None = None  # the part of `load_kw` on a circuit with its own meter
 
     def registers(self, step: pd.Timedelta | None = None, *, sells_all: bool = False) -> pd.DataFrame:
         """`load_kw` and `export_kw` as the meter counts them. Within one of its steps, it may count both."""
@@ -31,4 +32,7 @@ def meter_year(load: Load, existing_pv_kw: pd.Series | None = None) -> MeterYear
     is_net = bool(own_kw.any())
     if existing_pv_kw is not None and not is_net:
         own_kw = laid_on(existing_pv_kw, load_kw.index, "the output of `existing.pv`")
-    return MeterYear(load_kw, own_kw, is_net, tuple(warnings))
+    controlled_kw = None
+    if CONTROLLED in load.table and load.table[CONTROLLED].any():
+        controlled_kw = load.table[CONTROLLED].loc[load_kw.index].fillna(0).clip(0, load_kw.clip(lower=0))
+    return MeterYear(load_kw, own_kw, is_net, tuple(warnings), controlled_kw)

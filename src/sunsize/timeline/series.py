@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 TYPICAL_YEAR = 2023  # the year given to data that has none; it starts on a Sunday
+CONTROLLED = "controlled_kw"  # the part of a load that has a meter of its own, such as off-peak hot water
 
 
 def typical_times(steps_in_day: int) -> pd.DatetimeIndex:

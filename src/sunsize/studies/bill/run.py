@@ -12,17 +12,18 @@ from sunsize.studies.bill.tables import MONTHLY, PERIODS, YEARLY
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.tariffs.billing import Bill, Biller, Readings, grid_flows
 from sunsize.tariffs.choice import contenders, doubts_about_choice, misfits
-from sunsize.tariffs.controlled_load import circuit_kw, controlled_kw, with_controlled_load
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.tariffs.site import for_site
 from sunsize.tariffs.words import when
-from sunsize.timeline.calendar import at_step, laid_on, one_year, step_of
-from sunsize.timeline.series import Load, Location
+from sunsize.timeline.calendar import at_step, laid_on, step_of
+from sunsize.timeline.meter_year import MeterYear, meter_year
+from sunsize.timeline.series import Location
 
 
 @dataclass(frozen=True)
 class _Customer:
-    load: Load
+    meter: MeterYear
     location: Location | None
     array_kw: float
     step: pd.Timedelta
@@ -36,7 +37,6 @@ class _Billed:
     bill: Bill
     without_pv: Bill
     curtailed_kwh: np.ndarray  # by month
-    controlled_kwh: np.ndarray
 
 
 def run(settings: BillScenario, inputs: Inputs) -> Outcome:
@@ -48,7 +48,7 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
         months.append(_monthly(billed))
         periods += _periods(billed)
         later_totals.append(_billed(tariff.later[-1].tariff, customer).bill.yearly if tariff.later else np.nan)
-        doubts.append([*billed.biller.schedule.warnings, *misfits(tariff, customer.load)])
+        doubts.append([*billed.biller.schedule.warnings, *misfits(tariff, customer.meter)])
         if tariff.export.limit_share is not None and not customer.array_kw:
             doubts[-1].append(f'Tariff "{tariff.name}" has a `limit_share`, which limits nothing without `pv`.')
         if customer.location is None and tariff.changes_within_a_day:
@@ -57,12 +57,11 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
             )
 
     monthly = pd.DataFrame({name: np.concatenate([own[name] for own in months]) for name in months[0]})
-    by_tariff = monthly.drop(columns=["month", "incomplete"]).groupby("tariff", sort=False)
+    by_tariff = monthly.drop(columns="month").groupby("tariff", sort=False)
     yearly = by_tariff.sum().assign(peak_kw=by_tariff["peak_kw"].max()).reset_index()
     best = int(yearly["total"].round(6).where(contenders(tariffs)).idxmin())
     yearly = yearly.assign(
         cheapest=yearly.index == best,
-        incomplete=[tariff.incomplete for tariff in tariffs],
         left_out=[", ".join(tariff.left_out) or None for tariff in tariffs],
         title=[tariff.title or None for tariff in tariffs],
         later_total=later_totals,
@@ -74,28 +73,25 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
 
 
 def _customer(settings: BillScenario, inputs: Inputs) -> tuple[_Customer, list[str]]:
-    load = inputs.load(settings.load)
-    year_kw, warnings = one_year(load.kw)
-    meter = load.table.reindex(columns=["load_kw", "export_kw"], fill_value=0.0).loc[year_kw.index]
-    meter["controlled_kw"] = circuit_kw(load)
+    meter = meter_year(inputs.load(settings.load))
+    table = meter.registers().assign(controlled_kw=0.0 if meter.controlled_kw is None else meter.controlled_kw)
     array_kw = settings.pv.rated_kw if settings.pv else 0.0
 
     @cache
     def at(step: pd.Timedelta) -> pd.DataFrame:
-        steps = at_step(meter, step)
+        steps = at_step(table, step)
         per_kw = laid_on(inputs.pv(settings.pv.array()), steps.index, "the PV output") if settings.pv else 0.0
         return steps.assign(pv_kw=array_kw * per_kw)
 
     location = inputs.weather(settings.site).location if settings.site else None
-    return _Customer(load, location, array_kw, step_of(meter.index), at), warnings
+    return _Customer(meter, location, array_kw, step_of(table.index), at), list(meter.warnings)
 
 
 def _billed(tariff: Tariff, customer: _Customer) -> _Billed:
-    tariff = tariff.for_array(customer.array_kw) if customer.array_kw else tariff
+    tariff = for_site(tariff, customer.meter, customer.location)[0].for_array(customer.array_kw)
     steps = customer.at(billing_step(tariff, customer.step, customer.location))
-    apart_kw = controlled_kw(tariff, customer.load)
-    schedule = with_controlled_load(lay_out(tariff, steps.index, customer.location), apart_kw, customer.location)
-    biller, own_kw = Biller(schedule), steps["controlled_kw"].to_numpy() * (apart_kw is not None)
+    schedule = lay_out(tariff, steps.index, customer.location)
+    biller, own_kw = Biller(schedule), steps["controlled_kw"].to_numpy() * bool(tariff.controlled_kwh)
     load_kw, recorded_kw = steps["load_kw"].to_numpy() - own_kw, steps["export_kw"].to_numpy()
     # What the meter already records as export stays export.
     import_kw, surplus_kw = grid_flows(tariff, load_kw, 0.0)
@@ -103,8 +99,8 @@ def _billed(tariff: Tariff, customer: _Customer) -> _Billed:
     import_kw, surplus_kw = grid_flows(tariff, load_kw, steps["pv_kw"].to_numpy())
     readings = biller.read(import_kw, surplus_kw + recorded_kw)
     curtailed_kw = np.maximum(surplus_kw + recorded_kw - tariff.export.most_kw, 0)
-    kwh = (np.bincount(schedule.month, kw * schedule.step_hours, 12) for kw in (curtailed_kw, own_kw))
-    return _Billed(biller, readings, biller.settle(readings), without_pv, *kwh)
+    curtailed_kwh = np.bincount(schedule.month, curtailed_kw * schedule.step_hours, 12)
+    return _Billed(biller, readings, biller.settle(readings), without_pv, curtailed_kwh)
 
 
 def _monthly(billed: _Billed) -> dict[str, np.ndarray]:
@@ -113,12 +109,11 @@ def _monthly(billed: _Billed) -> dict[str, np.ndarray]:
     return {name: getattr(bill, name) for name in same} | {
         "tariff": np.full(12, tariff.name),
         "month": np.arange(1, 13),
-        "incomplete": np.full(12, tariff.incomplete),
         "fixed_charge": bill.fixed_charge + bill.minimum_charge,
         "minimum_top_up": bill.minimum_charge,
         "total_without_pv": billed.without_pv.total,
-        "import_kwh": bill.import_kwh + billed.controlled_kwh,
-        "controlled_kwh": billed.controlled_kwh,
+        "import_kwh": bill.import_kwh,
+        "controlled_kwh": np.array(tariff.circuit.kwh),
         "curtailed_kwh": billed.curtailed_kwh,
     }
 
@@ -129,7 +124,6 @@ def _periods(billed: _Billed) -> list[dict[str, str | float]]:
     return [
         {
             "tariff": tariff.name,
-            "incomplete": tariff.incomplete,
             "period": rate.name,
             "hours": when(rate.windows),
             "price": rate.tiers[0].price,

@@ -1,6 +1,6 @@
 """What the equipment is worth to its owner over the years."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ from sunsize.studies.contracts.settings import Contracts
 from sunsize.tariffs.baseline import at_each_years_prices, sells_exports, total_and_feed_in
 from sunsize.timeline.ageing import Condition
 
+Solved = Callable[[Condition], tuple[Prepared, DispatchSchedule]]
+
 _OF_LATER_YEARS = (
     *("life_years", "replacement_cost_share", "om_per_kw_year", "om_per_kwh_year", "tax_credit", "depreciation"),
     *("bonus_depreciation", "degradation", "calendar_fade", "end_of_life_capacity", "replace_after_cycles"),
@@ -31,18 +33,26 @@ def appraised(
     settings: Contracts,
     case: Prepared,
     plan: DispatchSchedule,
-    solved: Callable[[Condition], tuple[Prepared, DispatchSchedule]],
+    solved: Solved,
+    later: Sequence[tuple[slice, Solved]] = (),
 ) -> dict[str, pd.DataFrame]:
-    """Rows by table. `plan` is for new equipment and today's loads, and `solved` gives that of another year."""
+    """Rows by table. `plan` is for new equipment and today's loads, and `solved` gives that of another year.
+
+    `later` does the same for each run of years on other tariffs.
+    """
     site, finance, cycles = case.site, settings.finance, 0.0
     if site.battery:
         cycles = site.battery.losses.cycles(plan.discharge_kw.sum() * site.step_hours, site.battery.kwh)
 
-    def figures(condition: Condition) -> np.ndarray:
-        return _figures(*((case, plan) if condition == Condition() else solved(condition)))
-
     battery = settings.battery if settings.battery and settings.battery.kwh else None
-    yearly = ageing_of(finance, settings.pv, battery, cycles).by_year(figures, Condition())
+    ageing = ageing_of(finance, settings.pv, battery, cycles)
+
+    def by_year(solve: Solved) -> np.ndarray:
+        return ageing.by_year(lambda condition: _figures(*solve(condition)), Condition())
+
+    yearly = by_year(lambda condition: (case, plan) if condition == Condition() else solved(condition))
+    for years, solve in later:
+        yearly[:, years] = by_year(solve)[:, years]
     before, after = (at_each_years_prices(yearly[at : at + 2], finance) for at in (0, 2))
     sales, wear, production_kwh, load_kwh = yearly[4:]
     assets = _assets(settings, site, production_kwh, cycles)
@@ -72,6 +82,7 @@ def money_warnings(settings: Contracts, case: Prepared) -> Iterator[str]:
         return
     keys = [f"`finance.{name}`" for name in Finance.model_fields if settings.finance.changed(name)]
     keys += [f"`{name}.{key}`" for name, item in settings.equipment().items() for key in item.given(*_OF_LATER_YEARS)]
+    keys += ["the tariff's later years"] * bool(case.site.meter.schedule.tariff.later)
     if keys:
         yield f"With a `period` there is no cash flow or NPV, so these have no effect: {', '.join(keys)}."
 

@@ -19,15 +19,18 @@ from sunsize.studies.contracts.fleet import plugged_in
 from sunsize.studies.contracts.problem import Buyers, Meter, Site, Storage
 from sunsize.studies.contracts.settings import Contracts, OwnerBattery
 from sunsize.studies.contracts.stays import stays_of
-from sunsize.studies.existing import metered_site
+from sunsize.studies.existing import metered_site, tariff_at
 from sunsize.studies.interface import Inputs
 from sunsize.tariffs.baseline import lost_in_netting
 from sunsize.tariffs.billing import Bill, Biller
+from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import DATES, Tariff, Window
 from sunsize.tariffs.schedule import billing_step, lay_out
+from sunsize.tariffs.site import for_site
 from sunsize.timeline.ageing import Condition
 from sunsize.timeline.calendar import HOUR, at_step, laid_on, one_year, step_of
-from sunsize.timeline.series import Load, Location
+from sunsize.timeline.meter_year import meter_year
+from sunsize.timeline.series import CONTROLLED, Load, Location
 
 
 class Prepared(NamedTuple):
@@ -42,6 +45,8 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
     location = inputs.weather(settings.site).location
     tariffs = _tariffs(settings, inputs)
     recorded, existing_battery, warnings = metered_site(settings, settings.load, inputs)
+    warnings += misfits(tariffs[settings.tariff], recorded)
+    own_tariff, recorded = tariff_at(settings, tariffs[settings.tariff], recorded, location)
     year_kw = at_step(
         recorded.load_kw * condition.load_share - recorded.own_kw, _step(settings, list(tariffs.values()), location)
     )
@@ -50,13 +55,13 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
     whole_year, net_kw = len(index) == len(year_kw), year_kw[index].to_numpy()  # the site never does both in one step
     billers = {name: Biller(lay_out(tariff, index, location)) for name, tariff in tariffs.items()}
     warnings += [warning for biller in billers.values() for warning in biller.schedule.warnings]
-    owner = Meter(billers[settings.tariff], np.maximum(net_kw, 0), np.maximum(-net_kw, 0))
+    owner = Meter(Biller(lay_out(own_tariff, index, location)), np.maximum(net_kw, 0), np.maximum(-net_kw, 0))
     metered = recorded.load_kw.index.normalize().isin(index.normalize())
     recorded = replace(
         recorded, load_kw=recorded.load_kw[metered] * condition.load_share, own_kw=recorded.own_kw[metered]
     )
     owner = replace(
-        owner, lost_in_netting=lost_in_netting(recorded, tariffs[settings.tariff], location, owner.bill_before)
+        owner, lost_in_netting=lost_in_netting(recorded, own_tariff.for_array(0), location, owner.bill_before)
     )
     buyers, doubts = _buyers(settings, inputs, billers, index, condition.load_share)
     warnings += doubts + _hidden_peaks(settings, inputs, tariffs, step_of(index))
@@ -69,7 +74,10 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
         stays, doubts = stays_of(settings.fleet, year_kw.index.normalize().unique(), location)
         fleet = plugged_in(settings.fleet, stays, owner.schedule)
         warnings += doubts + ["No car comes in this period. Check `period` and `fleet`."] * (fleet is None)
-    export_limits = (settings.export_limit_kw, owner.schedule.tariff.export.limit_kw)
+    export_limits = (
+        settings.export_limit_kw,
+        own_tariff.export.most_kw_from(settings.pv.rated_kw if settings.pv else 0),
+    )
     pv_kw = np.zeros(len(index))
     if pv := settings.pv:
         pv_per_kw = laid_on(inputs.pv(pv.array()), index, f'the PV output at site "{settings.site}"')
@@ -89,8 +97,9 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
         alone = replace(
             site, pv_kw=0 * pv_kw, battery=_storage(None, existing_battery), fleet=None, import_limit_kw=math.inf
         )
+        alone = replace(alone, export_limit_kw=min(site.export_limit_kw, own_tariff.export.most_kw_from(0)))
         site = replace(site, meter=replace(owner, with_existing_battery=_best_bill(alone, buyers)))
-    load_kwh = float(recorded.load_kw.sum() * (step_of(recorded.load_kw.index) / HOUR))
+    load_kwh = float(recorded.load_kw.sum() * (step_of(recorded.load_kw.index) / HOUR)) + own_tariff.controlled_kwh
     return Prepared(site, buyers, whole_year, warnings, load_kwh)
 
 
@@ -116,8 +125,7 @@ def _tariffs(settings: Contracts, inputs: Inputs) -> dict[str, Tariff]:
             f'tariff "{settings.tariff}" is `buy_all_sell_all`, which leaves the owner no PV to use or sell. Choose '
             "another `tariff`, or change its `export.rule`."
         )
-    names = {settings.tariff, *(buyer.tariff or settings.tariff for buyer in settings.buyers.values())}
-    return {name: inputs.tariff(name) for name in sorted(names)}
+    return {name: inputs.tariff(name) for name in settings.tariff_names}
 
 
 def _step(settings: Contracts, tariffs: list[Tariff], location: Location) -> pd.Timedelta:
@@ -186,8 +194,13 @@ def _buyers(
     for position, name in enumerate(names):
         buyer = settings.buyers[name]
         registers, subject = _registers(inputs.load(buyer.load)), f'load "{buyer.load}"'
+        biller = billers[buyer.tariff or settings.tariff]
+        if CONTROLLED in inputs.load(buyer.load).table or biller.tariff.export.limit_share:
+            location = inputs.weather(settings.site).location
+            tariff, general = for_site(biller.tariff, meter_year(inputs.load(buyer.load)), location)
+            biller, registers = Biller(lay_out(tariff, index, location)), general.registers()
         load_kw, export_kw = laid_on(registers, index, subject).to_numpy().T
-        meters.append(meter := Meter(billers[buyer.tariff or settings.tariff], load_kw * load_share, export_kw))
+        meters.append(meter := Meter(biller, load_kw * load_share, export_kw))
         guaranteed_kw[position] = np.minimum(meter.load_kw, buyer.min_kw)
         most_kw[position] = meter.load_kw.clip(0, buyer.max_kw)
         price[position] = buyer.price if buyer.price_share is None else buyer.price_share * meter.schedule.import_price

@@ -57,11 +57,15 @@ class Meter:
         return plus(self.biller.settle(self.biller.read(import_kw, export_kw)), self.lost_in_netting)
 
     def bill_when_supplied(self, supplied_kw: np.ndarray) -> Bill:
-        return self.bill(np.maximum(self.load_kw - supplied_kw, 0), self.spare_kw)
+        return self.bill(np.maximum(self.load_kw - supplied_kw, 0), self._sold_kw)
 
     @cached_property
     def bill_before(self) -> Bill:
-        return self.with_existing_battery or self.bill(self.load_kw, self.spare_kw)
+        return self.with_existing_battery or self.bill(self.load_kw, self._sold_kw)
+
+    @property
+    def _sold_kw(self) -> np.ndarray:
+        return np.minimum(self.spare_kw, self.schedule.tariff.export.most_kw_from(0))
 
     def content(self) -> tuple[Any, ...]:
         schedule = self.schedule

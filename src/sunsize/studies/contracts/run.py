@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -19,6 +20,7 @@ from sunsize.studies.contracts.ledger import billed_cost, ledger_of
 from sunsize.studies.contracts.preparation import Prepared, prepare
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.studies.tariff_years import tariff_spans
 from sunsize.tariffs.block import approximations
 from sunsize.timeline.ageing import Condition
 
@@ -81,13 +83,14 @@ class _NoPlanError(Exception):
 def _design(
     settings: Contracts, inputs: Inputs, case: Prepared, dispatcher: Dispatcher, plan: DispatchSchedule
 ) -> dict[str, pd.DataFrame]:
-    def solved(condition: Condition) -> tuple[Prepared, DispatchSchedule]:
-        if condition._replace(pv_share=1.0) == Condition():  # the same matrix, and a warm start
+    def solved(condition: Condition, later: Inputs | None = None) -> tuple[Prepared, DispatchSchedule]:
+        if later is None and condition._replace(pv_share=1.0) == Condition():  # the same matrix, and a warm start
             aged = case._replace(site=replace(case.site, pv_kw=case.site.pv_kw * condition.pv_share))
             dispatcher.solver.restart_clock()
             attempt = dispatcher.best_plan(case.buyers, pv_share=condition.pv_share)
         else:
-            aged = prepare(settings, inputs, condition)
+            aged = prepare(settings, later or inputs, condition)
+            case.warnings.extend([*aged.warnings, *approximations(aged.site.meter.schedule)] if later else [])
             attempt = Dispatcher(aged.site, aged.buyers.pools).best_plan(aged.buyers)
         if attempt.proven is None:
             raise _NoPlanError
@@ -95,7 +98,9 @@ def _design(
 
     if case.whole_year:
         try:
-            return appraised(settings, case, plan, solved)
+            spans = tariff_spans(inputs, settings.tariff_names, settings.finance.years)[1:]
+            later = [(span.years, partial(solved, later=span.inputs)) for span in spans]
+            return appraised(settings, case, plan, solved, later)
         except _NoPlanError:
             case.warnings.append(
                 "No plan was found for the year with the most fade or load, in time or within the limits, so no NPV is."

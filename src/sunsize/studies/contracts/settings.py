@@ -175,6 +175,10 @@ class Contracts(PricedScenario):
     def equipment(self) -> dict[str, Equipment]:
         return {name: item for name, item in (("pv", self.pv), ("battery", self.battery)) if item}
 
+    @property
+    def tariff_names(self) -> list[str]:
+        return sorted({self.tariff, *(buyer.tariff or self.tariff for buyer in self.buyers.values())})
+
     def rough_seconds(self) -> float:
         return 0.2 + self._rough_size() * 0.2
 

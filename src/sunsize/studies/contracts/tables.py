@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, integer, number, study_table, text
+from sunsize.results.tariff_columns import INCOMPLETE
 
 
 def _kwh(name: str, description: str) -> Column:
@@ -42,6 +43,7 @@ SUMMARY = study_table(
     _kwh("import_kwh", "Bought from the grid through its own meter."),
     _kwh("contract_kwh", "Taken over the owner's lines and chargers. For the owner, all of that."),
     number("mean_price", "Paid to the owner, over `contract_kwh` without V2X.", f"{MONEY}/kWh", optional=True),
+    INCOMPLETE,
     key=("party",),
     kind="summary",
 )
@@ -73,6 +75,7 @@ OWNER_SUMMARY = study_table(
     number("days", "The length of the period.", "days", least=0),
     text("solver_status", "`optimal` (within `solver.gap`) or `time_limit`."),
     number("mip_gap", "How much higher the owner's savings might be. NULL if unknown.", SHARE, optional=True, least=0),
+    INCOMPLETE,
     kind="summary",
 )
 LEDGER = study_table(
@@ -83,6 +86,7 @@ LEDGER = study_table(
     text("counterparty", "The other side of the payment."),
     number("cost_before", "Paid on the grid alone.", MONEY),
     number("cost_after", "Paid with the plan.", MONEY),
+    INCOMPLETE,
     key=("party", "line", "counterparty"),
     kind="summary",
 )

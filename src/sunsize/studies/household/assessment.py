@@ -48,7 +48,7 @@ def shared_rows(chooser: Chooser, flows: CashFlows, *, best: bool) -> dict[str, 
     home, row = chooser.home, design_row(chooser.home, chooser.best)
     if row["battery"] is not None:
         row["battery_kw"] = row["battery_units"] * chooser.settings.batteries[row["battery"]].module_kw or None
-    served_kwh = home.load_kw.sum() * home.schedule.step_hours * home.ageing.load_share
+    served_kwh = home.load_kw.sum() * home.schedule.step_hours * home.ageing.load_share + home.tariff.controlled_kwh
     return design_rows(flows, row, served_kwh, chooser.baseline.yearly_bill[0], option=home.tariff.name, best=best)
 
 
@@ -88,7 +88,9 @@ def summary_row(chooser: Chooser, life: Lives, first_year: pd.DataFrame, flows: 
         "import_kwh": life.bills.import_kwh[0, 0].sum(),
         "export_kwh": life.bills.export_kwh[0, 0].sum(),
         "self_consumption": max(1 - lost_kwh / kwh["pv_kw"], 0) if kwh["pv_kw"] > 0 else None,
-        "self_sufficiency": 1 - kwh["import_kw"] / used_kwh if used_kwh else None,
+        "self_sufficiency": (used_kwh - kwh["import_kw"]) / (used_kwh + home.tariff.controlled_kwh)
+        if used_kwh
+        else None,
     }
     if design.pv_units or design.battery_units:
         row["mirr"] = mirr(flows.unlevered, rates_of(flows.finance).nominal_discount_rate)

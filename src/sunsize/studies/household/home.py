@@ -1,6 +1,7 @@
 """The household on one tariff: its bills through the life of any design."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from sunsize.components.battery.settings import BatteryUnits, ExistingBattery
 from sunsize.components.battery.step import NO_POWER_LIMIT_KW, losses_of
 from sunsize.economics.assets import Asset, year_of
 from sunsize.economics.discounting import rates_of
+from sunsize.studies.existing import tariff_at
 from sunsize.studies.household.modes import least_offer_kwh, ranked_periods
 from sunsize.studies.household.operation import (
     CURTAILED,
@@ -28,6 +30,7 @@ from sunsize.studies.household.settings import Household, Mode
 from sunsize.studies.household.sunlight import Sunlight
 from sunsize.tariffs.baseline import at_each_years_prices, lost_in_netting, plus, total_and_feed_in
 from sunsize.tariffs.billing import Bill, Biller, Readings
+from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step, lay_out
 from sunsize.timeline.calendar import DAY, at_step
@@ -64,6 +67,14 @@ class Lives(NamedTuple):
     production_kwh: np.ndarray  # of the new panels, if they have a production incentive
     battery_life_years: Sequence[float | None]
 
+    def with_years_of(self, other: "Lives", years: slice) -> "Lives":
+        def joined(own: np.ndarray, others: np.ndarray) -> np.ndarray:
+            return np.concatenate([own[:, : years.start], others[:, years], own[:, years.stop :]], axis=1)
+
+        bills = Bill(*(joined(getattr(self.bills, f.name), getattr(other.bills, f.name)) for f in fields(Bill)))
+        yearly_bill, production_kwh = map(joined, *((own.yearly_bill, own.production_kwh) for own in (self, other)))
+        return self._replace(bills=bills, yearly_bill=yearly_bill, production_kwh=production_kwh)
+
 
 class _Course(NamedTuple):
     """What all designs with one product and mode have in common."""
@@ -84,6 +95,13 @@ class Home:
         location: Location,
         sunlight: Sunlight,
     ) -> None:
+        # Each tariff that follows has a whole life of its own, of which its years are taken.
+        self.later = [
+            (Home(settings, other, meter, existing_battery, step, location, sunlight), years)
+            for other, years in tariff.spans(settings.finance.years)[1:]
+        ]
+        self.misfits = list(misfits(tariff, meter))
+        tariff, meter = tariff_at(settings, tariff, meter, location)
         self.settings, self.tariff, self.sunlight, self.existing_battery = settings, tariff, sunlight, existing_battery
         # A step as long as the tariff's demand or netting window measures as its meter does.
         windows = [tariff.export.netting_minutes, tariff.demand_minutes if tariff.demand_charges else None]
@@ -111,7 +129,6 @@ class Home:
             self._offers[Storage().mode],
             np.append(np.arange(0, steps, DAY // self.step), steps).astype(np.uint64),
             float(not sells_all),
-            min(tariff.export.most_kw, NO_POWER_LIMIT_KW) * schedule.step_hours,
             bool(tariff.demand_charges) or any("per_kw" in rate.limit_unit for rate in tariff.rates),
             tariff.series is not None,
             bool(settings.pv and settings.pv.production_incentive),
@@ -124,7 +141,8 @@ class Home:
         self.baseline = self.lives(self.no_new_battery, [NOTHING])
 
     def same_operation(self, mode: Mode, other: Mode) -> bool:
-        return np.array_equal(self._offers[mode], self._offers[other])
+        homes = [self, *(home for home, _ in self.later)]
+        return all(np.array_equal(home._offers[mode], home._offers[other]) for home in homes)
 
     def pv_kw(self, design: Design) -> np.ndarray:
         """In the first year, by step."""
@@ -132,7 +150,10 @@ class Home:
 
     def lives(self, storage: Storage, designs: Sequence[Design]) -> Lives:
         """Takes up to LANES designs."""
-        return self._run(self._course(storage, merged=True), designs, _NOT_RECORDED)
+        lives = self._run(self._course(storage, merged=True), designs, _NOT_RECORDED)
+        for home, years in self.later:
+            lives = lives.with_years_of(home.lives(storage, designs), years)
+        return lives
 
     def first_year(self, storage: Storage, design: Design) -> pd.DataFrame:
         steps, pv_kw = np.empty((len(self.load_kw), 4)), self.pv_kw(design)
@@ -171,6 +192,7 @@ class Home:
         per_kw = np.array([self.sunlight.per_kw(design.tilt, design.azimuth, rows) for design in designs])
         pv_kwh = np.multiply(per_kw.T, pv_units * self._module_kw * hours, order="C")
         bank = bank_of(None if product is _NO_BATTERY else product, self.existing_battery)
+        most_export_kw = [self.tariff.export.most_kw_from(design.pv_units * self._module_kw) for design in designs]
 
         def operated(years: int, lives: Sequence[float | None]) -> tuple[np.ndarray, np.ndarray]:
             batteries = Batteries(
@@ -181,6 +203,7 @@ class Home:
                 float(product.fade_per_cycle),
                 product.calendar_fade / (len(year.day_starts) - 1),
                 np.stack([_starts_new(life, years) for life in lives], axis=1),
+                np.minimum(most_export_kw, NO_POWER_LIMIT_KW) * hours,
             )
             readings = np.zeros((years, self.biller.registers, len(Readings._fields), len(designs)))
             yearly, shares = np.zeros((years, 3, len(designs))), (self.ageing.pv_share, self.ageing.load_share)

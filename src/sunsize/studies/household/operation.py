@@ -11,7 +11,7 @@ LANES = 32  # designs in the inner loop: enough to fill the vector units and hid
 # A mode is the least that the battery is offered in each step, whatever the surplus.
 DISCHARGE, HOLD, CHARGE_FROM_GRID = -1e30, 0.0, 1e30
 IMPORT, EXPORT, PEAK, SERIES_CHARGE, SERIES_CREDIT = range(5)  # the order of billing.Readings
-STORED, CAPACITY, LIMIT, MOVED, BOUGHT, SOLD, LAST_BOUGHT, LAST_SOLD, LAST_CURTAILED = range(9)
+STORED, CAPACITY, LIMIT, MOVED, BOUGHT, SOLD, LAST_BOUGHT, LAST_SOLD, LAST_CURTAILED, MOST_SOLD = range(10)
 END_CAPACITY, THROUGHPUT, CURTAILED = range(3)  # what is kept of each year
 
 
@@ -25,7 +25,6 @@ class Year(NamedTuple):
     least_offer_kwh: np.ndarray
     day_starts: np.ndarray  # the first step of each day, and the step after the last; unsigned
     pv_behind_meter: float  # 0 where all of it is sold
-    export_limit_kwh: float
     reads_peaks: bool
     reads_series: bool
     reads_curtailment: bool
@@ -43,6 +42,7 @@ class Batteries(NamedTuple):
     fade_per_cycle: float  # as a share of the capacity when new
     fade_per_day: float
     is_new: np.ndarray  # by year and design
+    export_limit_kwh: np.ndarray  # of the whole design
 
 
 def with_nights_merged(year: Year, is_dark: np.ndarray, unit_limit_kwh: float) -> tuple[Year, np.ndarray]:
@@ -80,7 +80,6 @@ def _advance(
     pv: float,
     load: float,
     behind: float,
-    most_sold: float,
 ) -> tuple[float, float, float]:
     """One design's step, added to its totals. Returns its import, export and curtailment."""
     before, surplus = state[STORED, lane], pv * behind - load
@@ -88,7 +87,7 @@ def _advance(
     short = flow - surplus
     bought = max(short, 0.0)
     spare = bought - short + (pv - pv * behind if behind != 1 else 0.0)
-    sold = min(spare, most_sold)
+    sold = min(spare, state[MOST_SOLD, lane])
     state[STORED, lane] = after
     state[MOVED, lane] += abs(after - before * losses.kept_per_step)
     state[BOUGHT, lane] += bought
@@ -122,17 +121,17 @@ def operate(
     `first_year` is empty, it gets the first design's store, import, export and curtailment by step.
     """
     (pv_share, load_share), (steps, lanes), losses = shares, pv_kwh.shape, batteries.losses
-    behind, most_sold = year.pv_behind_meter, year.export_limit_kwh
+    behind = year.pv_behind_meter
     # The usual step needs none of the rarer parts, and from `sealed` the compiler can see that nothing leaks.
     is_usual = losses.kept_per_step == 1 and behind == 1
     is_usual = is_usual and not (year.reads_peaks or year.reads_series or year.reads_curtailment)
     sealed = Losses(losses.stored_per_charged, losses.drawn_per_delivered, 1.0, losses.min_soc)
     # One block with rows of a fixed length, so that the compiler can see that they do not overlap.
-    state = np.zeros((9, LANES))
+    state = np.zeros((10, LANES))
     for age in range(len(pv_share)):
         share, is_recorded = pv_share[age], age == 0 and len(first_year) > 0
         for lane in range(lanes):
-            state[LIMIT, lane] = batteries.limit_kwh[lane]
+            state[LIMIT, lane], state[MOST_SOLD, lane] = batteries.limit_kwh[lane], batteries.export_limit_kwh[lane]
             if batteries.is_new[age, lane]:
                 capacity = batteries.new_kwh[lane] + batteries.existing_kwh
                 state[STORED, lane] += losses.min_soc * (capacity - state[CAPACITY, lane])
@@ -143,11 +142,11 @@ def operate(
                 load = year.load_kwh[t] * load_share[age] - year.own_kwh[t]
                 if is_usual and not is_recorded:
                     for lane in range(lanes):
-                        _advance(state, lane, sealed, span, least, pv_kwh[t, lane] * share, load, 1.0, most_sold)
+                        _advance(state, lane, sealed, span, least, pv_kwh[t, lane] * share, load, 1.0)
                 else:
                     for lane in range(lanes):
                         pv = pv_kwh[t, lane] * share
-                        flows = _advance(state, lane, losses, span, least, pv, load, behind, most_sold)
+                        flows = _advance(state, lane, losses, span, least, pv, load, behind)
                         state[LAST_BOUGHT, lane], state[LAST_SOLD, lane], state[LAST_CURTAILED, lane] = flows
                 if is_recorded:
                     first_year[t, 0], first_year[t, 1] = state[STORED, 0], state[LAST_BOUGHT, 0]

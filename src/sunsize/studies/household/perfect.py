@@ -21,7 +21,8 @@ class Yardstick(NamedTuple):
 
 def perfect_dispatch(home: Home, product: BatteryUnits, design: Design) -> Yardstick | None:
     """The battery may also sell to the grid, and PV may be curtailed. None if the solver runs out of time."""
-    schedule, load_kw, pv_kw = home.schedule, home.net_load_kw, np.maximum(home.pv_kw(design), 0)
+    schedule = home.schedule.for_array(design.pv_units * home.settings.pv.module_kw if home.settings.pv else 0)
+    load_kw, pv_kw = home.net_load_kw, np.maximum(home.pv_kw(design), 0)
     steps = Steps(len(load_kw), schedule.step_hours)
     bank = bank_of(product, home.existing_battery)
     kwh = bank.kwh(design.battery_units * product.module_kwh)
@@ -31,7 +32,7 @@ def perfect_dispatch(home: Home, product: BatteryUnits, design: Design) -> Yards
     short_kw = load_kw if sells_all else load_kw - pv_kw
     # Curtailing can gain only under an export limit or a negative price. Elsewhere its variables just slow the solve.
     may_curtail = (
-        home.tariff.export.limit_kw is not None or min(schedule.export_price.min(), schedule.import_price.min()) < 0
+        schedule.tariff.export.limit_kw is not None or min(schedule.export_price.min(), schedule.import_price.min()) < 0
     )
     spare_kw = (np.zeros_like(pv_kw) if sells_all else pv_kw) + np.maximum(-load_kw, 0) if may_curtail else 0 * pv_kw
     most_import_kw = np.maximum(short_kw + spare_kw + most_flow_kw, 0)
@@ -60,5 +61,7 @@ def perfect_dispatch(home: Home, product: BatteryUnits, design: Design) -> Yards
     reached = home.biller.settle(home.biller.read(bought_kw, sold_kw)).yearly
     is_least = reached <= solution.objective + 0.01 + 1e-4 * abs(reached) and not approximations(schedule)
     if sells_all:
-        reached = home.biller.settle(home.biller.read(bought_kw, sold_kw + pv_kw)).yearly
+        reached = home.biller.settle(
+            home.biller.read(bought_kw, np.minimum(sold_kw + pv_kw, schedule.tariff.export.most_kw))
+        ).yearly
     return Yardstick(reached + (home.lost_in_netting.yearly if home.lost_in_netting else 0), is_least)

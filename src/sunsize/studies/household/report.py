@@ -43,7 +43,8 @@ def describe(results: ScenarioResults) -> Section:
         return rows[rows["tariff"] == best["tariff"]]
 
     answer = " ".join(filter(None, [_advice(best), _on_batteries(best, results.table(tables.BREAK_EVEN.name))]))
-    table = formatted(plans, _HEADINGS, shares=["mirr", "self_consumption", "self_sufficiency"])
+    names = plans["tariff"].mask(plans["incomplete"], plans["tariff"] + " (incomplete)")
+    table = formatted(plans.assign(tariff=names), _HEADINGS, shares=["mirr", "self_consumption", "self_sufficiency"])
     flows = results.table(tables.CASH_FLOWS.name)
     charts = [
         _npv_by_size(results.table(tables.SIZES.name)),

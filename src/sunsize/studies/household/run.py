@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,12 @@ from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.home import Home, Lives
 from sunsize.studies.household.perfect import perfect_dispatch
 from sunsize.studies.household.settings import Household
+from sunsize.studies.household.shortlist import shortlist
 from sunsize.studies.household.sunlight import Sunlight
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.tariffs.baseline import sells_exports
+from sunsize.tariffs.choice import contenders, doubts_about_choice
+from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step
 from sunsize.timeline.calendar import HOUR, step_of
 
@@ -27,13 +31,19 @@ _WORN_OUT_SHARE = 0.6
 def run(settings: Household, inputs: Inputs) -> Outcome:
     homes, warnings = homes_of(settings, inputs)
     rates = rates_of(settings.finance)
-    baseline = min((home.baseline for home in homes), key=lambda life: rates.levelised(life.yearly_bill[0]))
+    tariffs = [home.tariff for home in homes]
+    may_win = contenders(tariffs)
+    baseline = min(
+        (home.baseline for home in compress(homes, may_win)), key=lambda life: rates.levelised(life.yearly_bill[0])
+    )
     try:
         choosers = [Chooser(home, baseline) for home in homes]
     except NoBestSize as reason:
         return Outcome(status="infeasible", message=str(reason), warnings=warnings)
 
-    winner = max(choosers, key=lambda chooser: round(chooser.best.npv, 6))
+    rivals = list(compress(choosers, may_win))
+    winner = max(rivals, key=lambda chooser: round(chooser.best.npv, 6))
+    warnings += doubts_about_choice(tariffs, winner.home.tariff, [-chooser.best.npv for chooser in choosers])
     parts = defaultdict(list)
     for chooser in choosers:
         home, best = chooser.home, chooser.best
@@ -42,12 +52,14 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
         for name, frame in assessment.shared_rows(chooser, flows, best=chooser is winner).items():
             parts[name].append(frame)
         row = assessment.summary_row(chooser, life, first_year, flows) | {"best": chooser is winner}
-        row["perfect_dispatch_savings"] = _perfect_savings(chooser, row["savings"], warnings)
+        if chooser is winner or not home.tariff.in_folder:
+            warnings += _doubts_about_tariff(home)
+            row["perfect_dispatch_savings"] = _perfect_savings(chooser, row["savings"], warnings)
         choices = [chooser.without_battery, *chooser.with_battery]
         own = {
             tables.SUMMARY: pd.DataFrame([row]),
             tables.MODES: pd.DataFrame([assessment.design_row(home, choice) for choice in choices]),
-            tables.BREAK_EVEN: assessment.break_even(chooser, max(other.without_battery.npv for other in choosers)),
+            tables.BREAK_EVEN: assessment.break_even(chooser, max(other.without_battery.npv for other in rivals)),
             tables.CASH_FLOWS: assessment.cash_flow_rows(chooser, life, flows),
             tables.MONTHLY: assessment.monthly(life, baseline),
         }
@@ -64,7 +76,8 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
 def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]]:
     location = inputs.weather(settings.site).location
     meter, existing_battery, warnings = metered_site(settings, settings.load, inputs)
-    tariffs = [inputs.tariff(name) for name in settings.tariffs]
+    offered = inputs.tariffs(settings.tariffs)
+    tariffs = [own for tariff in offered for own, _ in tariff.spans(settings.finance.years)]
     warnings += settings.idle_key_warnings(burns_fuel=False, sells_exports=any(map(sells_exports, tariffs)))
     warnings += settings.free_equipment_warnings()
     meter_step = step_of(meter.load_kw.index)
@@ -79,16 +92,25 @@ def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]
             "it does, and savings may be a few per cent too high. `resolution: meter` is slower but avoids that."
         )
     sunlight = Sunlight(settings, inputs, meter.load_kw.index)
-    homes = [Home(settings, tariff, meter, existing_battery, step, location, sunlight) for tariff in tariffs]
-    for home in homes:
-        warnings += home.schedule.warnings
+
+    def home_on(tariff: Tariff) -> Home:
+        return Home(settings, tariff, meter, existing_battery, step, location, sunlight)
+
+    homes = list(map(home_on, shortlist(offered, home_on)))
+    if len(homes) < len(offered):
+        warnings.append(f"All {len(offered):,} plans were searched, and the tables hold the best {len(homes)}.")
+    return homes, warnings
+
+
+def _doubts_about_tariff(first: Home) -> Iterator[str]:
+    for home in (first, *(later for later, _ in first.later)):
+        yield from (*home.schedule.warnings, *home.misfits)
         if max(home.windows, default=home.step) > home.step:
             minutes = home.step.total_seconds() / 60
-            warnings.append(
+            yield (
                 f'Tariff "{home.tariff.name}" measures demand or nets exports over more than the {minutes:g}-minute '
                 "steps that its other terms need. Each step counts alone, so its bills are somewhat too high."
             )
-    return homes, warnings
 
 
 def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> float | None:

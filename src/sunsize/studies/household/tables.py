@@ -2,9 +2,10 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, flag, integer, number, study_table, text
+from sunsize.results.tariff_columns import INCOMPLETE
 
 _A_YEAR = f"{MONEY}/year"
-_TARIFF = text("tariff", "The plan's name in the config.")
+_TARIFF = text("tariff", "The plan's name in the config. One from a folder is `name/label`.")
 _BATTERY = text("battery", "The battery's name in the config. NULL without one.", optional=True)
 _MODE = text("mode", "How the battery runs. NULL without one.", optional=True)
 _PV_KW = number("pv_kw", "Rated panels.", "kW", least=0)
@@ -26,7 +27,7 @@ SUMMARY = study_table(
     "household",
     "One row for each case and tariff: the best design on that plan. Bills and energy are the first year's.",
     _TARIFF,
-    flag("best", "Whether this is the plan to choose: no other has a higher NPV."),
+    flag("best", "Whether this is the plan to choose: no complete one has a higher NPV."),
     *_DESIGN,
     number("mirr", "Modified internal rate of return, at the discount rate.", f"{SHARE}/year", optional=True),
     number(
@@ -44,6 +45,7 @@ SUMMARY = study_table(
     number("export_kwh", "Energy sold.", "kWh/year"),
     number("self_consumption", "The share of PV output that is neither sold nor curtailed.", SHARE, optional=True),
     number("self_sufficiency", "1 less imports over load. Battery losses can make it negative.", SHARE, optional=True),
+    INCOMPLETE,
     key=("tariff",),
     kind="summary",
 )
@@ -52,6 +54,7 @@ MODES = study_table(
     "For each tariff, battery and mode, the best design with at least one unit; and the best without a battery.",
     _TARIFF,
     *_DESIGN,
+    INCOMPLETE,
     key=("tariff", "battery", "mode"),
     kind="summary",
 )
@@ -71,6 +74,7 @@ BREAK_EVEN = study_table(
         MONEY,
         optional=True,
     ),
+    INCOMPLETE,
     key=("tariff", "battery"),
     kind="summary",
 )
@@ -89,6 +93,7 @@ CASH_FLOWS = study_table(
     number("cumulative_cash_flow", "Its running total.", MONEY),
     number("cumulative_npv", "Its discounted running total, which ends at the NPV.", MONEY),
     number("battery_capacity_kwh", "Capacity at the end of the year, before any replacement.", "kWh"),
+    INCOMPLETE,
     key=("tariff", "year"),
 )
 MONTHLY = study_table(
@@ -100,6 +105,7 @@ MONTHLY = study_table(
     number("bill_after", "The bill with the design.", MONEY),
     number("import_kwh", "Energy bought.", "kWh"),
     number("export_kwh", "Energy sold.", "kWh"),
+    INCOMPLETE,
     key=("tariff", "month"),
 )
 SIZES = study_table(
@@ -111,6 +117,7 @@ SIZES = study_table(
     _PV_KW,
     _BATTERY_KWH,
     _NPV,
+    INCOMPLETE,
     key=("pv_kw", "battery_kwh"),
 )
 DISPATCH = study_table(

@@ -1,7 +1,8 @@
 """A design's cash flow: its replay against that of business as usual, through the years."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,12 +21,27 @@ Replay = Callable[[Operation, Condition], Operation]  # a plan, run through the 
 _LINES = ("gas", "fuel", "upkeep", "carbon_tax", "demand_response")
 
 
-def appraised(plan: Operation, baseline: Operation, ageing: Ageing, replay: Replay) -> dict[str, pd.DataFrame]:
+class OtherYears(NamedTuple):
+    """Years on another tariff, with the design and the baseline as they are run on it."""
+
+    years: slice
+    plan: Operation
+    baseline: Operation
+    replay: Replay
+
+
+def appraised(
+    plan: Operation, baseline: Operation, ageing: Ageing, replay: Replay, others: Sequence[OtherYears] = ()
+) -> dict[str, pd.DataFrame]:
     """Rows by table. Gas counts by what the design changes, so that the NPC and LCOE are those of electricity."""
     problem, design = plan.problem, plan.design
     finance, fuel_growth = problem.settings.finance, rates_of(problem.settings.finance).fuel_price_growth
     before = _by_year(baseline, ageing._replace(**_as_new(baseline, ageing)), replay)
     after = _by_year(plan, ageing._replace(**_as_new(plan, ageing)), replay)
+    for other in others:
+        for figures, own in ((before, other.baseline), (after, other.plan)):
+            for name, yearly in _by_year(own, ageing._replace(**_as_new(own, ageing)), other.replay).items():
+                figures[name][other.years] = yearly[other.years]
     saved = {line: before[line] - after[line] for line in ("bill", *_LINES)}
     assets = [
         replace(asset_of(item.equipment, design.kw(name), design.kwh(name), after[name], item.life_years), om=0.0)
@@ -67,7 +83,9 @@ def _by_year(plan: Operation, ageing: Ageing, replay: Replay) -> dict[str, np.nd
     def figures(condition: Condition) -> np.ndarray:
         operation = replay(plan, condition)
         accounts, year = accounts_of(operation), operation.problem
-        served_kwh = year.hours @ (year.electric_kw - operation.dropped(electric=True))
+        served_kwh = (
+            year.hours @ (year.electric_kw - operation.dropped(electric=True)) + year.schedule.tariff.controlled_kwh
+        )
         outputs = [accounts.output_kwh.get(name, 0.0) for name in problem.items]
         bill = total_and_feed_in(accounts.bill, year.schedule.tariff)
         return np.array([*bill, *(accounts.lines[line] for line in _LINES), served_kwh, *outputs])

@@ -193,6 +193,7 @@ class Formulation:
             usual_import_kw=problem.electric_kw,
             step_of=problem.step_of,
             extra_demand_kw=model.uncovered_kw,
+            array_kw=self.investment.kw("pv"),
         )
         self._cost += grid.cost if problem.weights.price == 1 else problem.weights.price * grid.cost
         if problem.lost_in_netting:

@@ -73,7 +73,7 @@ class Problem:
             return None
         net_kw = (self.kw[METERED] - self.kw[OWN])[self.step_of]
         netted = self.biller.settle(self.biller.read(net_kw.clip(0), (-net_kw).clip(0)))
-        return lost_in_netting(self.year.meter, self.year.tariff, self.year.location, netted)
+        return lost_in_netting(self.year.meter, self.schedule.tariff, self.year.location, netted)
 
     @property
     def is_typical_days(self) -> bool:

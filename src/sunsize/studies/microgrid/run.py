@@ -1,6 +1,7 @@
 """One case of the `microgrid` study."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from sunsize.economics.discounting import rates_of
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.microgrid import advice, rows, tables
 from sunsize.studies.microgrid.accounts import accounts_of
-from sunsize.studies.microgrid.appraisal import appraised
+from sunsize.studies.microgrid.appraisal import OtherYears, appraised
 from sunsize.studies.microgrid.clouds import Clouds, clouds_of
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
@@ -24,6 +25,7 @@ from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR
 from sunsize.studies.microgrid.replay import replayed
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.year import Year, year_of
+from sunsize.studies.tariff_years import TariffSpan, tariff_spans
 from sunsize.tariffs.schedule import Schedule
 from sunsize.timeline.ageing import Condition
 from sunsize.timeline.calendar import HOUR
@@ -33,7 +35,16 @@ _without_clouds: dict[Any, Optimum] = {}  # a sweep over confidence asks for the
 
 
 def run(settings: Microgrid, inputs: Inputs) -> Outcome:
-    year, cases = year_of(settings, inputs), []
+    present_value = rates_of(settings.finance).present_value
+    spans = tariff_spans(inputs, [settings.tariff], settings.finance.years)
+    main, *others = sorted(spans, key=lambda span: -present_value[span.years].sum())
+    year, cases = year_of(settings, main.inputs), []
+    if others:
+        warning = (
+            f'Tariff "{settings.tariff}" changes within the study. The design and the yearly costs are for '
+            f"{main.in_words}, so a slightly better design may exist. The cash flow has each year's own tariff."
+        )
+        year = replace(year, warnings=(*year.warnings, warning))
 
     def sized(battery_cycles_per_year: float) -> Case:
         cases.append(Case(settings, inputs, year, battery_cycles_per_year))
@@ -42,7 +53,7 @@ def run(settings: Microgrid, inputs: Inputs) -> Outcome:
     try:
         return at_own_cycles(
             settings.battery, sized, lambda case: case.optimum.operation.battery_cycles_per_year
-        ).outcome()
+        ).outcome(others)
     except NoAnswerError as error:
         if error.timed_out:
             message = "Time ran out before any answer was found. Raise `solver.time_limit_seconds`."
@@ -72,7 +83,7 @@ class Case:
     def optimum(self) -> Optimum:
         return self.optimiser.cleanest if self.settings.objective == "co2" else self.optimiser.cheapest
 
-    def outcome(self) -> Outcome:
+    def outcome(self, other_tariffs: Sequence[TariffSpan] = ()) -> Outcome:
         settings, optimiser, condition = self.settings, self.optimiser, self.year.condition
         if message := advice.runaway(optimiser.cheapest):
             return Outcome({}, "infeasible", message, self._warnings)
@@ -119,14 +130,22 @@ class Case:
             *advice.outage_doubts(replay),
             *advice.doubts(optimum, baseline, replay_accounts, baseline_replay),
         ]
+        others = [self._under(span, plan) for span in other_tariffs]
         late = next((point for point in (optimum, *front) if point.timed_out), None)
         return Outcome(
             {table.name: frame for table, frame in frames.items()}
-            | appraised(plan, baseline.operation, self.ageing, self._replayed),
+            | appraised(plan, baseline.operation, self.ageing, self._replayed, others),
             "time_limit" if late else "ok",
             advice.time_limit_message(late, on_front=late is not optimum) if late else None,
             self._warnings,
         )
+
+    def _under(self, span: TariffSpan, plan: Operation) -> OtherYears:
+        """The same design, run on the tariff of other years."""
+        case = Case(self.settings, span.inputs, year_of(self.settings, span.inputs), self._cycles)
+        self._warnings += [*case.year.warnings, *case._schedule.warnings]
+        running, baseline = case.optimiser.running(plan.design), case.optimiser.baseline
+        return OtherYears(span.years, running.operation, baseline.operation, case._replayed)
 
     def _outage(self) -> Outage | None:
         return Outage(self.settings, self._recorded.in_condition(self.ageing.worst)) if self.settings.outage else None
@@ -146,7 +165,9 @@ class Case:
         return self._schedule if step == HOUR else self.year.schedule(step), step
 
     def _replay(self, plan: Operation, condition: Condition) -> Operation:
-        year = on_every_step(self.settings, self._recorded.in_condition(condition), *self._replay_step)
+        schedule, step = self._replay_step
+        schedule = schedule.for_array(plan.design.kw("pv"))
+        year = on_every_step(self.settings, self._recorded.in_condition(condition), schedule, step)
         year = replace(year, battery_cycles_per_year=self._cycles)
         by_rules = replayed(plan, year)
         if self.settings.replay == "rules":

@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, flag, integer, number, study_table, text
+from sunsize.results.tariff_columns import INCOMPLETE
 
 _YEARLY = f"{MONEY}/year"
 
@@ -82,6 +83,7 @@ SUMMARY = study_table(
     _amount("least_hours_survived", "From the worst start. NULL without `outage`.", "hours", optional=True),
     _STATUS,
     _GAP,
+    INCOMPLETE,
     kind="summary",
 )
 COSTS = study_table(
@@ -96,6 +98,7 @@ COSTS = study_table(
     number("baseline_cost", "For business as usual.", _YEARLY),
     number("replayed_cost", "In the replay.", _YEARLY),
     number("replayed_baseline_cost", "For business as usual in the replay.", _YEARLY),
+    INCOMPLETE,
     key=("line",),
     kind="summary",
 )
@@ -118,6 +121,7 @@ MONTHLY = study_table(
     _amount("peak_kw", "As promised.", "kW"),
     _amount("replayed_peak_kw", "In the replay.", "kW"),
     _amount("replayed_baseline_peak_kw", "For business as usual in the replay.", "kW"),
+    INCOMPLETE,
     key=("month",),
 )
 DROPS = study_table(
@@ -142,6 +146,7 @@ CLOUDS_IGNORED = study_table(
     _CAPITAL,
     _PAYBACK,
     number("replayed_cost", "Its cost in the replay.", _YEARLY),
+    INCOMPLETE,
     kind="summary",
 )
 FRONT = study_table(
@@ -155,6 +160,7 @@ FRONT = study_table(
     _PAYBACK,
     _STATUS,
     _GAP,
+    INCOMPLETE,
     key=("point",),
     kind="summary",
 )

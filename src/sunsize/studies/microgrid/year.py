@@ -12,10 +12,11 @@ from sunsize.components.pv.plane import light_on
 from sunsize.components.pv.settings import PvArray
 from sunsize.components.pv.sky import Sky
 from sunsize.errors import UserError
-from sunsize.studies.existing import existing_pv_kw, metered_site
+from sunsize.studies.existing import existing_pv_kw, metered_site, tariff_at
 from sunsize.studies.interface import Inputs
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import SolarThermal
+from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import Schedule, billing_step, lay_out
 from sunsize.timeline.ageing import Condition
@@ -74,7 +75,9 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
             "to choose. Use the `household` study, or another `export.rule`."
         )
     load = inputs.load(settings.load)
-    meter, existing_battery, warnings = metered_site(settings, settings.load, inputs)
+    whole, existing_battery, warnings = metered_site(settings, settings.load, inputs)
+    warnings += misfits(tariff, whole)
+    tariff, meter = tariff_at(settings, tariff, whole, weather.location)
     load_kw = meter.load_kw
     given = {use: inputs.load(name).kw for use, name in settings.end_uses if name}
     sunshine = {"pv": inputs.pv(settings.pv.array())} if settings.pv else {}
@@ -92,6 +95,8 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     index = pd.date_range(start, end, freq=step, inclusive="left", name="time")
 
     uses = _end_uses(laid_on(load.table, index, f'load "{settings.load}"'), settings.gas.boiler_efficiency)
+    if tariff.controlled_kwh:
+        uses["electricity"] -= laid_on(whole.load_kw - load_kw, index, f'load "{settings.load}"')
     uses |= {use: laid_on(kw, index, f"`end_uses.{use}`") for use, kw in given.items()}
     uses["cooling"] = uses["cooling"] + uses.pop("refrigeration")
     uses |= {name: laid_on(kw, index, f'the weather of site "{settings.site}"') for name, kw in sunshine.items()}
