@@ -70,6 +70,21 @@ scenarios:
     margins: {demand: 0.12, supply: 0.07, battery: 0.5}   # 12% more demand, 7% less sun, 50% more battery
     # generator: {kw: 40, cost_per_kw: 1000, fuel_price: 0.1}   # see what a backup does to the battery
 
+  # One plant for a village: diesel alone, PV and battery, or a hybrid? And what must a kWh sell for?
+  island:
+    study: minigrid
+    site: greensboro
+    load: flats
+    max_unserved_share: 0.02   # of a year's energy
+    trials: 10                 # simulated years of weather; left out, 100
+    pv: {unit_kw: 20, max_units: 12, cost_per_kw: 1200, om_per_kw_year: 20, life_years: 25}
+    battery: {unit_kwh: 50, unit_kw: 25, max_units: 12, cost_per_kwh: 350, life_years: 15, replace_after_cycles: 3000}
+    generator: {unit_kw: 15, max_units: 2, cost_per_kw: 500, fuel: diesel, fuel_price_per_litre: 1.2, min_load: 0.3,
+                litres_per_kwh: 0.25, idle_litres_per_kw_hour: 0.05, om_per_kw_hour: 0.02, life_hours: 15000}
+    finance: {years: 20, discount_rate: 0.08, salvage: linear}
+    # wind: {turbine: E-53/800, hub_height_m: 60, cost_per_kw: 3500}
+    # grid: {tariff: flat, outages: {hours_per_day: 6, mean_hours: 3}}
+
   # An office sells its spare solar power to the flats next door, and charges cars. Who gains, and at what prices?
   campus:
     study: contracts

@@ -10,7 +10,7 @@ from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 from tests.tariffs.records import inline
 
-ON_GRID, OFF_GRID = ("household", "microgrid", "contracts"), ("offgrid", "community")
+ON_GRID, OFF_GRID = ("household", "microgrid", "contracts"), ("offgrid", "community", "minigrid")
 HOUR = YEAR.hour.to_numpy()
 SUN = np.maximum(np.cos((HOUR - 12) / 11 * np.pi), 0) * np.random.default_rng(0).uniform(0.3, 0.8, 365).repeat(24)
 LOAD_KW = 1 + 1.5 * (abs(HOUR - 19) < 3)
@@ -22,6 +22,7 @@ _OWN_KEYS = {
     "contracts": {"tariff": "plan"},
     "offgrid": {"strategies": ["isolated"], "weather_model": "recorded", "lpsp": 0.05},
     "community": {"homes": 1},
+    "minigrid": {"weather_model": "recorded", "lpsp": 0.05},
 }
 
 
@@ -31,7 +32,7 @@ class Given:
     terms: dict
 
     def weather(self, site):
-        return made_up_weather(ghi_w_m2=1000 * SUN)
+        return made_up_weather(ghi_w_m2=1000 * SUN, wind_speed_m_s=np.random.default_rng(0).weibull(2, 8760) * 6)
 
     def load(self, name):
         return Load(self.table, typical=True)

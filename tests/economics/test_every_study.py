@@ -30,7 +30,9 @@ def test_one_array_has_the_same_equipment_lines_in_every_study(study):
     pv = {"kw": 20, "cost_per_kw": 1000, "om_per_kw_year": 10, "life_years": 15, "replacement_cost_share": 0.7}
     pv |= {"rebate_per_kw": 100, "tax_credit": 0.3, "depreciation": 2}
     finance = {"salvage": "linear", "tax_rate": 0.2, "loan": {"share": 0.5, "rate": 0.05, "years": 10}}
-    outcome = outcome_of(study, pv=pv, finance=finance, **({"battery": {"kwh": 90}} if study == "offgrid" else {}))
+    outcome = outcome_of(
+        study, pv=pv, finance=finance, **({"battery": {"kwh": 90}} if study in ("offgrid", "minigrid") else {})
+    )
     by_hand = {
         "capital": -20_000,
         "rebate": 2000,
@@ -120,6 +122,7 @@ OTHER_VALUES = {
 }
 KEYS = {
     "pv": [*Generation.model_fields, "degradation"],
+    "wind": list(Generation.model_fields),
     "generator": list(Generation.model_fields),
     "battery": [name for name in Battery.model_fields if name not in BatteryLosses.model_fields],
     "finance": list(Finance.model_fields),
@@ -137,6 +140,9 @@ def project(study):
     }
     if study not in ("household", "contracts"):
         keys["generator"] = {"kw": 1, "cost_per_kw": 100, "efficiency": 0.3, "fuel_price": 0.06, **priced}
+    if study == "minigrid":
+        keys["wind"] = {"kw": 0.5, "power_curve": [[3, 0], [12, 1], [25, 1]], "hub_height_m": 10}
+        keys["wind"] |= {"cost_per_kw": 900, **priced}
     return keys
 
 

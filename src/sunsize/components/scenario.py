@@ -13,6 +13,8 @@ from sunsize.config.scenario import Scenario
 from sunsize.economics.settings import Finance
 from sunsize.errors import serious
 
+_WEAR_KEYS = ("replace_after_cycles", "life_hours")
+
 
 class ExistingPv(PvSize):
     """Panels that are already installed, at their output of today."""
@@ -59,13 +61,13 @@ class PricedScenario(Scenario):
         }
         if not any(item.tax_credit and (item.depreciation or item.bonus_depreciation) for item in equipment.values()):
             causes["credit_basis_share"] = "nothing has both a `tax_credit` and `depreciation`"
-        if not any(item.given("life_years", "replace_after_cycles") for item in equipment.values()):
+        if not any(item.given("life_years", *_WEAR_KEYS) for item in equipment.values()):
             causes["salvage"] = "nothing has a `life_years`"
         for name, cause in causes.items():
             if cause and finance.changed(name):
                 yield f"`finance.{name}` has no effect, as {cause}."
         for name, item in equipment.items():
-            is_replaced = (item.life_years or finance.years) < finance.years or item.given("replace_after_cycles")
+            is_replaced = (item.life_years or finance.years) < finance.years or item.given(*_WEAR_KEYS)
             if item.changed("replacement_cost_share") and not is_replaced:
                 yield f"`{name}.replacement_cost_share` has no effect without a `life_years` below `finance.years`."
             if not item.is_priced and (keys := item.given("tax_credit", "depreciation", "bonus_depreciation")):

@@ -61,3 +61,11 @@ class PvFileKeys(TableKeys):
     meter: Label | None = key("The meter or label of the rows to read.", default=None)
     unit: LoadUnit | None = key("The unit of the values. Energy is per interval.", default=None)
     rated_kw: float = key("The size of the array whose output the file gives.", "kW", default=1, gt=0)
+
+
+class WindFileKeys(TableKeys):
+    """How to read a file of wind output. A key is needed only where the file leaves the matter open."""
+
+    column: Label | None = key("The heading of the output.", default=None)
+    unit: LoadUnit | None = key("The unit of the values. Energy is per interval.", default=None)
+    rated_kw: float = key("The size of the turbines whose output the file gives.", "kW", default=1, gt=0)

@@ -44,5 +44,6 @@ STUDIES = {
     "household": Study("sunsize.studies.household"),
     "contracts": Study("sunsize.studies.contracts"),
     "microgrid": Study("sunsize.studies.microgrid"),
+    "minigrid": Study("sunsize.studies.minigrid"),
     "feeder": Study("sunsize.studies.feeder"),
 }

@@ -10,6 +10,7 @@ from sunsize.components.equipment import Equipment
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 
 PER_KW_KEYS = ("cost_per_kw", "om_per_kw_year", "rebate_per_kw", "subsidy_per_kw")
+_CHARGE_ON_DELIVERY = 0.1
 
 
 class BatteryLosses(Settings):
@@ -25,6 +26,24 @@ class BatteryLosses(Settings):
         """Equivalent full cycles: the energy drawn from the cells, over their usable capacity."""
         usable_kwh = capacity_kwh * (1 - self.min_soc)
         return delivered_kwh / math.sqrt(self.round_trip_efficiency) / usable_kwh if usable_kwh > 0 else 0.0
+
+
+class InitialCharge(BatteryLosses):
+    """For a simulation whose year does not wrap round."""
+
+    initial_soc: float | None = key(
+        f"Charge in the first hour. Left out, {_CHARGE_ON_DELIVERY} above `min_soc`.", SHARE, default=None, ge=0, le=1
+    )
+
+    @model_validator(mode="after")
+    def _starts_above_its_floor(self) -> Self:
+        if self.starting_soc < self.min_soc:
+            raise mistake("initial_soc", f"is {self.initial_soc}, but must be at least `min_soc`, {self.min_soc}.")
+        return self
+
+    @property
+    def starting_soc(self) -> float:
+        return min(self.min_soc + _CHARGE_ON_DELIVERY, 1.0) if self.initial_soc is None else float(self.initial_soc)
 
 
 class StorageCosts(Equipment):

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from sunsize.components.choice import BatteryChoice, Storage
 from sunsize.components.equipment import Equipment
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
@@ -16,10 +17,8 @@ from sunsize.studies.microgrid.technology_settings import (
     AbsorptionChiller,
     DemandResponse,
     GeneratorType,
-    MicrogridBattery,
     MicrogridPv,
     SolarThermal,
-    Storage,
 )
 
 GENERATORS = "generators."  # and then the type's name
@@ -122,7 +121,7 @@ class Microgrid(PricedScenario):
     )
     front_points: int = key("Designs on the front, with its two ends.", "designs", default=5, ge=2, le=50)
     pv: MicrogridPv | None = key("Panels.", default=None)
-    battery: MicrogridBattery | None = key("A battery.", default=None)
+    battery: BatteryChoice | None = key("A battery.", default=None)
     solar_thermal: SolarThermal | None = key("Solar collectors.", default=None)
     heat_storage: Storage | None = key("A store of heat.", default=None)
     absorption_chiller: AbsorptionChiller | None = key("A chiller that runs on heat.", default=None)

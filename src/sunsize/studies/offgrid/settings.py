@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sunsize.components.battery.settings import BatteryUnits
+from sunsize.components.battery.settings import BatteryUnits, InitialCharge
 from sunsize.components.equipment import Equipment
 from sunsize.components.generator.settings import GeneratorUnits
 from sunsize.components.pv.settings import PvUnits
@@ -14,29 +14,13 @@ from sunsize.config.references import LoadName, SiteName
 
 Strategy = Literal["isolated", "centralized", "interconnected"]
 
-_CHARGE_ON_DELIVERY = 0.1
-
 
 class OffgridPv(PvUnits):
     """The panels. Sizes and unit limits are for each home."""
 
 
-class OffgridBattery(BatteryUnits):
+class OffgridBattery(InitialCharge, BatteryUnits):
     """The battery. Sizes and unit limits are for each home."""
-
-    initial_soc: float | None = key(
-        f"Charge in the first hour. Left out, {_CHARGE_ON_DELIVERY} above `min_soc`.", SHARE, default=None, ge=0, le=1
-    )
-
-    @model_validator(mode="after")
-    def _starts_above_its_floor(self) -> Self:
-        if self.starting_soc < self.min_soc:
-            raise mistake("initial_soc", f"is {self.initial_soc}, but must be at least `min_soc`, {self.min_soc}.")
-        return self
-
-    @property
-    def starting_soc(self) -> float:
-        return min(self.min_soc + _CHARGE_ON_DELIVERY, 1.0) if self.initial_soc is None else float(self.initial_soc)
 
 
 class LoadShift(Settings):

@@ -1,0 +1,1 @@
+"""One plant for one load, at the least net present cost."""
