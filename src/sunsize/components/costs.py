@@ -36,6 +36,7 @@ def asset_of(
         equipment,
         equipment.production_incentive if isinstance(equipment, Generation) else None,
         output_kwh,
+        rebate_share_at=lambda factor: float(rebates(equipment, kw, kwh, (factor - 1) * price)) / (factor * price),
     )
 
 

@@ -1,7 +1,8 @@
 """A purchase as the cash flow sees it: its price, its life, and how it is written off."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,11 +30,18 @@ class Asset:
     production_incentive: ProductionIncentive | None = None
     production_kwh: ByYear = 0.0
     part_of_life_years: float | None = None  # that of a larger asset, whose replacement brings a new one of these
+    rebate_share_at: Callable[[float], float] | None = field(default=None, compare=False)  # a multiple of the price
 
     def times(self, count: float) -> "Asset":
         """As many purchases of it."""
         names = ("price", "rebate", "om", "replacement_price", "production_kwh")
         return replace(self, **{name: getattr(self, name) * count for name in names})
+
+    def at_price_times(self, factor: float) -> "Asset":
+        """With its replacements, and with the rebates that it would then get."""
+        price = self.price * factor
+        rebate = price * self.rebate_share_at(factor) if self.rebate_share_at and price else min(self.rebate, price)
+        return replace(self, price=price, rebate=rebate, replacement_price=self.replacement_price * factor)
 
     def replacement_times(self, years: int) -> list[float]:
         """In years from the start. What wears out just as the period ends is not bought again."""

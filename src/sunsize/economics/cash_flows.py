@@ -1,7 +1,7 @@
 """The one cash flow of every study. docs/money.md gives its conventions."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from sunsize.economics.discounting import capital_recovery_factor, irr, payback_
 from sunsize.economics.settings import Finance
 
 TAXED_LINES = ("om", "fuel", "replacement", "salvage", "wear", "incentive", "bill_savings", "sales", "grid", "other")
+ENERGY_LINES = ("bill_savings", "sales", "grid", "fuel")
 LINES = ("capital", "rebate", "tax_credit", *TAXED_LINES, "depreciation", "tax", "loan")
 
 
@@ -22,6 +23,8 @@ class CashFlows:
     present_values: Mapping[str, np.ndarray]
     unlevered: np.ndarray  # all lines but the loan and the tax that its interest saves
     unlevered_present_value: np.ndarray
+    assets: Sequence[Asset]  # with `yearly`, what it was made from
+    yearly: Mapping[str, ByYear]
 
     @property
     def capital_cost(self) -> float:
@@ -59,7 +62,7 @@ def after_tax_value(finance: Finance) -> np.ndarray:
 
 def cash_flows(assets: Iterable[Asset], finance: Finance, **yearly: ByYear) -> CashFlows:
     """`yearly` is income by line, before tax and inflation, with any growth above inflation in it."""
-    rates, years = rates_of(finance), finance.years
+    rates, years, assets = rates_of(finance), finance.years, tuple(assets)
     amounts = {line: np.zeros(years + 1) for line in LINES}
     replaced_worth = np.zeros(years + 1)
     for line, income in yearly.items():
@@ -88,7 +91,20 @@ def cash_flows(assets: Iterable[Asset], finance: Finance, **yearly: ByYear) -> C
         unlevered.append(np.sum(list(lines.values()), axis=0))
         lines["loan"] += loan * weight
         lines["tax"] += finance.tax_rate * interest * weight
-    return CashFlows(finance, amounts, present, *unlevered)
+    return CashFlows(finance, amounts, present, unlevered[0], unlevered[1], assets, yearly)
+
+
+def mean_cash_flows(several: Sequence[CashFlows]) -> CashFlows:
+    """Of one design in several weather years. `assets` and `yearly` stay the first one's."""
+    if len(several) == 1:
+        return several[0]
+    return replace(
+        several[0],
+        amounts={line: np.mean([flows.amounts[line] for flows in several], axis=0) for line in LINES},
+        present_values={line: np.mean([flows.present_values[line] for flows in several], axis=0) for line in LINES},
+        unlevered=np.mean([flows.unlevered for flows in several], axis=0),
+        unlevered_present_value=np.mean([flows.unlevered_present_value for flows in several], axis=0),
+    )
 
 
 def _loan(finance: Finance, capital_cost: float) -> tuple[np.ndarray, np.ndarray]:

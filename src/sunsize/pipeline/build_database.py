@@ -15,7 +15,7 @@ from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.pipeline.input_rows import add_inputs
 from sunsize.results.columns import Table
 from sunsize.results.database import create, create_from_files, export
-from sunsize.results.design_tables import CASH_FLOWS, DESIGNS
+from sunsize.results.design_tables import DESIGN_TABLES, DESIGNS
 from sunsize.results.run_tables import CASES, FORMAT_VERSION, INPUT_FILES, RUN, WARNINGS
 from sunsize.studies.registry import STUDIES
 
@@ -79,8 +79,8 @@ def _add_cases(
         yield create_from_files(database, table, files_of(table))
     priced = [batch for batch in batches if Path(batch["folder"], f"{DESIGNS.name}.parquet").exists()]
     keys = sorted({key for batch in priced for key in swept_keys[batch["scenario"]]} - {"site", "load"})
-    yield create_from_files(database, DESIGNS, files_of(DESIGNS), keys)
-    yield create_from_files(database, CASH_FLOWS, files_of(CASH_FLOWS))
+    for table in DESIGN_TABLES:
+        yield create_from_files(database, table, files_of(table), keys if table is DESIGNS else ())
     for name, study in STUDIES.items():
         keys = sorted({key for batch in batches if batch["study"] == name for key in swept_keys[batch["scenario"]]})
         for table in study.tables:

@@ -25,6 +25,8 @@ DESIGNS = study_table(
     number("net_present_cost", "NPC of the whole supply, any remaining bill included.", MONEY, optional=True),
     number("npv", "Net present value against the baseline. NULL where there is no bill to save.", MONEY, optional=True),
     number("npv_p90", "The NPV that 9 of 10 weather years would beat. NULL with one year.", MONEY, optional=True),
+    number("npv_min", "The NPV if the worst weather year stood for all. NULL with one year.", MONEY, optional=True),
+    number("npv_max", "The same for the best.", MONEY, optional=True),
     number("irr", "Internal rate of return (IRR), inflation included, without a loan.", f"{SHARE}/year", optional=True),
     number(
         "payback_years", "Until the cash flow without a loan stays positive. NULL if never.", "years", optional=True
@@ -47,5 +49,24 @@ CASH_FLOWS = study_table(
     INCOMPLETE,
     key=("option", "year", "line"),
 )
+DESIGN_YEARS = study_table(
+    "design_years",
+    "One row for each design on the grid and weather year, if there are several. `designs` has their mean.",
+    _OPTION,
+    integer("weather_year", "The calendar year in which it starts."),
+    number("savings", "Bills saved and sales, less fuel, in the design's first year.", f"{MONEY}/year"),
+    number("npv", "If this weather stood for the whole life.", MONEY),
+    key=("option", "weather_year"),
+)
+SENSITIVITIES = study_table(
+    "sensitivities",
+    "Two rows for each best design on the grid and factor: its NPV with that one lower and higher. The design stays.",
+    _OPTION,
+    text("factor", "`equipment_prices`, `energy_prices`, `load`, `sun` (PV output) or `discount_rate`."),
+    number("change", "A share of the factor. For the discount rate, what is added to it.", SHARE),
+    number("npv", "With that change.", MONEY),
+    number("npv_change", "That less `designs.npv`.", MONEY),
+    key=("option", "factor", "change"),
+)
 
-DESIGN_TABLES = (DESIGNS, CASH_FLOWS)
+DESIGN_TABLES = (DESIGNS, CASH_FLOWS, DESIGN_YEARS, SENSITIVITIES)
