@@ -28,7 +28,7 @@ def measure() -> Iterator[Figure]:
     with project(config) as folder:
         home = _on_the_last_tariff(config, folder)
     storage, design = Storage("powerwall", "shift_peak_shoulder"), Design(20, 1, 30, 180)
-    sam_s = _sam_seconds(home.pv_kw(design), home.load_kw.to_numpy(), home.ageing.pv_share)
+    sam_s = sam_seconds(home.pv_kw(design), home.load_kw.to_numpy(), home.ageing.pv_share)
 
     many = [design._replace(pv_units=count % 30 + 1) for count in range(LANES)]
     for name, designs, target in (("alone", [design], -math.inf), (f"in a batch of {LANES}", many, 2000)):
@@ -64,7 +64,7 @@ def _on_the_last_tariff(config: dict[str, Any], folder: Path) -> Home:
     return homes_of(Household.model_validate(case["parameters"]), inputs)[0][-1]
 
 
-def _sam_seconds(pv_kw: np.ndarray, load_kw: np.ndarray, pv_share: np.ndarray) -> float:
+def sam_seconds(pv_kw: np.ndarray, load_kw: np.ndarray, pv_share: np.ndarray) -> float:
     """SAM's residential battery, of 12.5 kWh and 5 kW, on the same hours."""
 
     def run() -> None:

@@ -20,11 +20,13 @@ FIVE_KW = {"kw": 5, "cost_per_kw": 100}
 @pytest.fixture
 def run(tmp_path):
     sun = write_series(tmp_path / "pv.csv", np.isin(YEAR.hour, range(10, 14)) * 1.0, "pv_kw")
-    array = {"model": "file", "path": str(sun), "degradation": 0}
+    array = {"model": "file", "path": str(sun)}
 
-    def run(study, tariffs, pv=FIVE_KW, load=None, offered=("t",), **keys):
-        scenario = {"study": study, "site": "here", "load": "home", "finance": {"years": 10, "discount_rate": 0}}
-        scenario |= {"tariffs": list(offered)} if study == "household" else {"tariff": "t"}
+    def run(study, tariffs, pv=FIVE_KW, load=None, **keys):
+        scenario = {"study": study, "site": "here", "load": "home"}
+        scenario |= {"tariffs": "t"} if study in ("bill", "household") else {"tariff": "t"}
+        if study != "bill":
+            scenario["finance"], pv = {"years": 10, "discount_rate": 0}, pv | {"degradation": 0}
         if "existing" in keys:
             keys["existing"] = {"pv": {"model": "file", "path": str(sun), "kw": keys["existing"]}}
         load = from_file(load or write_series(tmp_path / "load.csv", 1.0))
@@ -70,6 +72,24 @@ def test_an_array_is_sized_for_its_share(run, study, cost_per_kw, best_kw):
     found = run(study, tariffs, {"unit_kw": 1, "max_units": 8, "cost_per_kw": cost_per_kw})
     assert found["designs"]["pv_kw"].item() == approx(best_kw)
     assert savings(found)[0] == approx(1460 * (0.3 + 0.4 * best_kw * 0.1))
+
+
+@pytest.mark.parametrize("study", ["bill", "household", MICROGRID, CONTRACTS])
+def test_pv_cannot_supply_a_controlled_load(run, study, tmp_path):
+    lines = ["100,NEM12,202401010000,A,B"]
+    for channel, kwh in {"E1": [1] * 24, "E2": [2 * (hour == 12) for hour in range(24)]}.items():
+        lines.append(f"200,4100000001,E1E2,1,{channel},N1,M1,KWH,60,")
+        lines += [f"300,{day:%Y%m%d},{','.join(map(str, kwh))},A,,,20240101000000," for day in YEAR[::24]]
+    (tmp_path / "nem12.csv").write_text("\n".join([*lines, "900"]))
+    tariffs = {"t": FLAT | {"controlled_load": {"price": 0.15, "fixed_per_day": 0.1}}}
+    before, saved = 8760 * 0.3 + 365 * (2 * 0.15 + 0.1), 1460 * 0.3 + 5840 * 0.1
+    found = run(study, tariffs, {"kw": 5} if study == "bill" else FIVE_KW, tmp_path / "nem12.csv")
+    if study == "bill":
+        row = found["bill_yearly"].loc[0, ["total", "controlled_kwh", "import_kwh"]]
+        assert row.tolist() == approx([before - saved, 730, 7300 + 730])
+    else:
+        cost = 10 * (before - saved) + 500
+        assert found["designs"].loc[0, ["net_present_cost", "lcoe"]].tolist() == approx([cost, cost / 94900])
 
 
 @STUDIES

@@ -10,6 +10,7 @@ from sunsize.errors import UserError
 from sunsize.file_size import MOST_ROWS, check_size
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.stamps import on_regular_steps
+from sunsize.timeline.series import CONTROLLED
 
 _SECOND = np.timedelta64(1, "s")
 _ROWS_THAT_SHOW_A_STEP = 12
@@ -19,6 +20,7 @@ _ROWS_THAT_SHOW_A_STEP = 12
 class Channel:
     kw: pd.DataFrame  # by the start of each interval, in any order; load_kw, export_kw or end uses
     seconds: np.ndarray  # the length of each interval
+    is_controlled: bool = False  # a part of the load with a meter of its own, which a tariff may price apart
 
     @property
     def kwh(self) -> float:
@@ -58,6 +60,9 @@ def joined(channels: Sequence[Channel], reading: Reading) -> pd.DataFrame:
         return tables[0]
     columns = dict.fromkeys(column for table in tables for column in table)
     sums = {column: _added([table[column] for table in tables if column in table]) for column in columns}
+    circuits = [own["load_kw"] for own, channel in zip(tables, channels, strict=True) if channel.is_controlled]
+    if 0 < len(circuits) < sum("load_kw" in own for own in tables):
+        sums[CONTROLLED] = _added(circuits)
     table = _regular(pd.concat(sums, axis=1, sort=True), step, reading)
     if "export_kw" in table and not (table["load_kw"].notna() & table["export_kw"].notna()).any():
         return table.assign(load_kw=table["load_kw"].mask(table["export_kw"].notna(), 0))  # one flow to a row

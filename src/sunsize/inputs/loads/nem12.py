@@ -23,6 +23,7 @@ from sunsize.timeline.calendar import HOUR
 
 _MARKET_HOURS = 10
 _KINDS = {"E": "load_kw", "B": "export_kw"}  # the market calls E "export", as it leaves the grid
+_CONTROLLED = "E2"
 _QUALITY = re.compile(r"[AEFNSV]\d{0,2}")
 
 
@@ -123,7 +124,7 @@ def _channel(days: dict[date, _Day], kind: str, reading: Reading) -> Channel:
     estimates = sum(np.isin(day.quality, ["E", "F", "S"]).sum() for day in days.values())
     if estimates and kind == "load_kw":
         reading.warn(f"Readings that are estimates or substitutes, and not measured: {estimates} of {len(energy)}.")
-    return Channel(energy, lengths)
+    return Channel(energy, lengths, is_controlled=next(iter(days.values())).block.suffix == _CONTROLLED)
 
 
 def _parsed(source: Source, name: str) -> _Records:

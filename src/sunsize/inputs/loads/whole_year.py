@@ -9,6 +9,7 @@ from sunsize.inputs.gaps import fill_gaps
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.stamps import on_regular_steps
 from sunsize.timeline.calendar import DAY, HOUR, at_step, step_of
+from sunsize.timeline.series import CONTROLLED
 
 _YEAR = pd.DateOffset(years=1)
 _MOST_ADDED = 32 * DAY  # beyond a month, the last week says little of the season
@@ -25,7 +26,7 @@ def whole_year(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.
     table = in_step_with_midnight(table, step, reading)
     step = step_of(table.index)
     table = _from_midnight_to_midnight(wrapped_to_days(table, step, reading), step, reading)
-    exports = table[table.columns.intersection(["export_kw"])].fillna(0)
+    exports = table[table.columns.intersection(["export_kw", CONTROLLED])].fillna(0)  # the load's gaps are general use
     filled, warnings = fill_gaps(
         table.drop(columns=exports.columns), reading.name, reading.keys.max_gap_hours, reading.owner, period_days=7
     )
