@@ -27,6 +27,7 @@ from sunsize.studies.minigrid.search import Found, best_of_each_kind
 from sunsize.studies.minigrid.space import size_axes, spaces_of
 from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.choice import misfits
+from sunsize.timeline.meter_year import meter_year
 from sunsize.timeline.weather_margin import doubts_about_margin
 
 _NAMES = {PV_KW: "pv", WIND_KW: "wind", BATTERY_KWH: "battery", BATTERY_KW: "battery", GENERATOR_KW: "generator"}
@@ -50,8 +51,16 @@ def doubts_about_inputs(problem: Problem) -> Iterator[str]:
         if (worn := getattr(settings, name)) and worn.is_priced and not worn.given("life_years", by_use):
             yield f"Neither `{name}.life_years` nor `{by_use}` is given, so the NPC includes no replacement."
     yield from site.warnings
+    meter = meter_year(site.load)
     for contract in problem.contracts:
-        yield from (*contract.biller.schedule.warnings, *misfits(contract.biller.tariff, site.load))
+        yield from (*contract.biller.schedule.warnings, *misfits(contract.biller.tariff, meter))
+    if meter.controlled_kw is not None and any(tariff.controlled_load for tariff in tariffs):
+        yield "The plant supplies the meter's controlled load too, so what it buys for that is billed as general use."
+    if meter.is_net:
+        yield serious(
+            "The load's file has exports, so its imports are less than the site uses. Give the whole load, and the "
+            "panels under `existing.pv`."
+        )
     if grid and grid.outages.hours_per_day and settings.weather_model == "recorded":
         yield (
             f"With `recorded` weather the random outages are drawn only {problem.trials.count} time(s), once for each "
