@@ -1,7 +1,8 @@
 """One home with PV on 500 real Australian plans, beside SAM's 20-year battery run."""
 
 import gzip
-import itertools
+import json
+import random
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,7 +24,8 @@ def measure() -> Iterator[Figure]:
     }
     with project(config) as folder, gzip.open(reference_data() / "corpora/cdr_plans.jsonl.gz") as corpus:
         (folder / "plans").mkdir()
-        for number, plan in enumerate(itertools.islice(corpus, 0, 2 * _PLANS, 2)):
+        distinct = {json.loads(line)["data"]["planId"]: line for line in corpus}
+        for number, plan in enumerate(random.Random(0).sample(list(distinct.values()), _PLANS)):
             (folder / f"plans/{number}.json").write_bytes(plan)
         usage = run_workflow(folder)
         with sunsize.open_results(folder / "results/results.duckdb") as database:

@@ -260,6 +260,7 @@ def test_ausgrid_adds_controlled_load_and_turns_sydneys_summer_time_back(tmp_pat
         own_rows(tmp_path, content)
     found, warnings = own_rows(tmp_path, content, meter=2)
     assert_same(found["load_kw"], pd.Series(6 * halves, pd.date_range("2013-01-01 23:00", periods=48, freq="30min")))
+    assert found["controlled_kw"].to_numpy() == pytest.approx(2 * halves)
     assert '"2, GG": 564.0 kWh, left out' in warnings
 
 

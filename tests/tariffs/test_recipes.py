@@ -29,7 +29,7 @@ BY_HAND = {
 def test_each_recipe_gives_the_bill_worked_by_hand(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").mkdir()
-    write_series(tmp_path / "data/day-ahead.csv", np.where(YEAR.hour == 12, -0.02, 0.1), "price")
+    write_series(tmp_path / "data/day-ahead.csv", np.where(YEAR.hour == 12, -20, 100), "price")
     sun = write_series(tmp_path / "pv.csv", np.isin(YEAR.hour, range(10, 14)) * 1.0, "pv_kw")
     pv = {"kw": 5, "model": "file", "path": str(sun)}
     found = run_one(

@@ -61,7 +61,8 @@ def read_day_rows(source: Source, reading: Reading) -> pd.DataFrame:
     for kind, each in load_and_exports(series, ["each day"], reading):
         unit = each.unit or unit_in_preamble(preamble_of(source, heading_line), reading)
         stamp, zone = "end" if seconds[0] else "start", "Australia/Sydney" if is_ausgrid else None
-        channels.append(timed(pd.DataFrame({kind: each.values}), each.stamps, reading, unit, stamp, zone=zone))
+        channel = timed(pd.DataFrame({kind: each.values}), each.stamps, reading, unit, stamp, zone=zone)
+        channels.append(replace(channel, is_controlled=kind == "load_kw" and each.group.is_controlled))
         own = rows.where(each.group.rows)
         if is_ausgrid and "row quality" in others and (count := (own.text("row quality").str.upper() == "NA").sum()):
             reading.warn(f"Days with readings that are estimates, and not measured: {count}.")

@@ -19,6 +19,7 @@ from sunsize.inputs.timed_rows import TABLE, TITLE
 _MANY = 0.1  # of the rows; daylight saving repeats far fewer
 _OVERLAP_OF_METERS = 4  # rows that an old meter and its replacement may share
 _MOST_GROUPS = 24  # of more, only those of the chosen meter are read
+_CONTROLLED = re.compile(r"^(cl|e2)$|controlled.?load", re.IGNORECASE)
 _SECTION = "section of the file"
 _ROLES: tuple[Role, ...] = ("other", "export", "generation", "load")
 
@@ -33,6 +34,11 @@ class Group:
     @property
     def labels(self) -> list[str]:
         return [*filter(None, [self.meter]), *self.kinds]
+
+    @property
+    def is_controlled(self) -> bool:
+        """Whether it is a circuit such as off-peak hot water."""
+        return any(map(_CONTROLLED.search, self.labels))
 
     @property
     def role(self) -> Role | None:

@@ -29,7 +29,6 @@ from sunsize.inputs.timed_rows import one_table, without_strays
 # The headings of PG&E's and SDG&E's exports, which put the month first.
 _US_LAYOUTS = ({"type", "date", "start time", "end time"}, {"date", "start time", "duration"})
 _DURATION = re.compile(r"(?P<count>\d{1,4})? ?(?P<unit>h|min|s|$)[a-z()]*|(?P<hours>0?[01]):(?P<minutes>\d\d)(:00)?")
-_CONTROLLED = re.compile(r"^(cl|e2)$|controlled.?load", re.IGNORECASE)
 _SECONDS_IN = {"h": 3600, "min": 60, "s": 1}
 
 
@@ -88,8 +87,7 @@ def read_table(source: Source, reading: Reading) -> pd.DataFrame:
         values = pd.DataFrame({kind: each.values})
         step = _stated_step(rows.where(each.group.rows), each.stamps)
         channel = timed(values, each.stamps, reading, each.unit or unit, stamp, step)
-        is_controlled = kind == "load_kw" and any(map(_CONTROLLED.search, each.group.labels))
-        channels.append(replace(channel, is_controlled=is_controlled))
+        channels.append(replace(channel, is_controlled=kind == "load_kw" and each.group.is_controlled))
     return joined(channels, reading)
 
 
