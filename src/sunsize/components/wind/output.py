@@ -62,6 +62,8 @@ def doubts_about_size(turbines: WindTurbines, kw: float) -> Iterator[str]:
             yield (
                 f"{kw:,.6g} kW of wind is {count:.3g} turbines of {rated_kw:,.6g} kW, and their power curve is scaled "
                 "to it. `wind.unit_kw` or `wind.kw` gives whole turbines."
+                + " A small turbine yields less for each kW, so give its own `power_curve`."
+                * (count < 0.5)
             )
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from sunsize.components.costs import rebate_warnings
 from sunsize.components.generator.step import doubts_about_light_load
 from sunsize.components.wind.output import doubts_about_size
+from sunsize.economics.settings import Finance
 from sunsize.errors import serious
 from sunsize.studies.minigrid import operation as op
-from sunsize.studies.minigrid.costs import Costs
+from sunsize.studies.minigrid.costs import Costs, Purchase
 from sunsize.studies.minigrid.margin import margin_of
 from sunsize.studies.minigrid.plants import built_by_year
 from sunsize.studies.minigrid.problem import (
@@ -30,6 +31,7 @@ from sunsize.tariffs.choice import misfits
 from sunsize.timeline.meter_year import meter_year
 from sunsize.timeline.weather_margin import doubts_about_margin
 
+_ALMOST_WORN = 0.03  # of a life
 _NAMES = {PV_KW: "pv", WIND_KW: "wind", BATTERY_KWH: "battery", BATTERY_KW: "battery", GENERATOR_KW: "generator"}
 
 
@@ -75,6 +77,7 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
     settings, built = problem.settings, built_by_year(problem, appraisal.design)[:, 0, -1]
     for purchase in costs.purchases(appraisal.design, appraisal.plants, appraisal.figures):
         yield from rebate_warnings(purchase.name, purchase.equipment, purchase.kw[0], purchase.kwh[0])
+        yield from _doubts_about_life(purchase, problem.stages[purchase.stage].finance)
     for column, axis in enumerate(size_axes(problem)):
         if axis.high == axis.low or built[column] < axis.high * axis.step * (1 - 1e-9):
             continue
@@ -100,6 +103,16 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
         yield (
             f"In the worst recorded year {row['recorded_unserved_share']:.2%} of the energy is unserved, against a "
             f"target of {most_share:.2%}. A higher `confidence` covers more such years."
+        )
+
+
+def _doubts_about_life(purchase: Purchase, finance: Finance) -> Iterator[str]:
+    (life_years,), item = purchase.life_years, purchase.equipment
+    wears_out = item.is_priced and life_years < min(item.life_years or np.inf, 1.1 * finance.years)
+    if finance.salvage == "none" and wears_out and -finance.years / life_years % 1 < _ALMOST_WORN:
+        yield (
+            f"The {purchase.name} lasts {life_years:.3g} years, so it just avoids one more replacement, which without "
+            "`finance.salvage` would count in full. `salvage: linear` keeps that from steering the design."
         )
 
 

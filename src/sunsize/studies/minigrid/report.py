@@ -54,7 +54,10 @@ def describe(results: ScenarioResults) -> Section:
 
 def _answer(results: ScenarioResults, best: pd.Series, kinds: pd.DataFrame) -> str:
     parameters = results.parameters
-    sentences = [f"Over {parameters['finance']['years']} years the cheapest supply is {_plant(best) or 'nothing new'}"]
+    supply = "supply beside the grid" if parameters["grid"] else "supply"
+    sentences = [
+        f"Over {parameters['finance']['years']} years the cheapest {supply} is {_plant(best) or 'nothing new'}"
+    ]
     if year := parameters["second_stage_year"]:
         sentences[0] += f", with {_plant(best, 'added_') or 'nothing'} added in year {year}"
     sentences[0] += f", at a net present cost of {amount(best['net_present_cost'])}."

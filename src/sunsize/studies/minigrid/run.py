@@ -46,7 +46,6 @@ def run(settings: Minigrid, inputs: Inputs) -> Outcome:
     row = tables[KINDS.name].iloc[0].drop("rank").to_dict() | {
         "feasible": True,
         "recorded_unserved_share": min(hours["unserved_kw"].sum() / hours["load_kw"].sum(), 1),
-        "incomplete": any(own.biller.tariff.incomplete for own in problem.contracts) if settings.grid else None,
     }
     if row["weather_margin"]:
         row |= _price_of_margin(problem, best)

@@ -81,6 +81,7 @@ KINDS = study_table(
     text("kind", _KIND),
     integer("rank", "1 has the least NPC."),
     *_DESIGN,
+    INCOMPLETE,
     key=("kind",),
     kind="summary",
 )
@@ -91,6 +92,7 @@ COSTS = study_table(
     text("component", "`pv`, `wind`, `battery`, `generator`, `grid` or `lost_load`."),
     text("line", "As in `cash_flows`."),
     number("present_cost", "It adds up to the kind's NPC. Income is negative.", MONEY),
+    INCOMPLETE,
     key=("kind", "component", "line"),
 )
 YEARS = study_table(
@@ -109,6 +111,7 @@ MAP = study_table(
     number("battery_kwh", "Battery capacity.", "kWh", least=0),
     number("net_present_cost", "NPC, estimated from three trials.", MONEY),
     flag("meets_target", "Whether it meets the target, with the margin."),
+    INCOMPLETE,
     key=("pv_kw", "battery_kwh"),
 )
 DISPATCH = study_table(

@@ -47,6 +47,8 @@ class Site:
             {settings.load: self.load},
             existing_pv_kw=existing_kw,
         )
+        source = settings.pv or settings.existing.pv or settings.wind
+        self._is_typical = self.weather.typical and not (source and source.model == "file")
         none = np.zeros(len(record.times))
         self.wind_per_kw = none if wind is None else record.beside(wind, "The output of `wind`")
         self.existing_kw = none if record.existing_pv_kw is None else record.existing_pv_kw
@@ -70,8 +72,7 @@ class Site:
 
     def _variability(self, output_kw: np.ndarray) -> Variability:
         loads_kw = (self.routine_kw + self.weather_driven_kw, self.weather_driven_kw)
-        typical = self.weather.typical and self.record.years == 1
-        return Variability.of(output_kw, *loads_kw, self.record.years, typical=typical)
+        return Variability.of(output_kw, *loads_kw, self.record.years, typical=self._is_typical)
 
 
 class Trials:
