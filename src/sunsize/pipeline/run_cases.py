@@ -24,6 +24,7 @@ from sunsize.pipeline.tariff_store import open_tariff
 from sunsize.results.design_tables import DESIGN_TABLES, DESIGNS
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
+from sunsize.slips.checks import slips_of
 from sunsize.studies.registry import STUDIES
 from sunsize.tariffs.model import Plans, Tariff
 from sunsize.timeline.load_clock import at_site
@@ -89,7 +90,7 @@ def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: l
         study_seconds += time.perf_counter() - start
         case_id = case["case_id"]
         case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
-        warnings = dict.fromkeys([*outcome.warnings, *inputs.notes])
+        warnings = dict.fromkeys([*slips_of(settings, inputs, outcome), *outcome.warnings, *inputs.notes])
         warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in warnings]
         for name, frame in outcome.tables.items():
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
