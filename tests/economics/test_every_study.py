@@ -139,7 +139,7 @@ def project(study):
         "existing": {},
     }
     if study not in ("household", "contracts"):
-        keys["generator"] = {"kw": 1, "cost_per_kw": 100, "efficiency": 0.3, "fuel_price": 0.06, **priced}
+        keys["generator"] = {"kw": 3, "cost_per_kw": 100, "efficiency": 0.3, "fuel_price": 0.06, **priced}
     if study == "minigrid":
         keys["wind"] = {"kw": 0.5, "power_curve": [[3, 0], [12, 1], [25, 1]], "hub_height_m": 10}
         keys["wind"] |= {"cost_per_kw": 900, **priced}

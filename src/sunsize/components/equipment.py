@@ -42,8 +42,8 @@ class Equipment(TaxTreatment, Capacity):
             raise mistake("subsidy_per_kw", "is the older name of `rebate_per_kw`. Remove one of them.")
         if self.max_rebate is not None and not self.given(*REBATE_KEYS):
             raise mistake("max_rebate", "has nothing to cap. Give a `rebate_per_kw`, `rebate_share` or `rebate`.")
-        if rebates := self.given(*REBATE_KEYS[:-1]):  # a `subsidy_per_kw` above the price only gets a warning
-            self._check_rebates(rebates[0])
+        if self.given(*REBATE_KEYS[:-1]):  # a `subsidy_per_kw` above the price only gets a warning
+            self._check_rebates(min(self.given(*REBATE_KEYS), key=lambda name: name == "rebate_share"))
         return self
 
     def _check_rebates(self, name: str) -> None:
