@@ -14,6 +14,8 @@ from typing import Any
 
 import yaml
 
+from sunsize.public_files import TESTS_FOLDER
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -43,12 +45,16 @@ class Usage:
     megabytes: float  # the peak of the largest process
 
 
+def reference_folder() -> Path | None:
+    folder = Path(os.environ.get("SUNSIZE_REFERENCE_DATA") or ROOT / TESTS_FOLDER)
+    return folder.resolve() if folder.is_dir() else None
+
+
 def reference_data() -> Path:
-    folder = os.environ.get("SUNSIZE_REFERENCE_DATA")
-    if not folder:
-        print("  skipped: SUNSIZE_REFERENCE_DATA does not name the folder of real weather and load files")
+    if (folder := reference_folder()) is None:
+        print("  skipped: it needs public files, which `sunsize fetch --tests` downloads")
         sys.exit(0)
-    return Path(folder).resolve()
+    return folder
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:

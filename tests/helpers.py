@@ -1,6 +1,5 @@
 """What tests share: running the product as a user would, and small input files."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,10 +10,12 @@ import pytest
 import yaml
 
 import sunsize
+from benchmarks.harness import reference_folder
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
+from sunsize.public_files import TESTS_FOLDER
 from sunsize.timeline.series import Location, Weather
 
 ROOT = Path(__file__).parents[1]
@@ -30,12 +31,18 @@ def reference_file(pattern):
 
 
 def reference_files(pattern):
-    folder = os.environ.get("SUNSIZE_REFERENCE_DATA")
-    if not folder:
-        pytest.skip("SUNSIZE_REFERENCE_DATA does not name the folder of real weather and load files")
-    paths = sorted(Path(folder).resolve().glob(pattern))
+    folder = reference_folder()
+    if folder is None:
+        pytest.skip("It needs public files, which `sunsize fetch --tests` downloads")
+    paths = sorted(folder.glob(pattern))
+    if not paths and pattern.startswith("corpora/") and folder == ROOT / TESTS_FOLDER:
+        pytest.skip("It needs a corpus that is too large to fetch. docs/development.md says where it is from")
     assert paths, f"no reference file matches {pattern}"
     return paths
+
+
+def public_totals():
+    return yaml.safe_load((ROOT / "tests/public_totals.yaml").read_text(encoding="utf-8"))
 
 
 def from_file(path):

@@ -1,10 +1,9 @@
-# Needs four public files in data/, named as below:
-# - NREL's TMY3 year for Long Beach. One mirror is https://github.com/haisummers/TMY3
-# - Three of OpenEI's commercial buildings there, from https://data.openei.org/submissions/153
-#
 # yaml-language-server: $schema=../config.schema.json
 #
 # The 18 cases of Ahsan 2022, table 3.2, at the costs of its table 3.1. Its own loads and prices are not published.
+#
+# Needs public files, which `sunsize fetch` downloads: NREL's TMY3 year for Long Beach,
+# and three of OpenEI's buildings there.
 
 sites:
   long_beach: {weather: {source: file, path: data/722970TYA.CSV}, timezone: America/Los_Angeles}

@@ -1,14 +1,11 @@
 # yaml-language-server: $schema=../config.schema.json
 #
-# Needs five public files in data/:
-# - test_data.feather, homes of the Smart Grid Smart City trial: data/load/ in https://github.com/UNSW-CEEM/TDA_Python
-# - three retail plans, named by their ID, from the Australian Energy Regulator's Consumer Data Right API. One mirror is
-#   https://github.com/zivkan/open-energy-tracker
-# - the NSRDB's typical year for a point near Brisbane: resource_files/solar/ in https://github.com/NREL/H2Integrate
-#
 # The experiments of Every, Li and Dorrell: tables I and II, and the sweep of battery prices in figures 1 and 2. Prices
 # are the paper's, in Australian dollars of 2016. It names neither its homes nor its plans, and gives no data-sheet
 # values: those marked "assumed" are not from the paper.
+#
+# Needs public files, which `sunsize fetch` downloads: homes of the Smart Grid Smart City trial, three Australian retail
+# plans, and the NSRDB's typical year near Brisbane.
 
 sites:
   coast:

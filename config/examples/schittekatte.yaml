@@ -3,9 +3,8 @@
 # The case studies of Schittekatte 2015, chapter 5: a hotel and an office, each in three runs of 7 battery prices by
 # 7 confidence settings. docs/microgrid.md compares the findings. The two runs with generators take most of the time.
 #
-# Needs three public files under data/, as the paper's buildings and its Utah irradiance are not to be had:
-# - LosAngeles_WeatherFile_15min.csv, from https://github.com/NREL/ssc (test/input_cases/pvsamv1_data)
-# - the two RefBldg files, from https://data.openei.org/submissions/153 (commercial, Long Beach-Daugherty Field)
+# Needs public files, which `sunsize fetch` downloads: 15-minute Los Angeles weather, and OpenEI's hotel and office.
+# The paper's buildings and its Utah irradiance are not published.
 
 sites:
   los_angeles:

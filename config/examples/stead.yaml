@@ -2,8 +2,8 @@
 #
 # The DC-only community of Stead 2021: one acre of trackers in Athens, Georgia (its tables 7.1 and 8.1).
 #
-# Needs NREL's TMY3 year for Athens as data/723110TYA.CSV. One mirror is https://github.com/haisummers/TMY3
-# The paper used another typical year, from the NSRDB, in which its home needs 17% more energy.
+# Needs public files, which `sunsize fetch` downloads: NREL's TMY3 year for Athens. The paper used another typical year,
+# from the NSRDB, in which its home needs 17% more energy.
 
 sites:
   athens: {weather: {source: file, path: data/723110TYA.CSV}}

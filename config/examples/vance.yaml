@@ -2,11 +2,8 @@
 #
 # The experiments of Vance 2018, §3.1, with its equations and the prices of its tables 3.1 and 3.2.
 #
-# Needs five public files in data/:
-# - NREL's TMY3 years for Phoenix, Little Rock, Indianapolis and Erie, named as below. One mirror is
-#   https://github.com/haisummers/TMY3
-# - OpenEI's BASE home for St Louis, from the residential archive at https://data.openei.org/submissions/153
-#   The paper used each city's own file from that archive. With those, write one scenario for each city.
+# Needs public files, which `sunsize fetch` downloads: NREL's TMY3 years for the four cities, and OpenEI's BASE home
+# for St Louis. The paper used each city's own home, from https://data.openei.org/submissions/153
 
 sites:
   phoenix: {weather: {source: file, path: data/722780TYA.CSV}}

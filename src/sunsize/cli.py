@@ -9,6 +9,7 @@ import click
 from sunsize.api import open_results
 from sunsize.bundle import project_folder
 from sunsize.errors import UserError
+from sunsize.fetch_command import fetch
 from sunsize.inspect_command import inspect
 from sunsize.launch import DEFAULT_CONFIG, launch
 from sunsize.results.sql import FORMULA_START
@@ -67,6 +68,7 @@ def sql(query: str, as_csv: bool, path: str) -> None:
 
 
 commands.add_command(inspect)
+commands.add_command(fetch)
 
 
 def main() -> None:

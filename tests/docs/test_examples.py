@@ -8,6 +8,7 @@ import pytest
 import sunsize
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.job_graph import JobGraph
+from sunsize.public_files import is_for_examples
 from tests.helpers import ROOT, query, reference_files
 
 EXAMPLES = pytest.mark.parametrize("example", sorted((ROOT / "config/examples").glob("*.yaml")), ids=lambda p: p.name)
@@ -29,7 +30,8 @@ def loaded(example, folder, monkeypatch):
 @EXAMPLES
 def test_an_example_is_valid_and_says_where_its_files_come_from(example, tmp_path, monkeypatch):
     heading = example.read_text(encoding="utf-8").partition("\n\n")[0]
-    assert not needed_files(example) or ("# Needs" in heading and "https://" in heading)
+    assert not needed_files(example) or "`sunsize fetch`" in heading
+    assert all(is_for_examples(f"data/{name}") for name in needed_files(example))
     assert loaded(example, tmp_path, monkeypatch).cases
 
 

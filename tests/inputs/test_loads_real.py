@@ -1,25 +1,22 @@
 """Public load files, against the totals in the reference data's own list of sources."""
 
-import re
-
 import pandas as pd
 import pytest
 
 from sunsize.config.loads import LoadKeys
 from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.loads.read import read_load
-from tests.helpers import reference_file, reference_files
+from tests.helpers import public_totals, reference_file, reference_files
 
 
-def stated(path, pattern):
-    sources = pd.read_csv(reference_file("SOURCES.tsv"), sep="\t", index_col=0, quoting=3)["notes"]
-    (notes,) = [notes for name, notes in sources.items() if path.as_posix().endswith(name)]
-    return re.search(pattern, notes).groups()
+def stated(path):
+    (totals,) = [totals for name, totals in public_totals().items() if path.as_posix().endswith(name)]
+    return totals
 
 
 def test_openei_files():
     for path in reference_files("load/openei_*/**/*.csv"):
-        facts, (kwh, peak_kw) = inspect_file(path, {}), map(float, stated(path, r"(\d+) kWh/yr, peak ([\d.]+) kW"))
+        facts, (kwh, peak_kw) = inspect_file(path, {}), stated(path)
         assert (facts["format"], facts["start"], facts["step_minutes"]) == ("openei", "2023-01-01T00:00:00", 60)
         assert (facts["total_kwh"], facts["peak_kw"]) == (pytest.approx(kwh, abs=0.5), pytest.approx(peak_kw, abs=0.05))
         assert "quietest" not in facts["warnings"][0]
@@ -34,7 +31,7 @@ def test_an_openei_office_is_quiet_on_weekends_and_its_end_uses_are_parts():
 
 def test_reopts_columns_of_shares():
     for path in reference_files("load/reopt_crb/*.dat"):
-        kwh, peak_kw = stated(path, r"x (\d+) kWh gives peak (\d+) kW")
+        kwh, peak_kw = stated(path)
         assert inspect_file(path, {})["total_kwh"] == pytest.approx(1)
         assert inspect_file(path, {"annual_kwh": kwh})["peak_kw"] == pytest.approx(float(peak_kw), abs=0.5)
 
@@ -42,7 +39,7 @@ def test_reopts_columns_of_shares():
 def test_smart_grid_smart_city_homes():
     path = reference_file("load/meter/sgsc/*.feather")
     homes = (8143511, 8143537, 8144683, 8144715, 8145435, 8145501, 8145987, 8145997, 8146001, 8146093, 8146235)
-    totals = stated(path, r"annual kWh \[(.*?)\]")[0].split(",")
+    totals = stated(path)
     for home, kwh in zip(homes, totals, strict=True):
         facts = inspect_file(path, {"column": home, "unit": "kWh"})
         assert facts["total_kwh"] == pytest.approx(float(kwh), abs=0.5)

@@ -1,5 +1,3 @@
-import csv
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,18 +9,14 @@ from sunsize.config.weather_reading import WeatherReading
 from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.weather.read import read_weather
 from sunsize.timeline.calendar import step_hours
-from tests.helpers import reference_file, reference_files
+from tests.helpers import public_totals, reference_file, reference_files
 
 
 def test_every_real_file_has_the_totals_that_its_source_list_gives():
-    sources = reference_file("SOURCES.tsv")
-    with sources.open(encoding="utf-8") as file:
-        entries = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    stated = {e["relative_path"]: re.search(r"GHI (\d+) / DNI (\d+) / DHI (\d+)", e["notes"]) for e in entries}
-    totals = {path: list(map(int, found.groups())) for path, found in stated.items() if found}
+    totals = {path: sums for path, sums in public_totals().items() if not path.startswith("load/")}
     assert len(totals) >= 39
     for path, expected in totals.items():
-        facts = inspect_file(sources.parent / path, {})
+        facts = inspect_file(reference_file(path), {})
         assert facts["kind"] == "weather"
         assert [facts[f"{part}_kwh_m2"] for part in ("ghi", "dni", "dhi")] == pytest.approx(expected, abs=0.5), path
 

@@ -14,6 +14,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from sunsize.errors import suggest
+from sunsize.public_files import is_for_examples
 
 
 @dataclass
@@ -54,6 +55,7 @@ def _existing(pattern: str, info: ValidationInfo, *, several: bool) -> str:
             beside = [str(path) for path in folder.glob("*") if path.is_file()]
             hint = suggest(pattern, beside)
             hint = hint if hint.startswith("Did") else "Paths are relative to the folder in which the run starts."
+            hint = "It is a public file, which `sunsize fetch` downloads." if is_for_examples(pattern) else hint
             raise ValueError(f'is "{pattern}", but there is no such file. {hint}')
         if not several and files != [str(Path(pattern).expanduser())]:
             raise ValueError(f'is "{pattern}", but must name one file, without wildcards.')
