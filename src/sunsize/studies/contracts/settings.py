@@ -135,6 +135,7 @@ def _check_share(settings: Settings, name: str) -> None:
 class Contracts(PricedScenario):
     """An owner of PV who sells to neighbours and charges cars."""
 
+    study: Literal["contracts"] = key("The study to run.")
     site: SiteName = key("Where the buildings are.")
     load: LoadName = key("The owner's load. Its calendar is the study's.")
     tariff: TariffName = key("The owner's tariff.")
