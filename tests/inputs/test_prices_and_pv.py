@@ -29,6 +29,12 @@ def prices_in(folder, content, **keys):
 PRICE_FILES = {
     "a spreadsheet's": lambda: ("\ufeff" + table(PRICE, "Time;Price", "%d/%m/%Y %H:%M", ";").replace(".", ","), {}),
     "per MWh on the wall clock": lambda: (table(WALL * 1000, "MTU (CET/CEST),Day-ahead Price [EUR/MWh]"), {}),
+    "as accountants write": lambda: (
+        lines(
+            "time,price,export_price", (f"{t},${v:.3f},0" if v >= 0 else f"{t},(${-v:.3f}),0" for t, v in PRICE.items())
+        ),
+        {},
+    ),
     "cents": lambda: (table(PRICE * 100, "Zeit,Arbeitspreis (ct/kWh)"), {}),
     "ends, with a demand": lambda: (
         lines("SETTLEMENTDATE,TOTALDEMAND,RRP", (f"{t + HOUR},7000.5,{v * 1000:g}" for t, v in PRICE.items())),

@@ -91,7 +91,9 @@ def zone_shown_by(times: pd.DatetimeIndex, idle: np.ndarray | None = None) -> st
 
     Rows marked `idle` hold no reading, and may stand in the skipped hour.
     """
-    hours = (times if idle is None else times[~idle]).floor("h").value_counts()
+    if idle is not None and idle.any():  # a home with PV is idle every noon, which must not hide the one absent hour
+        return zone_shown_by(times) or zone_shown_by(times[~idle])
+    hours = times.floor("h").value_counts()
     if len(hours) < 3:
         return None
 

@@ -36,7 +36,8 @@ def parts_shown_by(cells: Mapping[str, Sequence[str]], clocks: Sequence[str]) ->
     for position in range(len(cells)):
         first, *rest = headings[position : position + 5]
         if within(first, 1950, 2100) and DAY_OF_YEAR.fullmatch(rest[0]) and within(rest[0], 1, 366):
-            return [first, rest[0], *([rest[1]] if rest[1] in clocks or rest[1] in ("hour", "hr") else [])]
+            is_count = within(rest[1], 0, 2400) and len(set(cells[rest[0]])) < len(cells[rest[0]]) / 12
+            return [first, rest[0], *[rest[1]] * (rest[1] in clocks or is_count)]
         if within(first, 1950, 2100) and within(rest[0], 1, 12) and within(rest[1], 1, 31):
             is_hour = within(rest[2], 0, 100) and len(set(cells[rest[2]])) > 3
             is_minute = (

@@ -31,7 +31,7 @@ from sunsize.inputs.date_spellings import (
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.layout import TIME_WORD, is_date
 from sunsize.inputs.numbers import is_number
-from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR, times_of
+from sunsize.inputs.stamps import FIRST_YEAR, LAST_YEAR, times_of, usual_step
 from sunsize.timeline.calendar import DAY, HOUR
 from sunsize.timeline.series import TYPICAL_YEAR
 
@@ -42,6 +42,7 @@ END_WORD = re.compile(  # in a heading that names no start, unlike "from - to"
     r"(?![a-z])"
 )
 _EDITED = re.compile("revis|updat|creat|modif|publish|upload|download|bill")
+_OTHER_CLOCK = re.compile("duration|utc|gmt|local")  # an hour ahead may be another zone
 _ZONE_HEADING = re.compile(r"time[ _]?zone|tz|(?:utc|gmt)[ _]?offset")
 
 
@@ -112,6 +113,27 @@ def _first_cells(rows: Rows, count: int) -> dict[str, list[str]]:
     return {h: [c.lower() for c in sample.text(h).tolist() if isinstance(c, str) and c] for h in rows.headings}
 
 
+def stamp_beside_its_twin(rows: Rows, headings: list[str], stamps: Stamps) -> str | None:
+    """Where in its interval a stamp lies, if another column gives the other end, whatever its heading says."""
+    sample, own = rows.where(np.arange(len(rows.cells)) < 12), stamps.times[:12]
+    is_like, step = is_date if len(headings) == 1 else _is_clock, usual_step(own)
+    for heading, cells in _first_cells(sample, 12).items() if len(headings) < 3 else ():
+        if (
+            heading in headings
+            or not (cells and all(map(is_like, cells)))
+            or _OTHER_CLOCK.search(f"{heading} {headings[-1]}")
+        ):
+            continue
+        dates = [cell.split()[0] for cell in _first_cells(sample, 12)[[*headings[:-1], heading][0]]]
+        with suppress(UserError):
+            other = read_stamps(sample, [*headings[:-1], heading], order_shown_by(dates) or "dmy").times
+            ahead = ((other - other.normalize()) - (own - own.normalize())) % DAY  # dates may be in either order
+            for stamp, expected in (("start", step), ("end", DAY - step)):
+                if 0 * step < step <= HOUR and (ahead == expected).mean() > 0.7:
+                    return stamp
+    return None
+
+
 def zone_heading(rows: Rows) -> str | None:
     return next(filter(_ZONE_HEADING.fullmatch, rows.headings), None)
 
@@ -138,7 +160,7 @@ def _repeats(cells: list[str]) -> bool:
 
 
 def _is_clock(cell: str) -> bool:
-    return bool(re.match(r"\d\d?(:\d\d|h\d\d| ?[ap]m)", cell) or re.match(HOUR_RANGE, cell))
+    return bool(re.match(r"\d\d?(:\d\d|h\d\d| ?[ap]\.? ?m\b)", cell) or re.match(HOUR_RANGE, cell))
 
 
 def _is_plainly_a_date(cell: str) -> bool:
@@ -244,6 +266,9 @@ def _from_parts(rows: Rows, headings: list[str], zone: str | None) -> Stamps:
         seconds, _ = _clocks(rows, rest[0], rows.understood(rest[0], rows.text(rest[0]), "a time of day").str.lower())
     elif len(rest) == 1 and rows.numbers(rest[0]).isin(range(301)).all() and rest[0] not in PARTS["minute"]:
         return _with_counted(rows, Stamps(midnights, has_year=has_year), rest[0], zone)
+    elif len(rest) == 1 and rows.numbers(rest[0]).between(0, 2400).all() and rows.numbers(rest[0]).max() >= 2300:
+        hours, minutes = np.divmod(rows.numbers(rest[0]).to_numpy(), 100)
+        seconds = hours * 3600 + minutes * 60
     else:
         seconds = np.zeros(len(day))
         for heading, length in zip(rest, (3600, 60), strict=False):

@@ -64,7 +64,7 @@ class Rows:
             units, heading_line = dict(zip(names, map(str.lower, below[0]), strict=False)), heading_line + 1
         cells = _text_cells(source, heading_line, len(names)).loc[:last_line]
         if headings is None and len(names) <= _NARROW:  # some TMY3 files lack their last headings
-            _refuse_numbers_without_heading(source.name, cells.iloc[:, len(names) :])
+            _refuse_numbers_without_heading(source.name, cells, len(names))
         cells = cells.iloc[:, : len(names)].set_axis(names, axis=1)
         return cls(source.name, _without_empty_rows_and_headings(cells), source.separator, units)
 
@@ -239,10 +239,12 @@ def _ragged_cells(name: str, text: str, separator: str, least_width: int) -> pd.
         raise UserError(f"{name} is not a table: {str(error).strip()}. Mend or save the file again.") from None
 
 
-def _refuse_numbers_without_heading(name: str, spare: pd.DataFrame) -> None:
+def _refuse_numbers_without_heading(name: str, cells: pd.DataFrame, width: int) -> None:
     """Most often these are the decimals of a number that was cut in two."""
-    if spare.shape[1]:
-        for line, cell in spare.iloc[:, 0].dropna().items():
+    if cells.shape[1] > width:
+        for line, cell in cells.iloc[:, width].dropna().items():
+            if not any(is_number(other) or is_date(other) for other in cells.loc[line].dropna().str.strip()):
+                return  # the headings of a wider table below
             if is_number(cell.strip()):
                 raise UserError(
                     f"{name}, line {line} has more cells than there are headings. Give every column a heading. If "

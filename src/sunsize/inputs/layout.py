@@ -8,7 +8,8 @@ from sunsize.inputs.source import Source
 # The start of a cell that holds a date. Also for pyarrow's regular expressions, so without look-arounds.
 DATE_START = (
     r"(?:\d\d?:\d\d(?::\d\d)?(?: ?[aApP][mM])?,? )?"
-    r"(?:\pL{2,10}\.?,? )?(?:\d{4}[-/.年]\d\d?[-/.月]\d|\d\d?[-/.] ?\d\d?[-/.] ?\d\d|\d\d?/\d\d? +\d\d?:"
+    r"(?:\pL{2,10}\.?,? )?(?:\d{4}(?:[-/.]|\pL\pL?) ?\d\d?(?:[-/.]|\pL\pL?) ?\d"
+    r"|\d\d?[-/.] ?\d\d?[-/.] ?\d\d|\d\d?/\d\d? +\d\d?:"
     r"|\d\d?(?:st|nd|rd|th|\.)?[- /]?\pL{3,10}\.?[- /,]*\d\d|\pL{3,10}\.?[- ]\d\d?(?:st|nd|rd|th)?,?[- ]\d\d"
     r"|(?:19|20)\d\d[01]\d[0-3]\d[tT :_]\d)"
 )
@@ -18,7 +19,9 @@ TIME_WORD = re.compile(
 )
 _DATE = re.compile(DATE_START.replace(r"\pL", r"[^\W\d_]"))
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-|units?|[km]?wh?|[k]?wh?/m\^?[2²]|m/s|°?c|deg ?c|%|mbar|hpa|degrees?|(?:ohms?|Ω)/km", re.IGNORECASE
+    r"[(\[].*[)\]]|-|units?|[km]?wh?|[k]?wh?/m\^?[2²]|m/s|°?c|deg ?c|%|mbar|hpa|degrees?|(?:ohms?|Ω)/km"
+    r"|[$€£]|\S{1,4}/[km]wh",
+    re.IGNORECASE,
 )
 
 

@@ -30,6 +30,7 @@ NO_VALUE = [
 ]
 _PLAIN = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WRITTEN = re.compile(r"[-+−]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)?")
+_ACCOUNTANTS_MINUS = r"^\(([0-9][0-9.,]*)\)$|^([0-9][0-9.,]*)-$"
 _GROUPING_SPACE = "([0-9])[ '\u2019]([0-9]{3})"
 
 
@@ -61,6 +62,7 @@ def parse_numbers(cells: pd.Series, separator: str, decimal_mark: DecimalMark | 
         cells = cells.str.replace(_GROUPING_SPACE, r"\1\2", regex=True).str.replace(
             _GROUPING_SPACE, r"\1\2", regex=True
         )
+        cells = cells.str.replace(_ACCOUNTANTS_MINUS, r"-\1\2", regex=True)
         written = cells[cells.str.fullmatch(r"[-+0-9.,eE]*[0-9][.,]?")]
         decimal, thousands = ",." if (decimal_mark or _decimal_mark(written, separator)) == "comma" else ".,"
         cells = cells.mask(_grouped(cells, thousands), cells.str.replace(thousands, ""))

@@ -3,14 +3,18 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 
 from sunsize.file_size import check_table_size
 from sunsize.inputs.layout import heading_line_of, is_date
-from sunsize.inputs.source import SPACES, Origin, Source
+from sunsize.inputs.source import SPACES, Origin, Source, cells_of
 
 _MANY_DATES = 6
 _MOST_ROWS_A_DAY = 3000
+_NUMBERED = re.compile(r"\D*(\d{1,3})\D*")
+_COLUMNS_IN_DAY = (24, 25, 48, 50, 96, 100)
 _CLOCK = r"\d\d?[:h]\d\d"
 _STARTS_WITH_CLOCK = re.compile(rf"[\s,;|\"]*(?={_CLOCK})")
 _CLOCK_CELL = re.compile(rf"[,;\t|]\s*\"?{_CLOCK}")
@@ -26,7 +30,7 @@ def with_a_row_for_each_time(source: Source) -> tuple[Source, list[str]]:
     """The source, and a warning if a part of it was passed over."""
     if source.is_columnar:
         return source, []
-    if other := _upright(source) or _dated_by_titles(source):
+    if other := _upright(source) or _numbered_across(source) or _dated_by_titles(source):
         return other, []
     return _past_summary(source)
 
@@ -36,16 +40,42 @@ def _upright(source: Source) -> Source | None:
     line = source.first_line_where(lambda cells: sum(map(is_date, cells[:50])) > max(_MANY_DATES, len(cells[:50]) / 2))
     if line is None or source.separator == SPACES:
         return None
-    check_table_size(source.name, source.text.count(source.separator), 1)
-    lines = source.text.split("\n")
-    headings, *rows = csv.reader(lines[line - 1 :], delimiter=source.separator, skipinitialspace=True)
+    headings, rows = _cells_from(source, line)
     dated = [position for position, heading in enumerate(headings) if is_date(heading.strip())]
-    text = io.StringIO("".join(f"{above}\n" for above in lines[: line - 1]), newline="")
-    text.seek(0, io.SEEK_END)
-    writer = csv.writer(text, delimiter=source.separator, lineterminator="\n")
-    writer.writerow([*headings[: dated[0]], "date", "value"])
     rows = [row for row in rows if len(row) > dated[0]]
-    writer.writerows([*row[: dated[0]], headings[i], row[i] if i < len(row) else ""] for i in dated for row in rows)
+    long = ([*row[: dated[0]], headings[i], row[i] if i < len(row) else ""] for i in dated for row in rows)
+    return _rewritten(source, line, [*headings[: dated[0]], "date", "value"], long)
+
+
+def _numbered_across(source: Source) -> Source | None:
+    """A row for each day, under headings that count its periods in any words, with more for a day of 25 hours."""
+    line = heading_line_of(source)
+    numbered = [_NUMBERED.fullmatch(heading) for heading in source.first_rows[line - 1]] if line else []
+    counts = [(position, int(found[1])) for position, found in enumerate(numbered) if found]
+    if len(counts) not in _COLUMNS_IN_DAY or [count for _, count in counts] != list(range(1, len(counts) + 1)):
+        return None
+    first, last = counts[0][0], counts[-1][0]
+    if not first or source.separator == SPACES or any(map(_TIME_OF_DAY.search, source.first_lines[line : line + 5])):
+        return None
+    if not any(is_date(cell) for cells in source.first_rows[line : line + 2] for cell in cells[:first]):
+        return None
+    headings, rows = _cells_from(source, line)
+    unit = re.search(r"[km]?wh?\b", headings[first].lower())
+    days = ((row[:first], cells_of("\t".join(row[first : last + 1]), "\t")) for row in rows)
+    long = ([*about, str(period), value] for about, values in days for period, value in enumerate(values, start=1))
+    return _rewritten(source, line, [*headings[:first], "period", f"value {unit[0] if unit else ''}"], long)
+
+
+def _cells_from(source: Source, line: int) -> tuple[list[str], list[list[str]]]:
+    check_table_size(source.name, source.text.count(source.separator), 1)
+    headings, *rows = csv.reader(source.text.split("\n")[line - 1 :], delimiter=source.separator, skipinitialspace=True)
+    return headings, rows
+
+
+def _rewritten(source: Source, line: int, headings: list[str], rows: Iterable[list[str]]) -> Source:
+    text = io.StringIO()
+    text.writelines(f"{above}\n" for above in source.first_lines[: line - 1])
+    csv.writer(text, delimiter=source.separator, lineterminator="\n").writerows(chain([headings], rows))
     return Source(f"{source.name}, with its columns as rows", text.getvalue().encode())
 
 

@@ -14,7 +14,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.date_spellings import date_in, month_in, order_shown_by
 from sunsize.inputs.dates import read_stamps
 from sunsize.inputs.delimited import Rows
-from sunsize.inputs.layout import heading_line_of, is_date
+from sunsize.inputs.layout import TIME_WORD, heading_line_of, is_date
 from sunsize.inputs.loads.columns import named_columns, rows_of, unit_in_rows, unit_of
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.registers import Counter
@@ -27,6 +27,7 @@ from sunsize.timeline.calendar import DAY
 from sunsize.timeline.series import TYPICAL_YEAR
 
 _EXAMPLE = "Give a table such as `month,kwh` or `start,end,kwh`"
+_DAY_NUMBER = r"[34]\d{4}|20\d{6}"  # Excel's, or 20230131
 _MOST_BILLS = 120
 
 
@@ -69,6 +70,7 @@ def read_bills(path: Path, keys: BillKeys, owner: str = "") -> tuple[list[Bill],
     reading = Reading(str(path), LoadKeys(**keys.model_dump(include=set(BillKeys.model_fields))), owner)
     rows = _with_ranges_apart(rows_of(open_source(path), reading))
     dates = [h for h in rows.headings if 2 * sum(map(is_date, rows.text(h).dropna())) > len(rows.cells)]
+    dates = dates or [h for h in rows.headings if TIME_WORD.search(h) and rows.text(h).str.fullmatch(_DAY_NUMBER).all()]
     if dates:
         rows, _ = without_strays(rows, dates[:1])
         starts, ends = _periods(rows, dates, reading)

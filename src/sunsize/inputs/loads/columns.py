@@ -25,13 +25,26 @@ _MOST_COLUMNS_READ = 40
 _UNIT_HEADING = re.compile(r"units?|uom|unit.of.measure(ment)?|(usage|consumption|energy).units?|einheit|eenheid|unité")
 _A_RATING = re.compile(r"(?:contract|capacity|peak|max|size|rating|connect|limit).*[km]w(?![-\w])|\d ?[km]w(?![-\w])")
 _WATTS = re.compile(r'(?:[,;\t|:] ?| in )"?(?:W|[Ww]atts?)"?(?:[,;\t|]|\.?\s*$)')
+_CURRENCY = re.compile(r"(?:[$€£¥¢]|(?<=\d\s)[^\W\d]{1,4}(?=/))(?:/[kM]Wh)?(?=\s?[-(\d]|\)?\s*$)", re.IGNORECASE)
 _NUMBER_AND_UNIT = r"^([-+]?[0-9][0-9.,]*) ?([kKM]?[wW][hH]?)$"
 
 
 def rows_of(source: Source, reading: Reading, heading_line: int | None = None) -> Rows:
     line = heading_line_of(source) if heading_line is None else heading_line
     unnamed = None if line else [""] * max(1, *map(len, source.first_rows))
-    return with_decimal_mark(_with_units_apart(Rows.of(source, line, unnamed)), reading)
+    rows = Rows.of(source, line, unnamed)
+    return with_decimal_mark(_with_units_apart(rows) if reading.is_energy else _with_currency_apart(rows), reading)
+
+
+def _with_currency_apart(rows: Rows) -> Rows:
+    """Cells such as "-$0.25" or "25,1 ct/kWh"."""
+    for heading, first in rows.cells.iloc[0].items() if len(rows.cells) else ():
+        if found := _CURRENCY.search(str(first)):
+            numbers = rows.text(heading).str.replace(found[0], "", regex=False).str.replace(" ", "")
+            rows = replace(
+                rows, cells=rows.cells.assign(**{heading: numbers}), units=rows.units | {heading: found[0].lower()}
+            )
+    return rows
 
 
 def _with_units_apart(rows: Rows) -> Rows:

@@ -56,9 +56,9 @@ def read_day_rows(source: Source, reading: Reading) -> pd.DataFrame:
         unit = "kWh" if is_ausgrid else unit_named_in(" ".join(slots))
         unit = unit or (None if group.role == "other" else unit_in_rows(own, reading))
         values = _values(own, list(slots)).to_numpy()
-        series.append(Series("each day", group, values, Stamps(times, None, days.has_year), unit, reading.keys))
+        series.append(Series("readings", group, values, Stamps(times, None, days.has_year), unit, reading.keys))
     channels = []
-    for kind, each in load_and_exports(series, ["each day"], reading):
+    for kind, each in load_and_exports(series, ["readings"], reading):
         unit = each.unit or unit_in_preamble(preamble_of(source, heading_line), reading)
         stamp, zone = "end" if seconds[0] else "start", "Australia/Sydney" if is_ausgrid else None
         channel = timed(pd.DataFrame({kind: each.values}), each.stamps, reading, unit, stamp, zone=zone)

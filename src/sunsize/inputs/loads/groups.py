@@ -1,6 +1,7 @@
 """Tables that give the same time once for each meter, or for each kind of reading: which rows belong together."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import combinations
@@ -11,10 +12,13 @@ import pandas as pd
 from sunsize.errors import UserError, listing
 from sunsize.inputs.delimited import Rows
 from sunsize.inputs.loads.reading import Reading
+from sunsize.inputs.loads.registers import is_regular
 from sunsize.inputs.loads.sections import sections_in
 from sunsize.inputs.loads.words import ABOUT_A_READING, IDENTITY, Role, role_of
 from sunsize.inputs.names import matching
+from sunsize.inputs.stamps import usual_step
 from sunsize.inputs.timed_rows import TABLE, TITLE
+from sunsize.timeline.calendar import DAY
 
 _MANY = 0.1  # of the rows; daylight saving repeats far fewer
 _OVERLAP_OF_METERS = 4  # rows that an old meter and its replacement may share
@@ -56,6 +60,8 @@ def groups_in(rows: Rows, times: pd.Index, headings: list[str], reading: Reading
         splitting = _splitting(times, labels)
     splitting += [h for h in labels if h not in splitting and _names_flows(labels[h])][: not splitting]
     meters = [h for h in splitting if IDENTITY.search(h) or re.search(r"\d{5}", labels[h][0])][:1]
+    if not splitting:
+        meters = splitting = [h for h in labels if _parts_sensors(h, labels[h], times, rows, headings)][:1]
     if reading.keys.meter and not splitting:  # its rows overlap no other meter's
         meters = splitting = [h for h in labels if matching(reading.keys.meter, pd.unique(labels[h]).tolist())][:1]
     if unknown := [label for label in dict.fromkeys(labels.get("consumption category", ())) if not role_of(label)]:
@@ -83,7 +89,8 @@ def groups_in(rows: Rows, times: pd.Index, headings: list[str], reading: Reading
     for own in groups:
         first = own.argmax()
         kinds = tuple(filter(None, (labels[heading][first] for heading in telling)))
-        described.append(Group(own, labels[meters[0]][first] if meters else "", kinds, tuple(splitting)))
+        meter = labels[meters[0]][first] if meters else ""
+        described.append(Group(own, meter, kinds or ("unlabelled",) * (not meter), tuple(splitting)))
     return _with_turns_joined(described, times)
 
 
@@ -112,6 +119,26 @@ def _names_flows(labels: np.ndarray) -> bool:
     distinct = pd.unique(labels)
     roles = set(map(role_of, distinct)) if 1 < len(distinct) < 10 else set()
     return roles in ({"load"}, {"load", "export"}, {None, "export"})
+
+
+def _parts_sensors(heading: str, labels: np.ndarray, times: pd.Index, rows: Rows, headings: list[str]) -> bool:
+    """Sensors that each log when their own value changes share a span of time, but hardly a stamp."""
+    if not 1 < len(pd.unique(labels)) < _MOST_GROUPS or ABOUT_A_READING.search(heading):
+        return False
+    spans = times.to_series().groupby(labels).agg(["min", "max"]).sort_values("min")
+    if not (spans["min"] + DAY / 2 < spans["max"].cummax().shift()).any():
+        return False
+    if IDENTITY.search(heading) and not is_regular(times, usual_step(times)):
+        return True
+    for column in (h for h in headings if h != heading and rows.holds_numbers(h)):
+        with suppress(UserError):
+            values = (
+                pd.DataFrame({"value": rows.readings(column).to_numpy(), "label": labels}, times).dropna().sort_index()
+            )
+            falls_apart, falls = (values.groupby("label")["value"].diff() < 0).sum(), (values["value"].diff() < 0).sum()
+            if falls > 3 + 3 * falls_apart and falls_apart < len(values) / 20:
+                return True
+    return False
 
 
 def _splitting(times: pd.Index, labels: dict[str, np.ndarray]) -> list[str]:

@@ -50,7 +50,8 @@ def filled_from(shape: Shape, table: pd.DataFrame, reading: Reading) -> pd.DataF
         table[column] = table[column].mask(lacking, shape_kw * scale * shares[column])
     if reading.utc_offset_hours is None and not reading.wall_clock and reading.keys.daylight_saving is None:
         reading.warn(
-            "The stamps show no change of clocks, and were taken as standard time. If they are in summer time, set `timezone`."
+            "The stamps show no change of clocks, and were taken as standard time. "
+            "If they are in summer time, set `timezone`."
         )
     reading.estimated_from = f"{days:.0f} measured days"
     reading.warn(

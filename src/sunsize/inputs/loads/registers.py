@@ -83,13 +83,17 @@ class Counter:
         return rises.mask((rises < 0) | leaps)
 
 
-def evenly_spread(energy: pd.Series, step: pd.Timedelta, longest: pd.Timedelta) -> pd.Series:
+def evenly_spread(
+    energy: pd.Series, step: pd.Timedelta, longest: pd.Timedelta, phase: pd.Timedelta | None = None
+) -> pd.Series:
     """From the energy up to each moment since the one before, that of regular intervals, by their starts.
 
     An interval is NaN if any of its energy is unknown, or lies between moments more than `longest` apart.
     """
     moments = energy.index.as_unit("us")
-    phase = pd.Series(moments - moments.floor(step)).mode()[0] if is_regular(moments, step) else pd.Timedelta(0)
+    if phase is None:  # a logger that is some seconds late has none
+        past = pd.Series(moments - moments.floor(step)).dt.round("min") % step
+        phase = past.mode()[0] if is_regular(moments, step) else pd.Timedelta(0)
     first, last = (moments[0] - phase - step / 10).ceil(step), (moments[-1] - phase + step / 10).floor(step)
     edges = pd.date_range(first + phase, last + phase, freq=step, name="time", unit="us")
     unknown = energy.isna() | (moments.to_series().diff() > longest).to_numpy()

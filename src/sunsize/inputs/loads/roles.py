@@ -1,5 +1,6 @@
 """Which of a table's series are the load, which are its exports, and which are left out."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -10,8 +11,17 @@ from sunsize.errors import UserError, serious
 from sunsize.inputs.layout import TIME_WORD
 from sunsize.inputs.loads.reading import ADDED, EXPORTS, LEFT_OUT, REPEATS, USED, Reading
 from sunsize.inputs.loads.series import Series, added, take_turns
-from sunsize.inputs.loads.units import is_energy
-from sunsize.inputs.loads.words import ABOUT_A_READING, GAS, IDENTITY, IMPORT, NET, PLAINLY_LOAD, is_only_a_code
+from sunsize.inputs.loads.units import is_energy, unit_named_in
+from sunsize.inputs.loads.words import (
+    ABOUT_A_READING,
+    EXTREME,
+    GAS,
+    IDENTITY,
+    IMPORT,
+    NET,
+    PLAINLY_LOAD,
+    is_only_a_code,
+)
 from sunsize.inputs.names import matching, quoted, without_numbers
 from sunsize.inputs.stamps import usual_step
 from sunsize.timeline.calendar import HOUR
@@ -85,11 +95,19 @@ def _told_exports(series: Sequence[Series], reading: Reading) -> list[Series] | 
 def is_aside(series: Series) -> bool:
     """A number about the row, such as its month or its quality, and no reading."""
     heading = series.heading
-    if series.column_role or series.unit:
+    if series.column_role or unit_named_in(f"{heading} {series.unit_words}"):
         return False
     flow = series.flow
     is_code = flow.nunique() <= 12 and not (flow % 1).any() and (flow.diff() != 0).mean() < 0.3
+    if series.unit:  # which a column of units gives to every number of its row
+        return is_code and bool(flow.min() > 1000 or IDENTITY.search(heading))
     return is_code or bool(IDENTITY.search(heading) or ABOUT_A_READING.search(heading) or TIME_WORD.search(heading))
+
+
+def _is_a_reading(series: Series, load: Series) -> bool:
+    """Under a heading such as "meter 2", it is not taken for the load, but is not dropped in silence either."""
+    is_measured = series.flow.nunique() > 12 and (series.flow % 1).any() and not TIME_WORD.search(series.heading)
+    return bool(series.heading == load.heading or is_measured or not is_aside(series))
 
 
 def _flows_out(series: Series) -> bool:
@@ -121,6 +139,7 @@ def _load_columns(series: list[Series], reading: Reading) -> list[str]:
         lambda each: each.group.role in ("load", None),
         lambda each: each.column_role == "load" or each.unit,
         lambda each: not NET.search(each.heading),
+        lambda each: not EXTREME.search(each.heading),
     )
     if len({each.heading for each in possible}) > 1 and len(possible) <= _MOST_COMPARED:
         possible = without_repeats(possible)
@@ -175,7 +194,7 @@ def _load_rows(series: list[Series], reading: Reading) -> list[Series]:
     meters = list(dict.fromkeys(each.group.meter for each in possible))
     are_parts = len(meters) == 1 and all(each.group.role == "load" for each in possible)
     if len(possible) > 1 and not (are_parts or take_turns(possible)):
-        labels = meters if len(meters) > 1 else [(each.group.kinds or ("",))[-1] for each in possible]
+        labels = meters if len(meters) > 1 else _telling_labels(possible)
         kinds = {each.group.meter: f" ({', '.join(each.group.kinds)})" for each in possible if each.group.kinds}
         named = [
             f'"{cut}"' + kinds.get(label, "") * (len(meters) == len(possible))
@@ -185,8 +204,15 @@ def _load_rows(series: list[Series], reading: Reading) -> list[Series]:
     return [each for each in series if any(each.group is chosen.group for chosen in possible)]
 
 
+def _telling_labels(series: list[Series]) -> list[str]:
+    """For each, the first label that no other has."""
+    counts = Counter(label for each in series for label in each.group.labels)
+    return [min(each.group.labels, key=counts.__getitem__) for each in series]
+
+
 def _exports(rest: list[Series], load: Series, reading: Reading) -> list[Series]:
-    rest = [each for each in rest if each.role != "other" and not is_aside(each) and each.step <= max(load.step, HOUR)]
+    rest = [each for each in rest if each.role != "other" and _is_a_reading(each, load)]
+    rest = [each for each in rest if each.step <= max(load.step, HOUR)]
     rest = [each for each in rest if not reading.keys.unit or each.unit in (None, load.unit) or not load.unit]
     imports = [each for each in rest if not _flows_out(each) and each.role in ("load", None)]
     if NET.search(load.heading) or load.is_sunny or reading.format == "ausgrid":
@@ -231,9 +257,9 @@ def _account(
     """Tell what became of each series that may hold energy."""
     used = [*loads, *exports]
     unit = reading.keys.unit or main.unit
-    several_columns = len({each.heading for each in series if each in used or _may_hold_energy(each)}) > 1
+    several_columns = len({each.heading for each in series if each in used or _may_hold_energy(each, main)}) > 1
     for each in series:
-        if each not in used and not _may_hold_energy(each):
+        if each not in used and not _may_hold_energy(each, main):
             continue
         use = (ADDED if len(loads) > 1 else USED) if each in loads else EXPORTS if each in exports else LEFT_OUT
         if use == LEFT_OUT and (NET.search(each.heading) or any(map(each.repeats, used))):
@@ -260,7 +286,7 @@ def _account(
         reading.warn(serious("The labels of the chosen rows say that they are not electricity. Check `meter`."))
 
 
-def _may_hold_energy(series: Series) -> bool:
+def _may_hold_energy(series: Series, load: Series) -> bool:
     words = " ".join([series.heading, series.unit_words, *series.group.labels]).lower()
     is_fuel = GAS.search(words) and (series.column_role != "other" or GAS.search(series.heading))
-    return not series.is_idle and not is_aside(series) and bool(series.role != "other" or is_fuel)
+    return not series.is_idle and _is_a_reading(series, load) and bool(series.role != "other" or is_fuel)

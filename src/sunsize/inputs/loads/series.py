@@ -11,11 +11,11 @@ from sunsize.config.loads import LoadKeys
 from sunsize.inputs.clocks import standard_offset_hours
 from sunsize.inputs.dates import Stamps
 from sunsize.inputs.loads.groups import Group
-from sunsize.inputs.loads.registers import Counter
+from sunsize.inputs.loads.registers import Counter, evenly_spread, is_regular
 from sunsize.inputs.loads.units import in_kw, is_energy
 from sunsize.inputs.loads.words import Role, role_of
 from sunsize.inputs.stamps import usual_step
-from sunsize.timeline.calendar import HOUR
+from sunsize.timeline.calendar import DAY, HOUR
 
 _ALIKE = 0.99  # correlation
 _NOON_HOURS = (9.5, 15.5)  # summer time, and zones as wide as Spain's, move the sun's noon
@@ -43,7 +43,16 @@ class Series:
 
     @cached_property
     def step(self) -> pd.Timedelta:
-        return usual_step(self.stamps.times) or HOUR
+        return HOUR if self._is_logged_on_change else usual_step(self.stamps.times) or HOUR
+
+    @cached_property
+    def _is_logged_on_change(self) -> bool:
+        """Then its flow is by the hour, so that it can be set beside others."""
+        times = self.stamps.times
+        step = usual_step(times)
+        if not (0 * HOUR < step <= HOUR and times.max() - times.min() > 3 * HOUR):
+            return False
+        return not is_regular(times, step) or (times[:200] - times[:200].floor(step)).nunique() > 6
 
     @cached_property
     def is_register(self) -> bool:
@@ -54,6 +63,11 @@ class Series:
         """The value of each interval, in the order of time."""
         values = pd.Series(self.values, self.stamps.times)
         flow = Counter.of(values).increases() if self.is_register else values[~values.index.duplicated()].sort_index()
+        if self._is_logged_on_change and self.is_register and len(flow) > 1:
+            flow = evenly_spread(flow, HOUR, DAY, phase=0 * HOUR)
+        elif self._is_logged_on_change:
+            by_hour = flow.dropna().groupby(flow.dropna().index.floor("h"))
+            flow = by_hour.sum() if is_energy(self.keys.unit or self.unit or "h") else by_hour.mean()
         return flow.dropna()
 
     @property
@@ -94,7 +108,7 @@ class Series:
 
     def displaces(self, load: "Series") -> bool:
         """Whether `load` is next to nothing while this is large: a meter cannot both import and export."""
-        size = self.flow.abs()
+        size = self.flow.abs().loc[load.flow.index.min() : load.flow.index.max()] if len(load.flow) else load.flow
         large = size.index[size >= size[size > 0].median()]
         beside = load.flow.reindex(large, fill_value=0)
         return bool(len(large)) and (beside <= _NEXT_TO_NOTHING * load.flow.mean()).mean() > 0.5
@@ -135,7 +149,8 @@ def _starts_and_stops_by_the_clock(size: pd.Series, step: pd.Timedelta) -> bool:
     active = size[size > 0]
     clock = pd.Series(active.index - active.index.normalize(), active.index.normalize())
     timetables = clock.groupby(level=0).agg(["min", "max"]).value_counts()
-    if timetables.iloc[:2].sum() < 0.9 * timetables.sum():  # one for summer, and one for winter
+    seasons = 1 + (timetables.sum() > 28)  # one timetable for summer, and one for winter
+    if timetables.iloc[:seasons].sum() < 0.9 * timetables.sum():
         return False
     profile = active.groupby(clock.to_numpy()).sum()
     first, last = timetables.index[0]

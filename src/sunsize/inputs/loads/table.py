@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.inputs.date_spellings import DateOrder, order_shown_by
-from sunsize.inputs.dates import END_WORD, NoStamps, Stamps, read_stamps, time_headings
+from sunsize.inputs.dates import END_WORD, NoStamps, Stamps, read_stamps, stamp_beside_its_twin, time_headings
 from sunsize.inputs.delimited import LINES_IN_TABLE, Rows
 from sunsize.inputs.interval_ends import preamble_says_end
 from sunsize.inputs.layout import heading_line_of, preamble_of
@@ -60,6 +60,7 @@ class Table:
             reading.warn(warning)
         preamble = preamble_of(source, heading_line)
         stamp = "end" if END_WORD.search(headings[-1]) else "start" if "start" in headings[-1] else None
+        stamp = stamp or stamp_beside_its_twin(rows, headings, stamps)
         if not (stamp or reading.keys.stamp) and preamble_says_end(preamble):
             stamp = "end"
             reading.warn("The lines above the table say that stamps end their intervals. If not, set `stamp: start`.")

@@ -146,9 +146,13 @@ def _opens_with_a_blank(values: pd.Series, step: pd.Timedelta) -> bool:
 
 
 def _stamp_shown_by(stamps: Stamps, values: pd.Series, step: pd.Timedelta, reading: Reading) -> str:
-    first = stamps.times.min()
     if stamps.offset_hours is not None and stamps.utc.min() == stamps.utc.min().normalize():
         return "start"  # UTC's days, written in local time
+    if stamps.offset_hours is not None and not stamps.offset_hours.any() and reading.keys.timezone:
+        local = stamps.times.tz_localize("UTC").tz_convert(reading.keys.timezone).tz_localize(None)
+        if local.min() == local.min().normalize() or closes_days(local, step):  # local days, written in UTC
+            stamps, values = Stamps(local), values.set_axis(local)
+    first = stamps.times.min()
     times = stamps.times[stamps.times != first] if _opens_with_a_blank(values, step) else stamps.times
     if closes_days(times, step):
         reading.warn(
@@ -163,11 +167,10 @@ def _stamp_shown_by(stamps: Stamps, values: pd.Series, step: pd.Timedelta, readi
         )
         return "middle"
     last = stamps.times.max()
-    if (
-        step < DAY
-        and (stamps.offset_hours is None or stamps.offset_hours.any())
-        and (first - first.normalize() == step or last == last.normalize())
-    ):
+    is_utc = reading.keys.timezone == "UTC" or (stamps.offset_hours is not None and not stamps.offset_hours.any())
+    shows_starts = first == first.normalize() or last + step == (last + step).normalize()
+    hints_at_ends = first - first.normalize() == step or last == last.normalize()
+    if step < DAY and not is_utc and (hints_at_ends or not shows_starts):
         reading.warn(
             f"The rows run from {first:%H:%M} to {last:%H:%M}, so their stamps may end their intervals. They were "
             "taken as starts. If they are ends, set `stamp: end`."

@@ -13,6 +13,7 @@ _UNIT = re.compile(
     r"(?:k[-_ ]|kilo[-_ ]?|m[-_ ]?|mega[-_ ]?|))"
     r"(?:(?P<power>wh ?/ ?h)|(?P<energy>w[ ·._-]?hr?s?|watt[-_ ]?(?:hours?|stunden?|heures?))|watts?|w(?! ?/))(?![a-z])"
 )
+_CYRILLIC = str.maketrans("кмвч", "kmwh", "т*")
 _PREFIXES = {"k": "k", "m": "M", "": ""}
 _KILO = {"k": 1, "M": 1000, "W": 0.001, "J": 1 / 3.6e6}
 _CODES = [sign * (10**digits - short) for sign in (-1, 1) for digits in range(3, 10) for short in (1, 0.1, 0.01)]
@@ -20,6 +21,7 @@ _CODES = [sign * (10**digits - short) for sign in (-1, 1) for digits in range(3,
 
 def unit_named_in(text: str) -> str | None:
     """None if the text names no unit of power or energy, or several."""
+    text = text.lower().translate(_CYRILLIC) if "вт" in text.lower() else text
     named = {
         f"{_PREFIXES[found['prefix'][:1]]}W{'h' if found['energy'] else ''}" for found in _UNIT.finditer(text.lower())
     }

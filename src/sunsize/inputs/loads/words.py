@@ -7,13 +7,14 @@ Role = Literal["load", "export", "generation", "other"]
 
 
 def _words(whole: str, parts: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{whole})(?![a-z])|{parts}")
+    return re.compile(rf"(?<![a-zà-ž])(?:{whole})(?![a-zà-ž])|{parts}")
 
 
 _NOT_ELECTRICITY = _words(
     "gas|gaz|erdgas|m³|therms?|ccf|m3|gal|gallons|k?var|k?varh|kvah?|volts?|v|amps?|hz|pf|[qk][1-9]|temp|°[cf]|co2|eur|usd|gbp|aud|"
     "pence|cents?|ct|rate|charges?|ghi|dni|dhi",
-    r"[$€£%]|cost|price|preis|kosten|amount due|re+a[ckt]+tiv|blind|apparent|voltage|current|factor|temperat|humid|/m",
+    r"[$€£%]|cost|price|preis|kosten|amount due|re+a[ckt]+tiv|blind|apparent|voltage|current|factor"
+    r"|temperat|humid|/m|/ ?kwh",
 )
 _EXPORT = _words(r"2\.(?:8|29|9)\.\d", r"export|received|feed.?in|einspeis|terug|inject|to.grid|surplus|return")
 _GENERATION = _words("gg|pv|solar", r"generat|produc|erzeug|opwek")
@@ -22,6 +23,7 @@ _LOAD = _words(
     r"load|usage|consum|conso|demand|import|deliver|from.grid|energ|power|[eé]l[eé][ck]tri|offtake|verbrauch|bezug|leistung|verbruik|"
     r"levering|afname|puissance|general|controlled|peak|shoulder",
 )
+EXTREME = _words("max|min|maximum|minimum", "höchst")
 IMPORT = re.compile("import|from.grid|bezug")
 NET = _words("net|netto", "net_?(usage|energy|kw|consum)")
 IDENTITY = _words(

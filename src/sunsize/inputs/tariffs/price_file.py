@@ -127,7 +127,7 @@ def _settled_unit(prices: pd.Series, words: str, head: str, keys: PriceKeys, rea
     if keys.unit and named and keys.unit != named:
         reading.warn(serious(f"The price file says {named}, but was read as {keys.unit}, as `price_file.unit` says."))
     unit = keys.unit or named or reading.facts.get("unit")
-    if unit is None and words != "price" and prices.abs().mean() > _MOST_PER_KWH:
+    if unit is None and not re.fullmatch(r"price\W*", words) and prices.abs().mean() > _MOST_PER_KWH:
         problem = f"names no unit, and its prices are about {prices.mean():.3g}"
         raise reading.unclear(problem, "`unit` to per_mwh, cents_per_kwh or per_kwh")
     reading.facts.setdefault("unit", unit or "per_kwh")
@@ -146,7 +146,9 @@ def _bought_and_sold(series: list[Series], named: list[str], reading: Reading) -
         series = [each for each in series if found[0] in each.group.labels]
     told = reading.headings_named("export_column", headings, or_none=True)
     sold = [each for each in series if each.heading in told or (not reading.export_columns and _is_sold(each))]
-    bought = [each for each in series if each.heading in named or (not named and each not in sold)] or sold
+    bought = [each for each in series if each.heading in named or (not named and each not in sold)]
+    if not bought:
+        raise reading.unclear(f"has no prices for purchases, only {quoted(headings)}", "`column` to the right one")
     bought = narrowed(
         bought,
         lambda each: each.heading == "price",
