@@ -38,19 +38,23 @@ tariffs:
     export: {price: 0.04}
 
 scenarios:
-  # Homes without a grid: should each have its own system, share one, or trade?
+  # Homes without a grid: should each have its own system, or share one? Add `interconnected` to let them trade.
   village:
     study: offgrid
     site: greensboro
     load: house
     homes: 5
+    strategies: [isolated, centralized]
     lpsp: 0.001       # a home may be short in 0.1% of the hours: 8 a year
-    confidence: 0.9   # in 9 of 10 simulated years
-    pv: {tilt_deg: 45, unit_kw: 1, unit_cost: 2800, om_per_kw_year: 20, life_years: 25}
-    battery: {unit_kwh: 13.5, unit_kw: 5, unit_cost: 8100, round_trip_efficiency: 0.9, life_years: 12}
-    interconnection_cost: 200
+    confidence: 0.9   # in 9 of 10 years
+    trials: 20        # simulated years. Take 100 or more before you build.
+    pv: {tilt_deg: 45, unit_kw: 0.5, cost_per_kw: 1500, om_per_kw_year: 20, life_years: 25}
+    battery: {unit_kwh: 5, unit_kw: 2.5, unit_cost: 2000, round_trip_efficiency: 0.9, life_years: 12}
+    # Without a generator, the darkest week of a decade sets the size, and a home costs several times as much.
+    generator: {unit_kw: 1, unit_cost: 800, life_years: 12, om_per_kwh: 0.1, fuel_price: 0.17}
+    interconnection_cost: 500
     sweep:            # any key, by its dotted path; every combination is a case
-      battery.unit_cost: [8100, 4000]
+      battery.unit_cost: [2000, 1200]
 
   # What does a roof yield, where do the losses go, and would thin film do better?
   yield:
@@ -60,15 +64,14 @@ scenarios:
     compare_technologies: true
     shade: {modules: 3, irradiance_w_m2: 300}     # shade that creeps along one string
 
-  # How many homes can an acre of trackers carry off the grid, and with what battery?
+  # How many homes should share an acre of panels off the grid, and with what battery?
   acre:
     study: community
     site: greensboro
     load: house
-    pv: {kw: 538, tracking: single_axis, gcr: 0.602, max_angle_deg: 40, output: dc, cost_per_kw: 1200}
-    battery: {round_trip_efficiency: 0.8, cost_per_kwh: 400, life_years: 12}
-    margins: {demand: 0.12, supply: 0.07, battery: 0.5}   # 12% more demand, 7% less sun, 50% more battery
-    # generator: {kw: 40, cost_per_kw: 1000, fuel_price: 0.1}   # see what a backup does to the battery
+    pv: {kw: 300, tilt_deg: 40, output: dc, cost_per_kw: 1200}
+    battery: {round_trip_efficiency: 0.9, cost_per_kwh: 400, life_years: 12}
+    generator: {kw: 40, cost_per_kw: 800, om_per_kwh: 0.05, fuel_price: 0.15}   # remove it, and see the battery grow
 
   # One plant for a village: diesel alone, PV and battery, or a hybrid? And what must a kWh sell for?
   island:

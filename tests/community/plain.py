@@ -30,4 +30,4 @@ def made_up_sizing(seed, **keys):
         times, pv_per_kw, 0 * home_kw, home_kw, home_kw * random.random(hours), np.ones(hours), repeats=True
     )
     settings = Community.model_validate({"study": "community", "site": "s", "load": "l", "pv": {"kw": 80}} | keys)
-    return Sizing(settings, period)
+    return Sizing(settings.with_margin(0), period, variability=None)

@@ -20,7 +20,7 @@ def run(load=HOUSE, **keys):
 
 def from_series(folder, pv_per_kw, home_kw, pv, index=YEAR, **keys):
     pv = pv | {"model": "file", "path": str(write_series(folder / "pv.csv", pv_per_kw, "pv_kw", index))}
-    return run(from_file(write_series(folder / "load.csv", home_kw)), pv=pv, **keys)
+    return run(from_file(write_series(folder / "load.csv", home_kw)), pv=pv, **{"weather_margin": 0} | keys)
 
 
 def paper_table(name):
@@ -83,7 +83,7 @@ def test_every_weather_year_counts_whatever_the_loads_years(tmp_path, load_perio
     sun = ((hours.hour >= 6) & (hours.hour < 18) & ((hours < "2006-12-10") | (hours >= "2006-12-14"))) * 1.0
     pv = {"kw": 10, "model": "file", "path": str(write_series(tmp_path / "pv.csv", sun, "pv_kw", hours))}
     load = from_file(write_series(tmp_path / "load.csv", 1.0, index=hours_between(*load_period)))
-    tables = run(load, pv=pv, battery={"round_trip_efficiency": 1})
+    tables = run(load, pv=pv, battery={"round_trip_efficiency": 1}, weather_margin=0)
     assert tables["community_sizes"]["battery_kwh"][0] == pytest.approx(108)  # 4½ days
     assert tables["community"]["recorded_years"].item() == years
     doubts = re.findall(r"(\d+) day\(s\) of (.*?) are left out", " ".join(tables["warnings"]["message"]))
@@ -125,9 +125,40 @@ def test_a_generators_battery_hours_fuel_and_co2_by_hand(tmp_path):
     assert curve.loc[1, list(expected)].to_dict() == pytest.approx(expected)
 
 
+def test_a_weather_margin_by_hand_enlarges_the_battery_and_not_the_fuel(tmp_path):
+    keys = {"battery": {"round_trip_efficiency": 1, "cost_per_kwh": 100}, "generator": {"kw": 1}, "homes": 4}
+    tables = from_series(tmp_path, BY_DAY, 1.0, {"kw": 9.5}, weather_margin=0.25, **keys)
+    four, summary = tables["community_sizes"].iloc[3], tables["community"].iloc[0]
+    assert four[["battery_kwh", "no_margin_battery_kwh"]].tolist() == pytest.approx([12 * (5 - 1), 12 * (4 - 1)])
+    assert four["generator_kwh"] == 0  # that battery holds the real night, and the day refills it
+    assert summary[
+        ["max_homes", "no_margin_max_homes", "no_margin_life_cycle_cost_per_home"]
+    ].tolist() == pytest.approx([4, 5, 900])
+
+
+def test_a_battery_with_room_to_spare_gives_no_free_first_charge(tmp_path):
+    keys = {"battery": {"round_trip_efficiency": 1}, "generator": {"kw": 1}, "weather_margin": 0.25}
+    sizes = from_series(tmp_path, BY_DAY, 1.0, {"kw": 1}, **keys)["community_sizes"]
+    assert sizes["generator_kwh"].tolist() == pytest.approx([4380])
+
+
+def test_auto_is_the_default_without_margins_and_falls_towards_the_most_homes():
+    def sizes(**keys):
+        return run(pv={"kw": 100}, **keys)["community_sizes"]
+
+    usual, surer = sizes(), sizes(confidence=0.99)
+    assert usual["weather_margin"].is_monotonic_decreasing
+    assert usual["battery_kwh"].is_monotonic_increasing
+    assert (usual["battery_kwh"] > usual["no_margin_battery_kwh"]).all()
+    assert (surer["battery_kwh"] > usual["battery_kwh"][: len(surer)]).all()
+    assert not sizes(margins={"battery": 0.1})["weather_margin"].any()
+
+
 def test_a_generators_heat_displaces_electric_heating_and_so_saves_battery():
     plain, chp = (
-        run(pv={"kw": 100}, homes=12, generator={"kw": 3, "heat_per_kwh": heat})["community_sizes"].iloc[11]
+        run(pv={"kw": 100}, homes=12, weather_margin=0, generator={"kw": 3, "heat_per_kwh": heat})[
+            "community_sizes"
+        ].iloc[11]
         for heat in (0, 1.5)
     )
     assert plain["heating_saved_kwh"] == 0 < chp["heating_saved_kwh"] <= chp["generator_kwh"] * 1.5 / 3

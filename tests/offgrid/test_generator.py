@@ -163,10 +163,13 @@ def test_the_paper_has_no_generator():
 
 
 def test_the_report_counts_the_trials_that_meet_the_target(tmp_path):
-    alone = VILLAGE | {"strategies": ["centralized"], "trials": 10}
+    alone = VILLAGE | {"strategies": ["centralized"], "trials": 10, "weather_margin": 0}
     scenarios = {"backed": alone | {"generator": DIESEL, "confidence": 1}, "plain": alone | {"confidence": 0.5}}
+    scenarios["raised"] = alone | {"weather_margin": 0.2}
     run_in_folder(tmp_path, {"sites": {"s": GREENSBORO}, "loads": {"l": HOUSE}, "scenarios": scenarios})
     met = query(tmp_path, "FROM offgrid_trials WHERE scenario = 'plain' AND lpsp <= 0.001")
     report = (tmp_path / "results/report.html").read_text(encoding="utf-8")
     assert "outage target in every trial," in report
     assert f"outage target in at least {len(met)} of the 10 trials," in report
+    added = query(tmp_path, "SELECT (capital_cost - no_margin_capital_cost) FROM offgrid WHERE scenario = 'raised'")
+    assert f"for 20% more demand, which adds {added.iloc[0, 0] / VILLAGE['homes']:,.0f} a home." in report

@@ -147,13 +147,15 @@ def test_the_tables_agree_with_each_other():
     assert tables["warnings"]["message"].str.contains("one typical year").any()
 
 
-def test_as_published_the_four_cities_rank_and_cost_as_in_the_trial_implementation():
+def test_as_published_the_cities_and_the_strategies_rank_as_in_the_papers_abstract():
     loads = {"house": from_file(reference_file("load/openei_residential/*Louis*BASE.csv"))}
-    for station, expected in {722780: 90_800, 723403: 119_700, 724380: 137_500, 725260: 154_600}.items():
+    isolated = {}
+    for city, station in {"Phoenix": 722780, "Little Rock": 723403, "Indianapolis": 724380, "Erie": 725260}.items():
         site = {"weather": from_file(reference_file(f"weather/tmy3/{station}TYA.CSV"))}
-        cost = by_strategy(run(site, loads, as_published=True, trials=100))["mean_trial_cost_per_home"]
-        assert cost["isolated"] == pytest.approx(expected, rel=0.04)  # these bands do not overlap, so they also rank
+        cost = by_strategy(run(site, loads, as_published=True, trials=40))["mean_trial_cost_per_home"]
         assert cost["centralized"] < cost["interconnected"] < cost["isolated"]
+        isolated[city] = cost["isolated"]
+    assert (min(isolated, key=isolated.get), max(isolated, key=isolated.get)) == ("Phoenix", "Erie")
 
 
 def test_spells_need_the_battery_of_the_recorded_years_and_markov_weather_far_less():

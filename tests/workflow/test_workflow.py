@@ -36,7 +36,7 @@ def test_the_starter_project_gives_the_database_and_its_tables(starter):
     assert set(query(starter, "FROM cases")["status"]) == {"ok"}
     assert set(query(starter, "FROM cases")["study"]) == set(STUDIES)
     designs = query(starter, "FROM offgrid WHERE scenario = 'village'")
-    assert len(designs) == 6
+    assert len(designs) == 4
     pd.testing.assert_series_equal(pd.read_csv(starter / "results/tables/offgrid.csv")["pv_kw"], designs["pv_kw"])
     stored = {path.stem for path in (starter / "results/tables").glob("*.parquet")}
     assert stored == set(query(starter, "SHOW TABLES")["name"])
@@ -67,24 +67,21 @@ def test_init_leaves_an_existing_config_alone(starter):
 def test_sql_prints_rows_and_explains_a_wrong_query(starter):
     assert cli(starter, "sql", "--csv", "SELECT DISTINCT battery_unit_cost AS c FROM offgrid ORDER BY c").split() == [
         "c",
-        "4000.0",
-        "8100.0",
+        "1200.0",
+        "2000.0",
     ]
     assert "SHOW TABLES" in cli(starter, "sql", "FROM nowhere", succeeds=False)
 
 
 @pytest.mark.parametrize("width", [browser.LAPTOP, browser.PHONE])
 def test_the_report_gives_the_answer_and_draws_every_chart_offline(starter, width):
-    cheapest = query(starter, "SELECT min(capital_cost_per_home) FROM offgrid WHERE battery_unit_cost = 8100").iloc[
-        0, 0
-    ]
+    cheapest = query(starter, "SELECT min(life_cycle_cost) / 5 FROM offgrid WHERE battery_unit_cost = 2000").iloc[0, 0]
     with browser.opened(starter / "results/report.html", width) as page:
         village = page.locator("#scenario-1")
         assert f"{cheapest:,.0f} a home" in village.locator(".answer").inner_text()
         assert village.locator("figcaption").all_inner_texts() == [
             "Cost by strategy",
             "Cost against PV size",
-            "Spread over trials",
             "State of charge through the year",
             "Against battery.unit_cost",
         ]

@@ -44,6 +44,7 @@ def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh
     pv, battery, generator = settings.pv, settings.battery, settings.generator
     battery_kwh = sizing.built_kwh(least_kwh, homes, generator_kw)
     rows = pd.DataFrame({"homes": homes, "battery_kwh": battery_kwh})
+    rows["weather_margin"] = np.round(sizing.weather_margin(homes, generator_kw).demand, 3)
     capital = capital_cost(pv, pv.rated_kw) + capital_cost(battery, 0.0, battery_kwh)
     cost, battery_factors = cost_factors(pv, finance).present_cost(pv, pv.rated_kw), cost_factors(battery, finance)
     if generator or pv.production_incentive or battery.replace_after_cycles:

@@ -20,6 +20,7 @@ from sunsize.timeline.calendar import (
     whole_years,
 )
 from sunsize.timeline.series import Load
+from sunsize.timeline.weather_margin import Variability
 
 _FIRST_MONTH, _FIRST_HOUR = 4, 9  # of the paper's walk (§7.3.2)
 
@@ -49,6 +50,16 @@ def hourly_record(
     source = settings.pv.path or f'The weather of site "{settings.site}"'
     existing_kw = 0.0 if existing_pv_kw is None else laid_on(existing_pv_kw, times, "The output of `existing.pv`")
     return record.assign(pv_per_kw=laid_on(pv, times, source), existing_pv_kw=existing_kw)
+
+
+def variability_of(pv: pd.Series, load: Load, *, typical: bool) -> Variability:
+    """Over the weather's own years, as a longer load only repeats them."""
+    times = _whole_year_hours(pv)
+    times = times[~is_leap_day(times)]
+    table = laid_on(at_step(load.table, HOUR), times, "The load")
+    series = (laid_on(pv, times, "The weather"), table["load_kw"], table[list(load.weather_driven)].sum(axis=1))
+    pv_per_kw, load_kw, driven_kw = (kw.to_numpy(float) for kw in series)
+    return Variability.of(pv_per_kw, load_kw, driven_kw, len(whole_years(times)), typical=typical)
 
 
 def _whole_year_hours(series: pd.Series) -> pd.DatetimeIndex:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.margin_columns import margin_sentence
 from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
 
@@ -37,29 +38,32 @@ def _homes(count: float) -> str:
 
 
 def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame) -> Iterator[str]:
-    alone, generator = summary["max_homes_without_generator"], results.parameters["generator"]
-    battery = f", with {amount(sizes.at[alone, 'no_generator_battery_kwh'])} kWh of battery" if alone else ""
-    margins = "With the safety margins, " * any(results.parameters["margins"].values())
-    yield (
-        f"{margins}{amount(summary['pv_kw'])} kW of panels cover the yearly demand of "
-        f"{_homes(summary['max_homes_by_annual_balance'])}. Off the grid they carry {amount(alone)}{battery}."
-    )
+    """The design to build comes first, and then the limits of the array."""
+    parameters, cheapest = results.parameters, summary["cheapest_homes"]
+    panels, generator = f"{amount(summary['pv_kw'])} kW of panels", parameters["generator"]
+    row = sizes.loc[parameters["homes"] or (summary["detailed_homes"] if pd.isna(cheapest) else cheapest)]
+    battery = f"{amount(row['battery_kwh'])} kWh of battery"
+    needs = f"{panels} carry {_homes(row['homes'])} with {battery}"
+    if row["homes"] == cheapest:
+        needs = f"{panels} are cheapest for {_homes(cheapest)}, with {battery}"
+    if pd.notna(row[_COST]):
+        needs += f", at {amount(row[_COST])} each over {parameters['finance']['years']} years"
+    yield f"{'With the safety margins, ' * any(parameters['margins'].values())}{needs}."
     if generator and generator["kw"]:
-        row = sizes.loc[summary["detailed_homes"]]
-        yield (
-            f"With a {amount(generator['kw'])} kW generator that runs {amount(round(row['generator_hours']))} hours a "
-            f"year, the battery for {_homes(row['homes'])} is {amount(row['battery_kwh'])} kWh."
-        )
+        yield f"The {amount(generator['kw'])} kW generator runs {amount(round(row['generator_hours']))} hours a year."
+    if row["weather_margin"] > 0:
+        confidence = parameters["confidence"] if parameters["weather_margin"] in (None, "auto") else None
+        money = (row[_COST] - summary[f"no_margin_{_COST}"], summary["more_years_saving"] / row["homes"])
+        yield margin_sentence(row["weather_margin"], confidence, *money, " a home")
+    if pd.notna(cheapest) and cheapest != row["homes"]:
+        yield f"The cheapest size is {_homes(cheapest)}, at {amount(summary[f'cheapest_{_COST}'])} each."
+    yield (
+        f"The panels cover the yearly demand of {_homes(summary['max_homes_by_annual_balance'])}, and with a battery "
+        f"alone carry at most {amount(summary['max_homes_without_generator'])}."
+    )
     if pd.notna(summary["knee_homes"]):
-        yield (
-            f"The battery grows steeply past {_homes(summary['knee_homes'])}, where it is "
-            f"{amount(summary['knee_battery_kwh'])} kWh."
-        )
-    if pd.notna(summary["cheapest_homes"]):
-        yield (
-            f"The cheapest size is {_homes(summary['cheapest_homes'])}, at "
-            f"{amount(summary[f'cheapest_{_COST}'])} each over {results.parameters['finance']['years']} years."
-        )
+        opening = "With the generator, the" if generator and generator["kw"] else "The"
+        yield f"{opening} battery grows steeply past {_homes(summary['knee_homes'])}."
 
 
 def _notable_sizes(sizes: pd.DataFrame, summary: pd.Series) -> pd.DataFrame:

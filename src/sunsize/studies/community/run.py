@@ -11,20 +11,20 @@ from sunsize.components.costs import rebate_warnings
 from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
 from sunsize.errors import UserError
 from sunsize.studies.community.designs import appraisal, by_generator, by_homes
-from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, whole_record
+from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, variability_of, whole_record
 from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing, knee_homes
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
 from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.timeline.calendar import whole_years
-from sunsize.timeline.series import Weather
+from sunsize.timeline.weather_margin import doubts_about_margin, saved_by_many_years
 
 _END_USES = (
     *("space_heating", "space_cooling", "water_heating", "refrigeration"),
     *("lighting", "clothes_drying", "miscellaneous", "ev_charging"),
 )
-_FEW_YEARS = 5
+_COST = "life_cycle_cost_per_home"
 
 
 def run(settings: Community, inputs: Inputs) -> Outcome:
@@ -33,9 +33,11 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     record = hourly_record(settings, pv, load, existing_pv_kw(settings, inputs))
     if not record["load_kw"].any():
         raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
+    variability = variability_of(pv, load, typical=weather.typical and settings.pv.model != "file")
+    papers_settings = settings if settings.as_published else settings.with_margin(0)
     walks = {
-        "whole_year": Sizing(settings, whole_record(settings, record)),
-        "as_published": Sizing(settings, mean_days(settings, record, weather.location.latitude)),
+        "whole_year": Sizing(settings, whole_record(settings, record), variability),
+        "as_published": Sizing(papers_settings, mean_days(settings, record, weather.location.latitude), variability),
     }
     method = "as_published" if settings.as_published else "whole_year"
     sizing = walks[method]
@@ -54,7 +56,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         "recorded_years": years,
     }
     tables = {DEMAND.name: _demand(record, years)}
-    warnings = list(_doubts(settings, weather))
+    warnings = list(_doubts(settings))
     for subject, series in ((f'load "{settings.load}"', load.kw), (settings.pv.path or "the weather", pv)):
         if days := days_left_out(series, record):
             warnings.append(
@@ -70,13 +72,30 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
             sizes[f"{name}_battery_kwh"] = pd.Series(walk.built_kwh(curve, np.arange(len(curve)) + 1, generator_kw))
         tables[SIZES.name] = sizes
         summary |= _notable_sizes(sizes, curve_kwh)
+    if settings.margin_asked:
+        plain = sizing.with_margin(0)
+        plain_sizes = by_homes(plain, plain.curve_kwh(settings.generator_kw))
+        summary["no_margin_max_homes"] = len(plain_sizes)
+        if len(curve_kwh):
+            sizes["no_margin_battery_kwh"] = plain_sizes["battery_kwh"]
 
     homes = settings.homes or len(curves["no_generator"]) or max(len(curve_kwh), 1)
     if homes > len(curve_kwh):
         tables[SUMMARY.name] = pd.DataFrame([summary])
         return Outcome(tables, "infeasible", _array_needed(sizing, homes, len(curve_kwh)), warnings)
-    tables[SUMMARY.name] = pd.DataFrame([summary | {"detailed_homes": homes}])
     built = settings.homes or summary.get("cheapest_homes", homes)
+    summary |= {"detailed_homes": homes, "weather_margin": sizes.at[built - 1, "weather_margin"]}
+    if settings.margin_asked and _COST in sizes:
+        without = plain_sizes[_COST][built - 1] if settings.homes else plain_sizes[_COST].min()
+        summary[f"no_margin_{_COST}"] = without
+        summary["more_years_saving"] = saved_by_many_years(
+            settings, variability, (sizes[_COST][built - 1] - without) * built
+        )
+    tables[SUMMARY.name] = pd.DataFrame([summary])
+    if not settings.as_published:
+        auto = sizing.with_margin("auto").weather_margin(built, settings.generator_kw).demand
+        given = summary["weather_margin"] + settings.margins.as_demand
+        warnings += doubts_about_margin(settings, variability, auto, given)
     battery_kwh = sizes.at[built - 1, "battery_kwh"]
     tables |= appraisal(sizing, built, curve_kwh[built - 1], battery_kwh)
     built_sizes = {
@@ -100,8 +119,8 @@ def _notable_sizes(sizes: pd.DataFrame, curve_kwh: np.ndarray) -> dict[str, Any]
     notable = {"battery_kwh": sizes["battery_kwh"].iloc[-1]}
     if knee := knee_homes(curve_kwh):
         notable |= {"knee_homes": knee, "knee_battery_kwh": sizes["battery_kwh"].iloc[knee - 1]}
-    if "life_cycle_cost_per_home" in sizes:
-        cheapest = sizes["life_cycle_cost_per_home"].idxmin()
+    if _COST in sizes:
+        cheapest = sizes[_COST].idxmin()
         names = ("homes", "battery_kwh", "capital_cost_per_home", "life_cycle_cost_per_home")
         notable |= {f"cheapest_{name}": sizes.at[cheapest, name] for name in names}
     return notable
@@ -120,6 +139,10 @@ def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
     pv = sizing.settings.pv
     opening = f"{pv.rated_kw:,.6g} kW of panels cannot carry {'one home' if homes == 1 else f'{homes:,} homes'}"
     opening += f", only {most_homes:,}." if most_homes else "."
+    if sizing.settings.margin_asked and np.isfinite(
+        sizing.with_margin(0).least_kwh(homes, sizing.settings.generator_kw)
+    ):
+        opening += " Without the `weather_margin` they could."
     needed_kw = sizing.least_pv_kw(homes)
     if math.isinf(needed_kw):
         causes = (
@@ -134,16 +157,14 @@ def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
     return f"{opening} {advice}. That takes a battery of {battery_kwh:,.0f} kWh, and a larger array takes less."
 
 
-def _doubts(settings: Community, weather: Weather) -> Iterator[str]:
-    weather_years = len(whole_years(weather.table.index))
+def _doubts(settings: Community) -> Iterator[str]:
     if settings.as_published:
         yield (
             "`as_published` walks each month's mean day once, so it understates the battery, most of all near the most "
             "homes. Build from `community_sizes.whole_year_battery_kwh`."
         )
-    elif settings.pv.model != "file" and (weather.typical or weather_years < _FEW_YEARS):
-        weather_is = "one typical year" if weather.typical else f"only {weather_years} recorded year(s)"
-        yield f"The weather is {weather_is}, and a darker winter needs more battery. Give more years before you build."
+    if settings.changed("confidence") and settings.margin_asked != "auto":
+        yield "`confidence` has no effect on the design without `weather_margin: auto`."
     generator, equipment = settings.generator, settings.equipment()
     yield from settings.idle_key_warnings(burns_fuel=generator is not None)
     if any(item.is_priced for item in equipment.values()) or (

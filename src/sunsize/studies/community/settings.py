@@ -11,6 +11,7 @@ from sunsize.components.pv.settings import Pv, PvSize
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName
+from sunsize.timeline.trial_settings import ConfidenceSettings
 
 MOST_HOMES = 100_000
 
@@ -41,8 +42,13 @@ class Margins(Settings):
     supply: float = key("Taken off the array's output in every hour.", SHARE, default=0, ge=0, lt=1)
     battery: float = key("Added to the least battery that survives.", SHARE, default=0, ge=0, le=4)
 
+    @property
+    def as_demand(self) -> float:
+        """Roughly the margin on demand that they add up to. The battery is about half of what carries a dark spell."""
+        return float((1 + self.demand) / (1 - self.supply) * (1 + self.battery) ** 0.5 - 1)
 
-class Community(PricedScenario):
+
+class Community(ConfidenceSettings, PricedScenario):
     """The most homes that one array carries without a grid, and the least battery for each number of homes."""
 
     ON_GRID: ClassVar[bool] = False
@@ -66,6 +72,9 @@ class Community(PricedScenario):
     @property
     def generator_kw(self) -> float:
         return self.generator.kw if self.generator else 0.0
+
+    def has_margin_by_default(self) -> bool:
+        return not (self.as_published or self.margins.as_demand)
 
     def equipment(self) -> dict[str, Equipment]:
         return {name: item for name in ("pv", "battery", "generator") if (item := getattr(self, name))}

@@ -1,6 +1,7 @@
 """The questions that can be put to one period: how many homes, how much battery, how large an array."""
 
 import math
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from sunsize.errors import UserError
 from sunsize.studies.community.period import Period
 from sunsize.studies.community.settings import MOST_HOMES, Community
 from sunsize.studies.community.walk import Hours, greatest_reserves_kwh, operate
+from sunsize.timeline.weather_margin import Margin, Variability, margin_for
 
 _DESIGNS_PER_PASS = 256  # keeps a pass in the processor's cache, and the walk from going far past the most homes
 _MOST_FLOOR_ROUNDS = 200
@@ -21,8 +23,8 @@ _ROUNDING = 1e-9
 
 
 class Sizing:
-    def __init__(self, settings: Community, period: Period) -> None:
-        self.settings, self.period = settings, period
+    def __init__(self, settings: Community, period: Period, variability: Variability) -> None:
+        self.settings, self.period, self.variability = settings, period, variability
         self._pv_kw = float(settings.pv.rated_kw)
         saved = settings.generator.heating_saved_per_kwh if settings.generator else 0.0
         self._bank = bank_of(settings.battery, settings.existing.battery)
@@ -34,9 +36,21 @@ class Sizing:
         weight = self.period.hours_per_year
         return math.floor(self._supply_kw @ weight / (self.period.home_kw @ weight) + _ROUNDING)
 
+    def with_margin(self, margin: Literal["auto"] | float) -> "Sizing":
+        return Sizing(self.settings.with_margin(margin), self.period, self.variability)
+
+    def weather_margin(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> Margin:
+        """`auto` falls towards the most homes, whose battery is so large that only a whole winter's sun matters."""
+        period, pv_kw = self.period, self._pv_kw if pv_kw is None else pv_kw
+        supply_kw = np.multiply(pv_kw, period.pv_per_kw.mean()) + period.existing_pv_kw.mean() + generator_kw
+        utilization = np.multiply(homes, period.home_kw.mean()) / np.maximum(supply_kw, _ROUNDING)
+        return margin_for(self.settings, self.variability, utilization=utilization)
+
     def least_kwh(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> np.ndarray:
-        """The least battery of each design, before its margin, or infinity. The arguments broadcast."""
-        sizes = (self._pv_kw if pv_kw is None else pv_kw, np.atleast_1d(homes), generator_kw)
+        """The least battery of each design, with the weather margin but not its own, or infinity. They broadcast."""
+        margin = self.weather_margin(homes, generator_kw, pv_kw)
+        raised = (np.atleast_1d(homes) * (1 + margin.demand), np.multiply(generator_kw, margin.firm_credit))
+        sizes = (self._pv_kw if pv_kw is None else pv_kw, *raised)
         designs = np.array(np.broadcast_arrays(*sizes), dtype=float)
         min_soc = self._hours.losses.min_soc
         capacity_kwh = np.zeros(designs.shape[1])
@@ -114,7 +128,9 @@ class Sizing:
 
     def generator_without_battery_kw(self, homes: int) -> float:
         """The electric peak that the array leaves, which no battery is needed above."""
-        return max(float((self.period.home_kw * homes - self._supply_kw).max()), 0.0)
+        margin = self.weather_margin(0, 0)  # the widest
+        short_kw = (self.period.home_kw * homes * (1 + margin.demand) - self._supply_kw).max()
+        return max(float(short_kw / margin.firm_credit), 0.0)
 
     def yearly_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
         """A mean year's running for each design."""

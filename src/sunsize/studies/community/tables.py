@@ -3,6 +3,7 @@
 from sunsize.config.base import MONEY
 from sunsize.results.columns import TIME, Column, integer, number, study_table, text
 from sunsize.results.generator_columns import GENERATOR_FLOWS, GENERATOR_USE
+from sunsize.results.margin_columns import MORE_YEARS_SAVING, WEATHER_MARGIN
 
 
 def _result(name: str, description: str, unit: str) -> Column:
@@ -18,7 +19,8 @@ _COSTS = (
 
 SUMMARY = study_table(
     "community",
-    "One row for each case: how many homes its array carries.",
+    "One row for each case: how many homes its array carries. `weather_margin` and `more_years_saving` "
+    "are those of the size in `designs`, all homes together.",
     integer("max_homes_by_annual_balance", "The most whose yearly demand the array's yearly output covers.", "homes"),
     integer("max_homes", "The most that survive every hour off the grid, with the generator if there is one.", "homes"),
     _result("battery_kwh", "The least battery for `max_homes`, margin included.", "kWh"),
@@ -32,6 +34,15 @@ SUMMARY = study_table(
     _result("cheapest_capital_cost_per_home", "The capital cost at that size.", MONEY),
     number("cheapest_life_cycle_cost_per_home", "The NPC at that size.", MONEY, optional=True),
     integer("detailed_homes", "The size in `community_dispatch` and `community_generators`.", "homes", optional=True),
+    WEATHER_MARGIN,
+    integer("no_margin_max_homes", "With a weather margin, `max_homes` without one.", "homes", optional=True),
+    number(
+        "no_margin_life_cycle_cost_per_home",
+        "With one, the NPC without it: of `homes`, or else of the cheapest size.",
+        MONEY,
+        optional=True,
+    ),
+    MORE_YEARS_SAVING,
     number("pv_kw", "The array's rated size.", "kW", least=0),
     number("pv_kwh", "Its output when new, before the margin.", "kWh/year", least=0),
     number("demand_kwh_per_home", "One home's demand, before the margin.", "kWh/year", least=0),
@@ -43,9 +54,11 @@ SIZES = study_table(
     "One row for each case and number of homes that survives.",
     _HOMES,
     _BATTERY,
+    WEATHER_MARGIN,
     _result("whole_year_battery_kwh", "That battery by every hour in order. NULL where none is enough.", "kWh"),
     _result("as_published_battery_kwh", "That battery by the paper's walk. NULL where none is enough.", "kWh"),
     _result("no_generator_battery_kwh", "That battery without the generator. NULL where none is enough.", "kWh"),
+    _result("no_margin_battery_kwh", "With a weather margin, that battery without one.", "kWh"),
     *_COSTS,
     *GENERATOR_USE,
     key=("homes",),
@@ -57,6 +70,7 @@ GENERATORS = study_table(
     number("generator_kw", "Rated power of the generator.", "kW", least=0),
     _HOMES,
     _BATTERY,
+    WEATHER_MARGIN,
     *_COSTS,
     *GENERATOR_USE,
     key=("generator_kw",),
@@ -73,7 +87,7 @@ DEMAND = study_table(
 DISPATCH = study_table(
     "community_dispatch",
     "One row for each case and hour: `community.detailed_homes` with the margins on supply and demand, and the least "
-    "battery before its own.",
+    "battery before its own. The weather margin is in that battery, and not in the demand.",
     integer("hour", "Counts from 0. With `as_published` there are 288, each the mean of a month at its hour."),
     TIME,
     number("pv_kw", "PV output.", "kW", least=0),

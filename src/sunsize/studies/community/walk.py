@@ -13,6 +13,7 @@ from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, flow_limi
 from sunsize.components.generator.step import dispatched_kw, output_for_kw, relief_kw
 
 NEGLIGIBLE_KWH = 1e-6
+_MOST_LAPS = 30
 
 
 class Hours(NamedTuple):
@@ -72,7 +73,8 @@ def operate(
     """By hour: the generator's output, the flow into the battery, and the store at the end.
 
     The generator starts only when the battery would otherwise fall below its reserve. A period that repeats is
-    entered where the reserve is greatest, as the least battery must be full there.
+    entered where the reserve is greatest, with just that in store. A battery with room to spare goes round again, until
+    it ends as it began.
     """
     count, losses, saved = len(hours.home_kw), hours.losses, hours.heating_saved_per_kwh
     floor_kwh = losses.min_soc * capacity_kwh
@@ -87,15 +89,21 @@ def operate(
                 greatest, start = reserve, hour
 
     output_kw, flow_kw, end_kwh = np.empty(count), np.empty(count), np.empty(count)
-    stored_kwh = capacity_kwh if hours.repeats else floor_kwh
-    for step in range(start, start + count):
-        hour = step if step < count else step - count
-        surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes
-        can_deliver, can_take = flow_limits(stored_kwh, capacity_kwh, NO_POWER_LIMIT_KW, losses)
-        lacking = reserve_after_kwh[hour] - stored_kwh * losses.kept_per_step
-        least_flow = lacking * (1 / losses.stored_per_charged if lacking > 0 else 1 / losses.drawn_per_delivered)
-        flow = flow_kw[hour] = min(max(surplus, least_flow, -can_deliver), can_take)
-        wanted = flow - surplus if flow - surplus > NEGLIGIBLE_KWH else 0.0
-        output_kw[hour] = dispatched_kw(output_for_kw(wanted, hours.heating_kw[hour] * homes, saved), generator_kw, 0.0)
-        stored_kwh = end_kwh[hour] = stored_after(stored_kwh, flow, losses)
+    stored_kwh = min(max(greatest, floor_kwh), capacity_kwh) if hours.repeats else floor_kwh
+    for _ in range(_MOST_LAPS if hours.repeats else 1):
+        first_kwh = stored_kwh
+        for step in range(start, start + count):
+            hour = step if step < count else step - count
+            surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes
+            can_deliver, can_take = flow_limits(stored_kwh, capacity_kwh, NO_POWER_LIMIT_KW, losses)
+            lacking = reserve_after_kwh[hour] - stored_kwh * losses.kept_per_step
+            least_flow = lacking * (1 / losses.stored_per_charged if lacking > 0 else 1 / losses.drawn_per_delivered)
+            flow = flow_kw[hour] = min(max(surplus, least_flow, -can_deliver), can_take)
+            wanted = flow - surplus if flow - surplus > NEGLIGIBLE_KWH else 0.0
+            output_kw[hour] = dispatched_kw(
+                output_for_kw(wanted, hours.heating_kw[hour] * homes, saved), generator_kw, 0.0
+            )
+            stored_kwh = end_kwh[hour] = stored_after(stored_kwh, flow, losses)
+        if stored_kwh - first_kwh <= NEGLIGIBLE_KWH * (1 + capacity_kwh):
+            break
     return output_kw, flow_kw, end_kwh

@@ -14,22 +14,14 @@ from sunsize.studies.offgrid.settings import Offgrid, Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch
 from sunsize.studies.offgrid.trading import NO_TRADING
 from sunsize.timeline.calendar import step_hours
-from sunsize.timeline.series import Load, Weather
+from sunsize.timeline.series import Load
 
-_FEW_YEARS = 5
 _NOTABLY_DEARER, _MUCH_DEARER = 0.03, 0.08  # over the least life-cycle cost
 _STARTING_CHARGE_SHARE = 0.01  # of the demand: too little to live on
 
 
-def doubts_about_inputs(problem: Problem, weather: Weather, loads: Mapping[str, Load]) -> Iterator[str]:
+def doubts_about_inputs(problem: Problem, loads: Mapping[str, Load]) -> Iterator[str]:
     settings, years = problem.settings, problem.trials.record.years
-    if weather.typical and settings.pv.model != "file":
-        yield (
-            "The weather is one typical year, which holds no bad year, so real outages will be more frequent than "
-            "these trials show. Give the site several recorded years before you build."
-        )
-    elif years < _FEW_YEARS:
-        yield f"The weather has only {years} recorded year(s), which may hold no bad one. Give more before you build."
     if settings.weather_model == "markov":
         yield "`markov` weather forgets cloudy spells overnight, so it understates the battery. `spells` keeps them."
     for name, load in loads.items():
@@ -111,9 +103,11 @@ def limit_to_raise(problem: Problem, strategy: Strategy) -> str:
     settings = problem.settings
     pv, battery = settings.pv, settings.battery
     opening = f"No allowed {strategy} design meets lpsp {settings.lpsp:g} at confidence {settings.confidence:g}."
+    if margin := problem.margin.demand:
+        opening = f"{opening[:-1]}, with a `weather_margin` of {margin:.0%}. Without it, one does."
     if settings.generator:  # without a limit, it alone would have been enough
         generator_key = "generator.kw" if settings.generator.kw else "generator.max_units"
-        peak_kw = problem.trials.record.peak_kw
+        peak_kw = problem.firm_peak_kw
         return f"{opening} Raise `{generator_key}` (a home needs at most {peak_kw:,.1f} kW), or the other limits."
     no_limit = {
         "kwh": None,

@@ -188,16 +188,16 @@ def _worst_recorded_year(problem: Problem, design: Design, recorded: Trials) -> 
 
 
 def _dispatch(problem: Problem, design: Design, recorded: Trials, year: int) -> pd.DataFrame:
-    trial = recorded[year]
+    trial, rows = recorded[year], recorded.weather[year].calendar
     operation = replay(problem, design, trial)
     by_hour = operation.by_hour
     homes, existing_pv_kw = problem.settings.homes, recorded.record.existing_pv_kw
     capacity_kwh = problem.storage(homes).sizes(design.battery_units.sum())[0]
-    existing_kw = 0.0 if existing_pv_kw is None else homes * existing_pv_kw[recorded.calendar_hours(year)]
+    existing_kw = 0.0 if existing_pv_kw is None else homes * existing_pv_kw[rows]
     return pd.DataFrame(
         {
             "hour": np.arange(recorded.hours),
-            "time": recorded.record.times[recorded.calendar_hours(year)],
+            "time": recorded.record.times[rows],
             "pv_kw": trial.pv_per_kw * design.pv_units.sum() * problem.settings.pv.module_kw + existing_kw,
             "load_kw": np.maximum(trial.pooled().loads_kw[0] + existing_kw, 0),
             "charge_kw": by_hour[:, accounts.CHARGED],

@@ -23,7 +23,8 @@ from sunsize.studies.offgrid.standalone_search import StandaloneSearch
 from sunsize.studies.offgrid.trading import POOLED
 from sunsize.studies.offgrid.trials import Trial
 
-Tallier = Callable[[Trial, list[Point], np.ndarray], np.ndarray]  # fills a tally for each system that it returns
+# Given the kW that a generator unit counts for, it fills a tally for each system that it returns.
+Tallier = Callable[[Trial, list[Point], float, np.ndarray], np.ndarray]
 
 _COLUMNS = ["pv_units", "battery_units", "generator_units", "cost"]
 _STANDALONE_RADIUS, _TRADED_RADIUS = 3, 1  # 49 designs fill the lanes; traded ones run one at a time
@@ -55,7 +56,7 @@ class _Search:
         self._set_kw = problem.settings.generator.module_kw
         fewest, most = problem.settings.generator.unit_range
         self._fewest = fewest * homes_served
-        covers_peak = math.ceil(problem.trials.record.peak_kw * homes_served / self._set_kw)
+        covers_peak = math.ceil(problem.firm_peak_kw * homes_served / self._set_kw)
         self._most = max(self._fewest, covers_peak if most is None else min(covers_peak, most * homes_served))
         self._tried: list[np.ndarray] = []  # each by [system, _COLUMNS]
 
@@ -65,10 +66,14 @@ class _Search:
         self._tally_sum = np.zeros((self._systems, len(self._points), self._most + 2, 2))
         return bool(self._points)
 
-    def add(self, trial: Trial) -> None:
-        tally = self._tallier(trial, self._points, np.zeros(self._tally_sum.shape[1:]))
-        self._tally_sum += tally
+    def add(self, trial: Trial, unraised: Trial | None) -> None:
+        """The margin decides how many units are needed, but not what they burn."""
+        shape, credited_kw = self._tally_sum.shape[1:], self._set_kw * self.problem.margin.firm_credit
+        tally = self._tallier(trial, self._points, float(credited_kw), np.zeros(shape))
         self._needed.append((_hours_above(tally) > self.problem.allowed_hours).sum(axis=-1))
+        if unraised is not None:
+            tally = self._tallier(unraised, self._points, float(self._set_kw), np.zeros(shape))
+        self._tally_sum += tally
 
     def end_round(self) -> None:
         problem, costs = self.problem, self.problem.costs
@@ -99,12 +104,15 @@ def _hours_above(tally: np.ndarray) -> np.ndarray:
     return hours.sum(axis=-1, keepdims=True) - hours.cumsum(axis=-1)
 
 
-def _run(searches: Iterable[_Search], trials: Callable[[], Iterable[Trial]]) -> None:
+def _run(problem: Problem, searches: Iterable[_Search], *, pooled: bool = False) -> None:
     """In step, so that each round builds a trial once."""
     while searches := [search for search in searches if search.begin_round()]:
-        for trial in trials():
+        for number, trial in enumerate(problem.trials):
+            unraised = problem.unraised[number] if problem.unraised else None
+            if pooled:
+                trial, unraised = trial.pooled(), unraised.pooled() if unraised else None
             for search in searches:
-                search.add(trial)
+                search.add(trial, unraised)
         for search in searches:
             search.end_round()
 
@@ -131,7 +139,7 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
         searches.append(
             _Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, homes_served, systems))
         )
-    _run(searches, lambda: (trial.pooled() if central else trial for trial in problem.trials))
+    _run(problem, searches, pooled=central)
 
     best = np.empty((sum(map(len, groups)), len(_COLUMNS)))
     for systems, search in zip(groups, searches, strict=True):
@@ -157,13 +165,19 @@ def _homes_by_load(load_of_home: list[str]) -> Iterator[np.ndarray]:
 
 
 def _tally_alone(
-    problem: Problem, homes_served: int, systems: np.ndarray, trial: Trial, points: list[Point], empty: np.ndarray
+    problem: Problem,
+    homes_served: int,
+    systems: np.ndarray,
+    trial: Trial,
+    points: list[Point],
+    unit_kw: float,
+    empty: np.ndarray,
 ) -> np.ndarray:
     settings, (pv_units, battery_units) = problem.settings, np.array(points, dtype=float).T
     assert settings.generator
     sizes = (pv_units * settings.pv.module_kw, *problem.storage(homes_served).sizes(battery_units))
     rules = (settings.battery.starting_soc, problem.losses)
-    generator = (float(settings.generator.module_kw), settings.generator.heating_saved_per_kwh)
+    generator = (unit_kw, settings.generator.heating_saved_per_kwh)
     profiles, profile_of_system = np.unique(trial.profile_of_home[systems], return_inverse=True)
     tallies = np.stack([empty] * len(profiles))
     for profile, tally in zip(profiles, tallies, strict=True):
@@ -192,8 +206,8 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
             POOLED,
         )
 
-    def tally_together(trial: Trial, points: list[Point], tally: np.ndarray) -> np.ndarray:
-        rules = (trial.pooled().heating_of(0), float(generator.module_kw), generator.heating_saved_per_kwh)
+    def tally_together(trial: Trial, points: list[Point], unit_kw: float, tally: np.ndarray) -> np.ndarray:
+        rules = (trial.pooled().heating_of(0), unit_kw, generator.heating_saved_per_kwh)
         for position, point in enumerate(points):
             short_kw = problem.replay(designs(*point), trial).by_hour[:, UNSERVED].copy()
             tally_shortfalls(short_kw, *rules, tally, position)
@@ -211,7 +225,7 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
         ranges = ((pv_unit_range[0] * homes, pv_unit_range[1] * homes), problem.battery_unit_range(homes))
         walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS, equipment_cost=None)
         search = _Search(problem, homes, 1, walk, tally_together, owners=homes)
-        _run([search], lambda: problem.trials)
+        _run(problem, [search])
         tried = search.tried()
         pv_units, battery_units, generator_units, cost = tried[tried[:, 0, -1].argmin(), 0]
         options.append(

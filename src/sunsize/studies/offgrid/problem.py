@@ -1,7 +1,7 @@
 """What a case asks for, in the terms that the searches use: whole units, hours and prices."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from sunsize.studies.offgrid.settings import Offgrid
 from sunsize.studies.offgrid.single_battery import UNMET, Storage
 from sunsize.studies.offgrid.trading import NO_TRADING
 from sunsize.studies.offgrid.trials import Trial, Trials
+from sunsize.timeline.weather_margin import Margin
 
 MOST_BATTERY_UNITS = 2**30  # stands in for "no limit"
 _ROUNDING = 1e-9  # 0.07 × 100 must count as 7
@@ -37,7 +38,7 @@ class Sizing:
     """What a search found for one strategy. Counts are for all homes together, and infinite where none is enough."""
 
     design: Design | None
-    candidates: pd.DataFrame  # PV units; battery units at the confidence; mean_packs over the trials
+    candidates: pd.DataFrame  # PV units; battery units at the confidence; mean_battery_units over the trials
     mean_pv_units: int  # the PV unit count at which the mean over the trials costs least
     trial_battery_units: np.ndarray  # each trial's fewest battery units with `mean_pv_units`
     without_generator: Design | None = None  # where one is on offer: the best design that has none
@@ -58,6 +59,8 @@ class Problem:
     settings: Offgrid
     trials: Trials
     cycles_per_year: float = 0.0  # of the batteries, for their fade and life
+    margin: Margin = field(default_factory=Margin)  # by which the demand in `trials` is raised
+    unraised: Trials | None = None  # the same trials without it, for the fuel
 
     @cached_property
     def costs(self) -> Costs:
@@ -69,6 +72,12 @@ class Problem:
         """One home's, with the new battery at its weakest."""
         settings = self.settings
         return bank_of(settings.battery, settings.existing.battery, self.costs.ageing.worst.battery_share)
+
+    def with_margin(self, margin: Margin) -> "Problem":
+        return replace(self, trials=self.trials.raised(margin.demand), margin=margin, unraised=self.trials)
+
+    def without_margin(self) -> "Problem":
+        return Problem(self.settings, self.unraised or self.trials, self.cycles_per_year)
 
     def storage(self, homes: int) -> Storage:
         """For a system that serves this many homes."""
@@ -91,11 +100,16 @@ class Problem:
 
     @cached_property
     def required_trials(self) -> int:
-        return max(1, math.ceil(self.settings.confidence * self.trials.count - _ROUNDING))
+        return self.settings.required_trials(self.trials.count)
 
     @cached_property
     def battery_unit_kw(self) -> float:
         return float(self.settings.battery.module_kw or NO_POWER_LIMIT_KW)
+
+    @property
+    def firm_peak_kw(self) -> float:
+        """The generator with which a home needs nothing else."""
+        return float(self.trials.record.peak_kw / self.margin.firm_credit)
 
     def battery_unit_range(self, homes: int) -> tuple[int, int]:
         fewest, most = self.settings.battery.unit_range

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
 from sunsize.results.design_tables import DESIGNS
+from sunsize.results.margin_columns import margin_sentence
 from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, SUMMARY, TRIALS
 
@@ -99,13 +100,19 @@ def _by_life_cycle_cost(results: ScenarioResults, designs: pd.DataFrame, best_st
 
 
 def _reliability(results: ScenarioResults, design: pd.Series) -> str:
-    trials = results.table(TRIALS.name)["trial"].nunique()
+    parameters, trials = results.parameters, results.table(TRIALS.name)["trial"].nunique()
+    worst_hours = round(design["recorded_lpsp"] * 8760)
+    outages = f"up to {worst_hours} outage hours a year" if worst_hours else "no outage"
+    own_weather = f"the site's own weather the design has {outages}."
+    if design["weather_margin"] > 0:
+        objective = parameters["objective"] or ("life_cycle" if parameters["generator"] else "capital")
+        cost = design[f"{objective}_cost"] - design[f"no_margin_{objective}_cost"]
+        confidence = parameters["confidence"] if parameters["weather_margin"] in (None, "auto") else None
+        money = (cost / parameters["homes"], design["more_years_saving"] / parameters["homes"])
+        return f"{margin_sentence(design['weather_margin'], confidence, *money, ' a home')} On {own_weather}"
     met = round(design["trials_met_share"] * trials)
     how_often = "every trial" if met == trials else f"at least {met:,} of the {trials:,} trials"
-    return (
-        f"Each home meets the outage target in {how_often}, and on "
-        f"the site's own weather the design has up to {design['recorded_lpsp'] * 8760:.0f} outage hours a year."
-    )
+    return f"Each home meets the outage target in {how_often}, and on {own_weather}"
 
 
 def _cost_by_strategy(designs: pd.DataFrame) -> Chart:

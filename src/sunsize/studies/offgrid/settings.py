@@ -11,6 +11,7 @@ from sunsize.components.pv.settings import PvUnits
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName
+from sunsize.timeline.trial_settings import TrialSettings
 
 Strategy = Literal["isolated", "centralized", "interconnected"]
 
@@ -32,7 +33,7 @@ class LoadShift(Settings):
     )
 
 
-class Offgrid(PricedScenario):
+class Offgrid(TrialSettings, PricedScenario):
     """The cheapest PV and batteries that keep a group of homes supplied without a grid. `existing` is each home's."""
 
     ON_GRID: ClassVar[bool] = False
@@ -45,16 +46,7 @@ class Offgrid(PricedScenario):
         "The ways of sharing to size.", default=["isolated", "centralized", "interconnected"], min_length=1
     )
     lpsp: float = key("The share of hours in which a home may have unserved load.", SHARE, default=0.001, ge=0, lt=1)
-    confidence: float = key("The share of trials in which each home must meet `lpsp`.", SHARE, default=0.9, gt=0, le=1)
-    weather_model: Literal["spells", "markov", "recorded"] = key(
-        "How a trial's weather is made. With `as_published`, the default is `markov`.", default="spells"
-    )
-    trials: int = key("With `recorded` weather, each year is one instead.", "trials", default=100, ge=1, le=10_000)
     years: int = key("The length of a trial.", "years", default=1, ge=1, le=30)
-    seed: int = key("Seeds the weather and the load shifts.", default=0, ge=0)
-    start_month: int | None = key(
-        "A trial starts on its first day. Left out, June, or December south of the equator.", default=None, ge=1, le=12
-    )
     load_shift: LoadShift = key(
         "Left out, 2 hours and 2 days where several homes share one load, and none otherwise.", default=LoadShift()
     )
@@ -101,6 +93,9 @@ class Offgrid(PricedScenario):
     def minimises_capital(self) -> bool:
         return self.objective == "capital" if self.objective else self.generator is None
 
+    def has_margin_by_default(self) -> bool:
+        return super().has_margin_by_default() and not self.as_published
+
     def equipment(self) -> dict[str, Equipment]:
         return {name: item for name in ("pv", "battery", "generator") if (item := getattr(self, name))}
 
@@ -111,7 +106,7 @@ class Offgrid(PricedScenario):
         if self.generator:
             seconds += 0.03 + 0.012 * min(self.homes, 25 * len(set(self.load_of_home)))
             seconds += 0.003 * self.homes * ("interconnected" in self.strategies)
-        return 0.02 + trials * self.years * seconds
+        return 0.02 + trials * self.years * seconds * (2.5 if self.margin_asked else 1)
 
     def rough_megabytes(self) -> int:
         return 700 + self.homes * self.trials // 2000 + len(set(self.load_of_home)) * self.years

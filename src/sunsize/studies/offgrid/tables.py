@@ -3,6 +3,7 @@
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, flag, integer, number, study_table, text
 from sunsize.results.generator_columns import GENERATOR_FLOWS, GENERATOR_KW, GENERATOR_USE
+from sunsize.results.margin_columns import MORE_YEARS_SAVING, WEATHER_MARGIN
 
 
 def _result(name: str, description: str, unit: str) -> Column:
@@ -20,7 +21,9 @@ _PV = _result("pv_kw", "Rated panels, all homes together.", "kW")
 _BATTERY = _result("battery_kwh", "Battery capacity, all homes together.", "kWh")
 _COST_PER_HOME = _result("capital_cost_per_home", "Panels, batteries, generators and wiring, for each home.", MONEY)
 _MEAN_BATTERY = _result(
-    "mean_trial_battery_kwh", "The mean of each trial's smallest battery, all homes together.", "kWh"
+    "mean_trial_battery_kwh",
+    "The mean of each trial's smallest battery, all homes together, with no weather margin.",
+    "kWh",
 )
 _YEARLY_FLOWS = (
     _result("demand_kwh", "Demand of all homes.", "kWh/year"),
@@ -47,6 +50,10 @@ SUMMARY = study_table(
     _net_cost("life_cycle_cost", "Net present cost (NPC) over `finance.years`, as in `designs`."),
     _net_cost("no_generator_life_cycle_cost", "Where a generator is on offer, that of the best design without one."),
     _net_cost("least_life_cycle_cost", "With `objective: capital`, the least NPC of any design that the search met."),
+    WEATHER_MARGIN,
+    _result("no_margin_capital_cost", "With a weather margin, the capital cost of the design without one.", MONEY),
+    _net_cost("no_margin_life_cycle_cost", "That design's NPC."),
+    MORE_YEARS_SAVING,
     _net_cost("cost_per_kwh", "Levelised cost of energy (LCOE), as in `designs`.", f"{MONEY}/kWh"),
     _result(
         "lpsp", "The share of hours with an outage that each home stays within in `confidence` of the trials.", SHARE
@@ -79,7 +86,9 @@ HOMES = study_table(
 )
 CANDIDATES = study_table(
     "offgrid_candidates",
-    "One row for each case, strategy and array size that the search tried, with the battery that it needs.",
+    "One row for each case, strategy and array size that a search tried, with the battery that it needs. With a "
+    "weather margin, the `mean_trial` columns are from a search of their own. A size that a search did not try "
+    "has NULL in its columns.",
     _STRATEGY,
     _PV,
     _BATTERY,

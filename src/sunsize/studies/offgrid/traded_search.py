@@ -52,9 +52,9 @@ class TradedSearch:
         alone = self._isolated.design
         top = self._pv_unit_range[1] * self._homes
         self._descend(top if alone is None else int(alone.pv_units.sum()), objective=0)
-        self._descend(
-            self._isolated.mean_pv_units if np.isfinite(self._isolated.trial_battery_units).all() else top, objective=1
-        )
+        if not self.problem.margin.demand:  # the paper's mean is never reported with a margin
+            has_mean = np.isfinite(self._isolated.trial_battery_units).all()
+            self._descend(self._isolated.mean_pv_units if has_mean else top, objective=1)
 
         design = self._tried[self._best(0)].design
         if alone is not None and self._cost(0, self._best(0)) >= self._cost_of(
