@@ -114,3 +114,8 @@ def test_the_schema_accepts_the_example_and_refuses_an_unknown_key():
     jsonschema.validate(yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8")), config_schema())
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(changed("scenarios.village.colour", "red"), config_schema())
+
+
+def test_an_accent_spelled_either_way_names_the_same_site():
+    config = changed("scenarios.village.site", "Zu\u0308rich") | {"sites": {"Z\u00fcrich": GREENSBORO}}
+    assert parse_config(config).cases[0].parameters["site"] == "Z\u00fcrich"

@@ -4,6 +4,7 @@ Declaring a key with one of these types checks its target and makes the target a
 """
 
 import glob
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -37,8 +38,16 @@ def matching_files(pattern: str) -> list[str]:
     return sorted(match for match in glob.glob(str(path)) if Path(match).is_file())  # noqa: PTH207 (may be absolute)
 
 
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
 def _declared_in(section: str, name: str, info: ValidationInfo) -> str:
     if isinstance(info.context, References):
+        if name not in info.context.declared[section]:  # a Mac may spell an accent as a character of its own
+            name = next(
+                (known for known in info.context.declared[section] if _composed(known) == _composed(name)), name
+            )
         if name not in info.context.declared[section]:
             raise ValueError(
                 f'is "{name}", which is not declared under `{section}`. {suggest(name, info.context.declared[section])}'
