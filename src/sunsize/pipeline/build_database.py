@@ -59,12 +59,17 @@ def _add_run(database: duckdb.DuckDBPyConnection, files: dict[str, list[str]], c
         "INSERT INTO run VALUES (?, ?, ?, ?)", [FORMAT_VERSION, version("sunsize"), sorted_json(libraries), currency]
     )
     create(database, INPUT_FILES)
+    rows = []
     for subject, paths in files.items():
         for path in map(Path, paths):
             shown = f"pvlib/data/{path.name}" if path.parent == sample_folder() else str(path)
             if subject.startswith("loads.") and "raw" not in path.parts:  # utilities name files after the account
                 shown = str(path.with_name(re.sub(r"\d{5,}(\d{4})", r"…\1", path.name)))
-            database.execute("INSERT INTO input_files VALUES (?, ?, ?)", [subject, shown, sha256_of(path)])
+            rows.append((subject, shown, sha256_of(path)))
+    if rows:  # together, as each statement waits for the disk
+        database.execute(
+            "INSERT INTO input_files SELECT unnest(?), unnest(?), unnest(?)", list(map(list, zip(*rows, strict=True)))
+        )
     return [RUN, INPUT_FILES]
 
 

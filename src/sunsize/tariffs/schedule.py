@@ -152,9 +152,13 @@ class Schedule:
 
     def _share_in_season(self, charges: Sequence[Rate | DemandCharge]) -> np.ndarray:
         """By charge and month."""
-        steps = np.maximum(np.bincount(self.month, minlength=12), 1)
-        seasons = (np.any([window.dates() for window in charge.windows], axis=0) for charge in charges)
-        return np.array([np.bincount(self.month, dates[self.date], 12) / steps for dates in seasons]).reshape(-1, 12)
+        seasons = [np.any([window.dates() for window in charge.windows], axis=0) for charge in charges]
+        steps = self._steps_by_date_and_month
+        return np.reshape(seasons, (-1, len(DATES))) @ steps / np.maximum(steps.sum(axis=0), 1)
+
+    @cached_property
+    def _steps_by_date_and_month(self) -> np.ndarray:
+        return np.bincount(self.date * 12 + self.month, minlength=len(DATES) * 12).reshape(-1, 12).astype(float)
 
 
 def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None = None) -> Schedule:
