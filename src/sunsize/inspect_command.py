@@ -39,6 +39,10 @@ _KEYS = {
     "rated_kw": ("KW", "The size of the array whose output a PV file gives."),
     "location": ("NAME", "The location, in charging records that have several."),
     "label": ("LABEL", "The tariff, in a file that has several."),
+    "power_factor": ("SHARE", "The site's kW for each kVA, for a tariff's charges on kVA or kvar."),
+    "feed_in_option": ("NUMBER", "Which of an Australian plan's feed-in tariffs is taken."),
+    "controlled_load_option": ("NUMBER", "Which of its controlled-load tariffs is taken."),
+    "holidays": ("REGION", "A tariff's public holidays, such as AU-NSW."),
 }
 _KINDS = ("load", "bills", "weather", "pv", "price", "tariff", "charging")
 _REPEATED = ("column", "export_column", "columns")

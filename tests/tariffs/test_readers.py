@@ -10,8 +10,8 @@ from pytest import approx
 
 from sunsize.config.tariffs import RecordTerms
 from sunsize.errors import UserError, serious
+from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.source import Source
-from sunsize.inputs.tariffs.inspect import inspect_tariff
 from sunsize.inputs.tariffs.read import chosen_record, read_tariff, tariff_of
 from sunsize.pipeline.loading import parse_config
 from sunsize.tariffs.schedule import lay_out
@@ -188,8 +188,8 @@ def test_one_of_several_records_is_picked_by_its_label(tmp_path):
         read(path)
     with pytest.raises(UserError, match='no tariff with the label "xyz"'):
         read(path, label="xyz")
-    assert "holds 2 tariffs" in inspect_tariff(path, {})["warnings"][0]
-    assert inspect_tariff(path, {"label": "def"})["charges"] == ["period 0: 0.7 a kWh (every day all hours)"]
+    assert "holds 2 tariffs" in inspect_file(path, {})["warnings"][0]
+    assert inspect_file(path, {"label": "def"})["charges"] == ["period 0: 0.7 a kWh (every day all hours)"]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from sunsize.config.demand import BillKeys
 from sunsize.config.loads import LoadKeys
 from sunsize.config.messages import explain
 from sunsize.config.table_keys import UNITS, PriceKeys, PvFileKeys, SpellingKeys
+from sunsize.config.tariffs import RecordTerms
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError, warning_row
 from sunsize.inputs.charging_records import inspect_charging_records, is_charging_records
@@ -28,7 +29,7 @@ from sunsize.inputs.weather.inspect import inspect_weather, is_weather
 Keys = TypeVar("Keys", bound=Settings)
 
 _OPTIONS = {
-    "tariff": {"label"},
+    "tariff": {"label", "power_factor", "feed_in_option", "controlled_load_option", "holidays"},
     "weather": {*WeatherReading.model_fields, "column"},
     "price": set(PriceKeys.model_fields),
     "charging": {"location", "date_order"},
@@ -57,7 +58,7 @@ def inspect_file(path: Path | Sequence[Path], options: dict[str, Any]) -> dict[s
 def _facts(kind: str, paths: list[Path], sources: list[Source], options: dict[str, Any]) -> dict[str, Any]:
     match kind:
         case "tariff":
-            return inspect_tariff(paths[0], options)
+            return inspect_tariff(paths[0], _keys(RecordTerms, options))
         case "weather":
             return inspect_weather(paths, options)
         case "price":

@@ -11,12 +11,12 @@ from sunsize.tariffs.words import charges_in_words
 __all__ = ["inspect_tariff", "is_tariff"]
 
 
-def inspect_tariff(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+def inspect_tariff(path: Path, terms: RecordTerms) -> dict[str, Any]:
     """Of several records and no `label`, the first is shown, with a warning that lists them all."""
     source = open_source(path, is_tariff)
-    records, label = records_in(source), options.get("label")
+    records, label = records_in(source), terms.label
     record = records[0] if label is None else chosen_record(source, label)
-    tariff = tariff_of(record, RecordTerms(), path.name, source.name)
+    tariff = tariff_of(record, terms, path.name, source.name)
     warnings = list(tariff.warnings)
     if label is None and any(other != record for other in records):
         choices = "; ".join(f"{label_of(other)} ({title_of(other)})" for other in records)
@@ -27,6 +27,7 @@ def inspect_tariff(path: Path, options: dict[str, Any]) -> dict[str, Any]:
         "name": title_of(record),
         "billing": "monthly" if tariff.months_per_bill == 1 else "quarterly",
         "export_rule": tariff.export.rule,
+        "incomplete": tariff.incomplete,
         "charges": list(charges_in_words(tariff)),
         "warnings": warnings,
     }
