@@ -12,6 +12,7 @@ rule all:
     localrule: True
     input:
         graph.report.output,
+        WORKBOOK,
         graph.database.output,
         list(graph.inputs.receipts),
 
@@ -28,7 +29,7 @@ onstart:
 
 onsuccess:
     graph.remove_replaced_batches()
-    print("Open results/report.html, or query results/results.duckdb with `sunsize sql`.", file=sys.stderr)
+    log_answers()
 
 
 onerror:

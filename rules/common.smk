@@ -13,10 +13,12 @@ from sunsize.files import remove, written_whole
 from sunsize.pipeline.job import failure_messages
 from sunsize.pipeline.locks import has_run_here, hold_run_lock, wait_until_idle
 from sunsize.pipeline.job_graph import JobGraph
+from sunsize.terminal.answers import closing_text
 
 STARTED = time.time()
 SAVED_GRAPH = Path(".snakemake/sunsize-graph.pickle")
 INPUTS_CHECKED = "results/.inputs-checked"
+WORKBOOK = "results/summary.xlsx"
 held_locks = []
 
 
@@ -72,6 +74,11 @@ def begin_run():
             scratch.write_bytes(pickle.dumps(graph))
 
 
+def log_answers():
+    if any(graph.report.output in job.output for job in workflow.dag.jobs):
+        logger.info(f"\n{closing_text(graph.results)}")
+
+
 def report_failures():
     unfinished = list(workflow.dag.needrun_jobs())
     failures = failure_messages({str(job.output[0]): job.log[0] for job in unfinished if job.log}, since=STARTED)
@@ -80,7 +87,8 @@ def report_failures():
     if not any(job.name == "run_cases" for job in unfinished):
         return
     if not keeps_going():
-        print("\nMend that and run again, or add --keep-going for the results of all the rest.", file=sys.stderr)
+        if failures:
+            print("\nMend that and run again, or add --keep-going for the results of all the rest.", file=sys.stderr)
         return
     from sunsize.pipeline.partial_results import build_partial_results
 

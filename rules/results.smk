@@ -19,11 +19,12 @@ rule build_database:
 
 
 rule write_report:
-    """Describe the database in one HTML file."""
+    """Describe the database in one HTML file and one workbook."""
     input:
         graph.report.inputs,
     output:
         graph.report.output,
+        WORKBOOK,
     params:
         job=lambda wildcards: graph.report.as_json(),
     resources:

@@ -9,7 +9,8 @@ from playwright.sync_api import sync_playwright
 LAPTOP, PHONE = 1280, 390
 
 # Labels that leave their chart or cover each other. Slanted tick labels have overlapping boxes, but not letters.
-_CLASHES = """() => [...document.querySelectorAll("figure")].flatMap((figure) => {
+_CLASHES = """() => [...document.querySelectorAll("figure")]
+.filter((figure) => figure.offsetWidth).flatMap((figure) => {
   const frame = figure.querySelector(".chart").getBoundingClientRect();
   const labels = [...figure.querySelectorAll(".chart text")].filter((text) => text.textContent.trim())
     .map((text) => ({ text: text.textContent, box: text.getBoundingClientRect(),

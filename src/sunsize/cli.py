@@ -14,7 +14,7 @@ from sunsize.inspect_command import inspect
 from sunsize.launch import DEFAULT_CONFIG, launch
 from sunsize.results.sql import FORMULA_START
 
-_STARTER_FOLDERS = ("config", "workflow/profiles")
+_TEMPLATES = ("household", "business", "minigrid")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -25,25 +25,47 @@ def commands() -> None:
 
 @commands.command()
 @click.argument("folder", metavar="[DIR]", default=".", type=click.Path(file_okay=False, path_type=Path))
-def init(folder: Path) -> None:
-    """Write a commented starter project."""
+@click.option(
+    "--template",
+    type=click.Choice(_TEMPLATES),
+    help="A short project for one job: a battery for panels that exist, a school with a tax credit and an outage "
+    "requirement, a village's mini-grid, or a table of homes. Left out, a tour of every study.",
+)
+def init(folder: Path, template: str | None) -> None:
+    """Write a commented starter project, which runs offline as it stands."""
     config = folder / DEFAULT_CONFIG
     if config.exists():
         raise UserError(f"{config} exists already, and was left as it is. Choose another folder.")
-    for source in [path for part in _STARTER_FOLDERS for path in (project_folder() / part).rglob("*.*")]:
-        target = folder / source.relative_to(project_folder())
-        if not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
+    files = _starter_files(template)
+    for path in files:
+        if path.parts[0] == "data" and (folder / path).exists():
+            raise UserError(f"{folder / path} exists already, and the template has its own. Choose another folder.")
+    for path, source in files.items():
+        if not (folder / path).exists():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, folder / path)
     (folder / "data").mkdir(exist_ok=True)
     click.echo(f"Wrote {config}. In {folder.resolve()}, run `sunsize run` and open results/report.html.")
+
+
+def _starter_files(template: str | None) -> dict[Path, Path]:
+    """Each file's source, by its path in the project."""
+    root = project_folder()
+    patterns = [(root, "workflow/profiles/**/*.*"), (root, "config/*.json" if template else "config/**/*.*")]
+    if template:
+        patterns.append((root / "workflow/starters" / template, "**/*.*"))
+    return {path.relative_to(base): path for base, pattern in patterns for path in base.glob(pattern)}
 
 
 @commands.command(context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", metavar="[CONFIG] [SNAKEMAKE OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 def run(arguments: tuple[str, ...]) -> None:
-    """Run a config, by default config/config.yaml, on every core. Other options go to Snakemake."""
-    launch(arguments)
+    """Run a config, by default config/config.yaml, on every core.
+
+    --verbose shows Snakemake's own output, which is always in .snakemake/log/. Other options go to Snakemake:
+    --dry-run lists the jobs, and --keep-going gives the results of all that do not fail.
+    """
+    sys.exit(launch(arguments))
 
 
 @commands.command()

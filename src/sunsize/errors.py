@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 _MOST_NAMED = 12
 _SERIOUS = "[serious] "
+FAILURE_MARK = "Sunsize stopped: "  # starts the message of a job that fails
 ESTIMATED_LOAD = "The load is estimated from"  # starts a note that also goes into the answer's own sentences
 
 

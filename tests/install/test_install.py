@@ -41,4 +41,4 @@ def test_init_then_run_gives_the_report(tmp_path, install):
     cases = query(project, "FROM cases")
     assert set(cases["status"]) == {"ok"}
     report = (project / "results/report.html").read_text(encoding="utf-8")
-    assert report.count('class="answer"') == cases["scenario"].nunique()
+    assert report.count('class="scenario"') == cases["scenario"].nunique()

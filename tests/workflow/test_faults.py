@@ -18,7 +18,7 @@ from tests.workflow.small_project import CONFIG, batches_to_run, homes_in_result
 pytestmark = pytest.mark.slow
 
 
-def run_until(folder, sign):
+def run_until(folder, sign, stderr=subprocess.DEVNULL):
     """Start a run in a process group of its own, and return it as soon as it makes or changes the file `sign`."""
 
     def stamps():
@@ -27,7 +27,7 @@ def run_until(folder, sign):
         return set()
 
     before = stamps()
-    run = subprocess.Popen(command("sunsize", "run"), cwd=folder, stderr=subprocess.DEVNULL, start_new_session=True)
+    run = subprocess.Popen(command("sunsize", "run"), cwd=folder, stderr=stderr, start_new_session=True)
     while not stamps() - before:
         assert run.poll() is None, f"the run ended before it wrote {sign}"
         time.sleep(0.002)
@@ -125,7 +125,7 @@ def test_keeping_going_past_a_failed_job_gives_the_rest_and_marks_the_missing_ca
         assert partial.execute("SELECT count(*) FROM offgrid").fetchone() == (0,)  # not the first run's row
     assert list(cases["status"]) == ["ok", "missing", "missing"]
     assert "meter.csv" in cases["message"].iloc[-1]
-    assert "missing: Its job did not finish" in (project / "results/partial/report.html").read_text()
+    assert "Not run: Its job did not finish" in (project / "results/partial/report.html").read_text()
     assert homes_in_results(project) == 5
     write_config(project, CONFIG)
     assert batches_to_run(project) == {"village-1"}

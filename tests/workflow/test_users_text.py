@@ -35,5 +35,5 @@ def test_names_that_look_like_code_stay_text_in_the_shell_sql_csv_and_report(tmp
     with browser.opened(folder / "results/report.html") as page:
         assert page.title() == "Sunsize report"
         assert page.locator("main img, h2 b").count() == 0
-        assert SCENARIO in page.locator("h2").first.inner_text()
+        assert SCENARIO in page.locator("#scenario-1 h2").inner_text()
         assert LOAD in page.locator("#data").inner_text()

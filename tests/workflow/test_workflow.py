@@ -85,8 +85,8 @@ def test_the_report_gives_the_answer_and_draws_every_chart_offline(starter, widt
             "State of charge through the year",
             "Against battery.unit_cost",
         ]
-        for chart in page.locator(".chart").all():
-            assert chart.locator(".trace path, .hm image").count() > 0
+        for chart in page.locator(".chart:visible").all():
+            assert chart.locator(".trace path, .hm image, .sankey-link").count() > 0
         assert browser.layout_problems(page) == []
 
 

@@ -12,10 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from sunsize.config.base import sorted_json
-from sunsize.errors import UserError
+from sunsize.errors import FAILURE_MARK, UserError
 from sunsize.pipeline.code_hash import code_hash
-
-FAILURE_MARK = "Sunsize stopped: "
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """The charts that a study can ask for, and their form for plotly.js. Studies give data; the look is set here."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
 
-Kind = Literal["line", "marked_line", "dashed", "steps", "points", "bars", "area", "box"]
+from sunsize.results.words import amount
+
+Kind = Literal["line", "marked_line", "dashed", "steps", "points", "total", "bars", "area", "box"]
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and then four more.
 _COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #555555 #b8a900 #6a3d9a #8c564b #a6761d #17becf".split()  # noqa: SIM905
@@ -17,6 +19,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "dashed": {"type": "scatter", "mode": "lines", "line": {"dash": "dash"}},
     "steps": {"type": "scatter", "mode": "lines", "line": {"shape": "hv", "width": 1.6}},
     "points": {"type": "scatter", "mode": "markers", "marker": {"size": 10}},
+    "total": {"type": "scatter", "mode": "lines", "line": {"width": 2, "color": "#1c2329"}},
     "bars": {"type": "bar"},
     "area": {"type": "scatter", "mode": "lines", "line": {"width": 0, "shape": "hv"}, "stackgroup": "areas"},
     "box": {
@@ -29,6 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
 }
 _MOST_TICK_CHARACTERS = 24
+_GAIN, _LOSS, _TOTAL = "#009e73", "#d55e00", "#0072b2"
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,101 @@ class HeatMap:
             "colorbar": {"title": {"text": _text(self.value_label), "side": "right"}, "thickness": 12},
         }
         return {"data": [trace], "layout": layout}
+
+
+@dataclass(frozen=True)
+class Waterfall:
+    """Parts that add up to a total, one under the other."""
+
+    title: str
+    value_label: str
+    parts: Mapping[str, float]
+    total: str
+    note: str = ""
+    is_cost: bool = False  # so that more is worse
+
+    def figure(self) -> dict[str, Any]:
+        values = [*self.parts.values(), sum(self.parts.values())]
+        layout = _layout(self.value_label, "")
+        layout["yaxis"] |= {"type": "category", "autorange": "reversed"}
+        ends = [0.0, *pd.Series(values[:-1]).cumsum()]
+        room = 0.25 * (max(ends) - min(ends))  # for the labels
+        layout["xaxis"]["range"] = [min(ends) - room * (min(values) < 0), max(ends) + room]
+        up, down = (_LOSS, _GAIN) if self.is_cost else (_GAIN, _LOSS)
+        trace = {
+            "type": "waterfall",
+            "orientation": "h",
+            "y": _values([*self.parts, self.total]),
+            "x": _values(values),
+            "measure": ["relative"] * len(self.parts) + ["total"],
+            "text": list(map(amount, values)),
+            "textposition": "outside",
+            "cliponaxis": False,
+            "hoverinfo": "none",
+            "connector": {"line": {"width": 1, "color": "#999999"}},
+            "increasing": {"marker": {"color": up}},
+            "decreasing": {"marker": {"color": down}},
+            "totals": {"marker": {"color": _TOTAL}},
+        }
+        return {"data": [trace], "layout": layout}
+
+
+@dataclass(frozen=True)
+class EnergyFlows:
+    """A Sankey diagram of where electricity comes from and goes to, in kWh. What is not used is shown as `rest`."""
+
+    sources: Mapping[str, float]
+    uses: Mapping[str, float]
+    note: str = ""
+    rest: str = "Battery losses"
+    title: str = "Where the energy goes"
+
+    def flows(self) -> list[tuple[str, float, bool]]:
+        """The name and kWh of each that is large enough to draw, and whether it is a source."""
+        sources, uses = (pd.Series(side, dtype=float).fillna(0) for side in (self.sources, self.uses))
+        uses[self.rest] = sources.sum() - uses.sum()
+        least = 5e-4 * sources.sum()
+        return [(name, kwh, side is sources) for side in (sources, uses) for name, kwh in side.items() if kwh > least]
+
+    def figure(self) -> dict[str, Any]:
+        flows = self.flows()
+        site = len(flows)
+        colours = [_COLOURS[place % len(_COLOURS)] for place in range(site)]
+        trace = {
+            "type": "sankey",
+            "arrangement": "fixed",
+            "hoverinfo": "none",
+            "textfont": {"color": "#1c2329", "shadow": "none"},
+            "node": {
+                "label": [*(f"{_text(name)}: {amount(kwh)} kWh" for name, kwh, _ in flows), ""],
+                "color": [*colours, "#56616b"],
+                "pad": 18,
+                "thickness": 10,
+                "line": {"width": 0},
+            },
+            "link": {
+                "source": [place if is_source else site for place, (_, _, is_source) in enumerate(flows)],
+                "target": [site if is_source else place for place, (_, _, is_source) in enumerate(flows)],
+                "value": _values(kwh for _, kwh, _ in flows),
+                "color": [_pale(colour) for colour in colours],
+            },
+        }
+        return {"data": [trace], "layout": _layout("", "")}
+
+
+Figure = Chart | HeatMap | Waterfall | EnergyFlows
+
+
+def labelled(figure: dict[str, Any], label: Callable[[str], str]) -> dict[str, Any]:
+    """The figure, with `label` applied to the titles of its axes and of its colour scale."""
+    scales = [trace["colorbar"] for trace in figure["data"] if "colorbar" in trace]
+    for scale in (figure["layout"]["xaxis"], figure["layout"]["yaxis"], *scales):
+        scale["title"]["text"] = _text(label(html.unescape(scale["title"]["text"])))
+    return figure
+
+
+def _pale(colour: str) -> str:
+    return "rgba({}, {}, {}, 0.3)".format(*bytes.fromhex(colour[1:]))
 
 
 def series_by(table: pd.DataFrame, name: str, x: str, y: str, kind: Kind) -> list[Series]:

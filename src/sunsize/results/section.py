@@ -1,28 +1,32 @@
-"""What a study reads and returns to describe one scenario in the report."""
+"""What a study reads and returns to describe one case in the report."""
 
-import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sunsize.results.charts import Chart, HeatMap
+from sunsize.results.charts import EnergyFlows, Figure
+from sunsize.results.money import Money
 from sunsize.results.sql import quoted
+from sunsize.results.words import amount, per_cent
+
+__all__ = ["Headline", "ScenarioResults", "Section", "amount", "formatted", "per_cent"]
 
 
 @dataclass(frozen=True)
 class ScenarioResults:
-    """One scenario's rows. `case_id` and `parameters` belong to the case shown in full: its first with an answer."""
+    """One scenario's rows. `case_id` and `parameters` belong to the case that is being described."""
 
     database: DuckDBPyConnection
     scenario: str
     case_id: str
     parameters: Mapping[str, Any]
+    money: Money = field(default_factory=Money)
 
     def table(self, name: str) -> pd.DataFrame:
-        """The rows of the case shown, in the order in which the study gave them."""
+        """The rows of that case, in the order in which the study gave them."""
         return self.database.execute(f"FROM {quoted(name)} WHERE case_id = ? ORDER BY rowid", [self.case_id]).df()
 
     def all_cases(self, name: str) -> pd.DataFrame:
@@ -42,24 +46,15 @@ class Headline:
 
 @dataclass(frozen=True)
 class Section:
-    answer: str  # a sentence or two, in plain text
+    """In headings and charts' labels, `(money)` and `(money/kWh)` get the currency."""
+
+    answer: str  # plain text. The terminal may show the first sentence alone.
     table: pd.DataFrame | None  # from `formatted`
-    charts: Sequence[Chart | HeatMap]
+    charts: Sequence[Figure]
     headline: Headline
-
-
-def amount(value: float) -> str:
-    """A number for reading: thousands grouped, and three significant digits unless it has more before the point."""
-    if pd.isna(value):
-        return "–"
-    if abs(value) < 1e-6:
-        return "0"
-    decimals = max(0, 2 - math.floor(math.log10(abs(value))))
-    return f"{value:,.0f}" if value == round(value) else f"{value:,.{decimals}f}"
-
-
-def per_cent(share: float) -> str:
-    return "–" if pd.isna(share) else f"{amount(round(share * 100, 3))}%"
+    energy: EnergyFlows | None = None
+    spreads: Mapping[str, str] = field(default_factory=dict)  # to stand under a key figure, by its column in `designs`
+    over_cases: Callable[[], Sequence[Figure]] = list  # for a sweep, of which it is called for one case
 
 
 def formatted(table: pd.DataFrame, headings: Mapping[str, str], shares: Collection[str] = ()) -> pd.DataFrame:

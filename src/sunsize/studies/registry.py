@@ -19,6 +19,7 @@ class Study:
     """A package with four modules, each imported only by the jobs that need it."""
 
     package: str
+    title: str  # in the report
 
     @property
     def settings(self) -> type[Scenario]:
@@ -37,13 +38,13 @@ class Study:
 
 
 STUDIES = {
-    "offgrid": Study("sunsize.studies.offgrid"),
-    "pv_yield": Study("sunsize.studies.pv_yield"),
-    "community": Study("sunsize.studies.community"),
-    "bill": Study("sunsize.studies.bill"),
-    "household": Study("sunsize.studies.household"),
-    "contracts": Study("sunsize.studies.contracts"),
-    "microgrid": Study("sunsize.studies.microgrid"),
-    "minigrid": Study("sunsize.studies.minigrid"),
-    "feeder": Study("sunsize.studies.feeder"),
+    "offgrid": Study("sunsize.studies.offgrid", "Homes off the grid"),
+    "pv_yield": Study("sunsize.studies.pv_yield", "PV yield"),
+    "community": Study("sunsize.studies.community", "Community off the grid"),
+    "bill": Study("sunsize.studies.bill", "Bills and tariffs"),
+    "household": Study("sunsize.studies.household", "Household PV and battery"),
+    "contracts": Study("sunsize.studies.contracts", "Energy contracts and EVs"),
+    "microgrid": Study("sunsize.studies.microgrid", "Grid-connected microgrid"),
+    "minigrid": Study("sunsize.studies.minigrid", "Mini-grid"),
+    "feeder": Study("sunsize.studies.feeder", "Feeder power quality"),
 }

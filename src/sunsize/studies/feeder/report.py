@@ -21,8 +21,6 @@ def describe(results: ScenarioResults) -> Section:
     band = results.parameters["voltage_band"]
     buses, harmonics, cases = results.table(BUSES.name), results.table(HARMONICS.name), results.all_cases(SUMMARY.name)
     shares = results.table(PV_SHARES.name)
-    if shares.empty and "pv_share" in cases and cases["pv_share"].is_unique:  # a sweep of the share alone
-        shares = cases.sort_values("pv_share")
     charts = [
         _voltage_profile(buses, band),
         *_spectra(harmonics, case),
@@ -32,7 +30,12 @@ def describe(results: ScenarioResults) -> Section:
     ]
     column = next((column for column in _HEADLINES if cases[column].round(6).nunique() > 1), "loss_kw")
     headline = Headline(SUMMARY.name, column, _HEADLINES[column])
-    return Section(_answer(case), _checks(case, buses, harmonics, band), charts, headline)
+
+    def over_cases() -> list[Chart]:
+        sweeps_the_share_alone = shares.empty and "pv_share" in cases and cases["pv_share"].is_unique
+        return _against_share(cases.sort_values("pv_share"), case) if sweeps_the_share_alone else []
+
+    return Section(_answer(case), _checks(case, buses, harmonics, band), charts, headline, over_cases=over_cases)
 
 
 def _answer(case: pd.Series) -> str:

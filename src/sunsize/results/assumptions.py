@@ -1,0 +1,88 @@
+"""A case's keys, each with the unit and the meaning that its settings declare."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from sunsize.config.base import MONEY, SHARE
+from sunsize.results.money import Money
+
+_NO_ASSUMPTION = {"study", "time_series"}
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    value: Any
+    unit: str = ""
+    meaning: str = ""
+
+    def text(self, money: Money) -> str:
+        """The value with its unit."""
+        if isinstance(self.value, bool) or not isinstance(self.value, int | float):
+            return shown(self.value)
+        if self.unit.startswith(SHARE):
+            return f"{self.value * 100:.8g}%{self.unit.removeprefix(SHARE)}"
+        unit = money.unit(self.unit)
+        number = f"{self.value:,.10g}" if unit or self.unit == MONEY else shown(self.value)
+        return f"{number}{' ' * (unit not in ('', '°'))}{unit}"
+
+
+def shown(value: Any) -> str:
+    """A config value for a reader."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, list):
+        return ", ".join(f"({shown(item)})" if isinstance(item, dict | list) else shown(item) for item in value)
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {shown(inner)}" for key, inner in leaves(value).items())
+    return "left out" if value is None else value if isinstance(value, str) else json.dumps(value)
+
+
+def leaves(value: Any, name: str = "") -> dict[str, Any]:
+    """The values that are set inside a group of keys, by their dotted paths."""
+    if not isinstance(value, dict):
+        return {} if value is None else {name: value}
+    paths = {key: f"{name}.{key}" if name else key for key in value}
+    return {path: leaf for key, inner in value.items() for path, leaf in leaves(inner, paths[key]).items()}
+
+
+def assumption(settings: type[BaseModel], key: str, value: Any) -> Assumption:
+    field = _field_at(settings, key.split("."))
+    if field is None:
+        return Assumption(key, value)
+    extra = field.json_schema_extra
+    return Assumption(key, value, str(extra["unit"]) if isinstance(extra, dict) else "", field.description or "")
+
+
+def assumptions(settings: type[BaseModel], parameters: Mapping[str, Any]) -> Iterator[Assumption]:
+    """All but the keys that are zero, off or empty by default, and were left so."""
+    for key, value in leaves(dict(parameters)).items():
+        field = _field_at(settings, key.split("."))
+        if key not in _NO_ASSUMPTION and (value or field is None or field.default != value):
+            yield assumption(settings, key, value)
+
+
+def _field_at(group: type[BaseModel], path: list[str]) -> FieldInfo | None:
+    """The innermost key that is declared on a dotted path. The path may pass through a user's names or a list."""
+    field = group.model_fields.get(path[0])
+    if field is None or len(path) == 1:
+        return field
+    for inner, depth in _groups_in(field.annotation, 1):
+        if depth < len(path) and (found := _field_at(inner, path[depth:])):
+            unitless = not found.json_schema_extra and field.json_schema_extra
+            return field if unitless else found
+    return field
+
+
+def _groups_in(annotation: Any, depth: int) -> Iterator[tuple[type[BaseModel], int]]:
+    if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation, depth
+    for inner in get_args(annotation):
+        yield from _groups_in(inner, depth + (get_origin(annotation) in (dict, list)))

@@ -1,0 +1,172 @@
+"""All that the report, the workbook and the terminal say of one scenario."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Protocol
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+from pydantic import BaseModel
+
+from sunsize.errors import ESTIMATED_LOAD
+from sunsize.results.assumptions import Assumption, assumption, assumptions
+from sunsize.results.cash_flow_view import CashFlowView
+from sunsize.results.charts import Figure
+from sunsize.results.design_tables import CASH_FLOWS
+from sunsize.results.key_figures import KeyFigure, key_figures, read_designs
+from sunsize.results.money import Money
+from sunsize.results.section import ScenarioResults, Section
+from sunsize.results.sweep_view import SweepView
+from sunsize.results.words import first_sentence, named
+
+_MOST_MESSAGES = 12
+_STATUSES = {"infeasible": "No design meets the requirements", "time_limit": "Out of time"}
+
+
+class DescribedStudy(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def settings(self) -> type[BaseModel]: ...
+
+    def describe(self, results: ScenarioResults) -> Section: ...
+
+
+@dataclass(frozen=True)
+class CaseView:
+    case_id: str
+    answer: str
+    figures: Sequence[KeyFigure]
+    table: pd.DataFrame | None
+    charts: Sequence[Figure]
+    cash_flow: CashFlowView | None
+
+
+@dataclass
+class ScenarioView:
+    name: str
+    title: str  # of its study
+    case_count: int
+    designs: pd.DataFrame  # the best of each case that has one, by the case's id
+    assumptions: list[Assumption]
+    serious: list[str]
+    notes: list[str]
+    unanswered: list[str]
+    answer: str = "No case has an answer."
+    cases: list[CaseView] = field(default_factory=list)  # those that are shown in detail
+    sweep: SweepView | None = None
+    charts: Sequence[Figure] = ()  # over all its cases
+
+    @property
+    def brief(self) -> str:
+        return first_sentence(self.answer)
+
+
+def read_money(database: DuckDBPyConnection) -> Money:
+    return Money(database.execute("SELECT currency FROM run").fetchall()[0][0])
+
+
+def scenario_views(
+    database: DuckDBPyConnection, swept_keys: Mapping[str, Sequence[str]], studies: Mapping[str, DescribedStudy]
+) -> list[ScenarioView]:
+    """`swept_keys` lists the scenarios in the config's order."""
+    designs = read_designs(database).query("best").drop_duplicates("case_id").set_index("case_id")
+    return [
+        _scenario_view(database, name, keys, studies, designs[designs["scenario"] == name])
+        for name, keys in swept_keys.items()
+    ]
+
+
+def _scenario_view(
+    database: DuckDBPyConnection,
+    name: str,
+    swept_keys: Sequence[str],
+    studies: Mapping[str, DescribedStudy],
+    designs: pd.DataFrame,
+) -> ScenarioView:
+    cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
+    parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
+    answered = cases["case_id"][cases["status"].isin(["ok", "time_limit"])].tolist()
+    first, study = (answered or list(parameters))[0], studies[cases["study"].iloc[0]]
+    warnings = database.execute("FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()
+    about_inputs = _about_inputs(database, parameters.values())
+    serious, notes = (
+        _counted(warnings["message"][warnings["severity"] == severity], len(cases))
+        + [message for its_severity, message in about_inputs if its_severity == severity]
+        for severity in ("serious", "note")
+    )
+    not_ok = cases[cases["status"] != "ok"]
+    reasons = not_ok["status"].map(_STATUSES).fillna("Not run") + ": " + not_ok["message"].fillna("").astype(str)
+    fixed = list(assumptions(study.settings, parameters[first]))
+    view = ScenarioView(name, study.title, len(cases), designs, fixed, serious, notes, _counted(reasons, len(cases)))
+    if not answered:
+        return view
+
+    results = ScenarioResults(database, name, first, parameters[first], read_money(database))
+    section, in_detail = study.describe(results), [first]
+    if len(cases) > 1:
+        explained = partial(assumption, study.settings)
+        view.sweep = sweep = SweepView(results, section.headline, parameters, swept_keys, designs, explained)
+        in_detail, view.charts = sweep.cases_in_detail(answered), [*sweep.charts(), *section.over_cases()]
+        view.assumptions = [explained(key, _swept_text(values)) for key, values in sweep.keys.items()]
+        view.assumptions += [item for item in fixed if item.key not in sweep.keys]
+    estimates = warnings[warnings["message"].astype(str).str.startswith(ESTIMATED_LOAD)]
+    for case_id in in_detail:
+        own = replace(results, case_id=case_id, parameters=parameters[case_id])
+        added = estimates["message"][estimates["case_id"] == case_id]
+        view.cases.append(_case_view(own, section if case_id == first else study.describe(own), designs, added))
+    view.answer = view.cases[0].answer
+    if view.sweep:
+        view.answer = " ".join([view.sweep.answer(), *estimates["message"].unique()[:1]])
+    return view
+
+
+def _swept_text(values: list[Any]) -> list[Any]:
+    distinct = list({json.dumps(value): value for value in values}.values())
+    return distinct if len(distinct) <= _MOST_MESSAGES else [*distinct[:3], f"and {len(distinct) - 3:,} more"]
+
+
+def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame, added: Iterable[str]) -> CaseView:
+    figures, cash_flow = [], None
+    charts: list[Figure] = [section.energy] if section.energy and section.energy.flows() else []
+    if results.case_id in designs.index:
+        design, rows = designs.loc[results.case_id], results.table(CASH_FLOWS.name)
+        figures = key_figures(design, results.money, results.parameters["finance"]["years"], section.spreads)
+        if len(rows := rows[rows["option"] == design["option"]]):
+            cash_flow = CashFlowView(rows, pd.notna(design["npv"]))
+            charts = [cash_flow.chart(), cash_flow.breakdown(), *charts]
+    answer = " ".join([section.answer, *added])
+    return CaseView(results.case_id, answer, figures, section.table, [*charts, *section.charts], cash_flow)
+
+
+def _about_inputs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[tuple[str, str]]:
+    """The severity and text of what bears on every sum of a scenario: all about its tariffs, and any serious doubt."""
+    subjects = set()
+    for case in parameters:
+        loads = case["load"] if isinstance(case.get("load"), list) else [case.get("load")]
+        subjects |= {f"sites.{case.get('site')}", *(f"loads.{name}" for name in loads)}
+        subjects |= {f"tariffs.{name}" for name in case.get("tariffs") or [case.get("tariff")]}
+    rows = database.execute(
+        "SELECT subject, severity, message FROM warnings "
+        "WHERE subject LIKE 'tariffs.%' OR severity = 'serious' ORDER BY rowid"
+    )
+    return [
+        (severity, f"{subject.partition('.')[0][:-1].capitalize()} {named(subject.partition('.')[2])}: {message}")
+        for subject, severity, message in rows.fetchall()
+        if subject in subjects
+    ]
+
+
+def _counted(messages: pd.Series, case_count: int) -> list[str]:
+    """Each message once, the commonest first, with how many cases have it unless all do."""
+    counts = messages.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    lines = [
+        f"{message} ({count:,} of {case_count:,} cases)" if count < case_count else str(message)
+        for message, count in counts.head(_MOST_MESSAGES).items()
+    ]
+    if len(counts) > _MOST_MESSAGES:
+        lines.append(f"The database holds {len(counts) - _MOST_MESSAGES:,} more.")
+    return lines
