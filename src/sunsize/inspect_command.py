@@ -31,6 +31,10 @@ _KEYS = {
     "decimal_mark": ("point|comma", "What stands before the decimals."),
     "year": ("YEAR", "The year of a load file that names none."),
     "annual_kwh": ("KWH", "Scale the load to this much a year."),
+    "fill_from": (
+        "SHAPE",
+        "Complete a load's year from a file, or from the residential, commercial or agricultural profile.",
+    ),
     "max_gap_hours": ("HOURS", "The longest gap that a run would fill."),
     "latitude": ("DEGREES", "Of a weather table that does not give it."),
     "longitude": ("DEGREES", "Likewise; the Americas are negative."),

@@ -14,6 +14,7 @@ from sunsize.inputs.demand.ev import ev_load
 from sunsize.inputs.demand.heat_pump import heat_pump_load
 from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.demand.sums import sum_of
+from sunsize.inputs.inspect import inspect_file
 from sunsize.inputs.loads.bill_file import read_bills
 from sunsize.inputs.loads.part_year import Shape
 from sunsize.inputs.loads.read import read_load
@@ -77,6 +78,8 @@ def test_part_of_a_year_is_completed_at_the_scale_of_the_measured_months(tmp_pat
     load = read_load(path, LoadKeys(), shape=Shape("house", Load(shape.to_frame("load_kw"), typical=True)))
     assert_same(load.kw, 3 * shape)
     assert load.estimated_from == "212 measured days"
+    facts = inspect_file(path, {"fill_from": str(saved(tmp_path, table(shape), "shape.csv"))})
+    assert facts["total_kwh"] == pytest.approx(3 * shape.sum())
 
 
 @pytest.mark.parametrize("packed", [False, True], ids=["list", "zip"])
@@ -142,6 +145,7 @@ def test_a_load_cannot_be_made_from_itself():
         parse_config({"loads": loads})
 
 
+@pytest.mark.slow
 def test_loads_build_on_each_other_and_the_answer_says_that_they_are_estimated(tmp_path):
     for month in ("01", "02"):
         saved(tmp_path, table(KW[f"2023-{month}"]), f"usage-{month}.csv")

@@ -79,6 +79,16 @@ def test_prices_move_from_the_markets_clock_to_the_sites(tmp_path, content, hour
     np.testing.assert_allclose(schedule.series_price, np.roll(PRICE, hours_late))
 
 
+@pytest.mark.slow
+def test_a_glob_of_price_files_reaches_a_bill(tmp_path):
+    for name, part in (("1.csv", PRICE[:"2023-06"]), ("2.csv", PRICE["2023-07":])):
+        saved(tmp_path, table(part * 1000, "time,DK1"), name)
+    tariff = {"source": "inline", "price_file": {"path": str(tmp_path / "?.csv"), "unit": "per_mwh"}}
+    scenario, load = {"study": "bill", "load": "flat", "tariffs": ["spot"]}, {"source": "daily", "kw": [2] * 24}
+    bill = run_one(scenario, loads={"flat": load}, tariffs={"spot": tariff})["bill_yearly"]
+    assert bill["total"].item() == pytest.approx(2 * PRICE.sum())
+
+
 def test_inspect_knows_prices_pv_and_charging_records(tmp_path):
     facts = inspected(tmp_path, "time,price,export_price\n2023-01-01 00:00,0.1,0\n2023-01-01 01:00,0.3,0.1\n")
     assert (facts["kind"], facts["mean_price_per_kwh"], facts["mean_export_price_per_kwh"]) == ("price", 0.2, 0.05)
@@ -103,6 +113,7 @@ def test_pv_output_as_inverters_and_services_give_it(tmp_path, form):
     assert_same(read_pv_file(saved(tmp_path, content), PvFileKeys(**keys), site_offset_hours=-5), PV_KW)
 
 
+@pytest.mark.slow
 def test_a_pv_files_keys_and_repairs_reach_a_study(tmp_path):
     pv = {"model": "file", "path": str(saved(tmp_path, table(5 * PV_KW.drop(YEAR[12]), "time,kW")))}
     scenario = {"study": "pv_yield", "site": "here", "pv": pv}

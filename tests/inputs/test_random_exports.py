@@ -44,6 +44,6 @@ def fault_in(table, export):
     return None if exported == pytest.approx(export.export_kwh, rel=0.05) else f"exports {exported:.1f} kWh"
 
 
-@pytest.mark.parametrize("seed", [*range(20), *(pytest.param(n, marks=pytest.mark.slow) for n in range(20, 200))])
+@pytest.mark.parametrize("seed", [*range(10), *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 200))])
 def test_a_load_comes_back_from_a_random_layout(tmp_path, seed):
     read_as_told(tmp_path, random_export(seed))

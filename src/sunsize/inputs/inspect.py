@@ -8,17 +8,19 @@ from pydantic import ValidationError
 
 from sunsize.config.base import Settings
 from sunsize.config.demand import BillKeys
-from sunsize.config.loads import LoadKeys
+from sunsize.config.loads import LoadKeys, StandardLoad
 from sunsize.config.messages import explain
 from sunsize.config.table_keys import UNITS, PriceKeys, PvFileKeys, SpellingKeys
 from sunsize.config.tariffs import RecordTerms
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError, warning_row
 from sunsize.inputs.charging_records import inspect_charging_records, is_charging_records
+from sunsize.inputs.demand.standard import standard_load
 from sunsize.inputs.layout import heading_line_of
 from sunsize.inputs.loads.bill_file import may_be_bills
 from sunsize.inputs.loads.inspect import inspect_bills, inspect_load
-from sunsize.inputs.loads.read import format_of
+from sunsize.inputs.loads.part_year import Shape
+from sunsize.inputs.loads.read import format_of, read_load
 from sunsize.inputs.loads.units import unit_named_in
 from sunsize.inputs.pv_file import inspect_pv
 from sunsize.inputs.source import Source, open_sources
@@ -35,7 +37,7 @@ _OPTIONS = {
     "charging": {"location", "date_order"},
     "pv": set(PvFileKeys.model_fields),
     "bills": set(BillKeys.model_fields),
-    "load": set(LoadKeys.model_fields) - {"fill_from"},
+    "load": set(LoadKeys.model_fields),
 }
 
 
@@ -69,7 +71,15 @@ def _facts(kind: str, paths: list[Path], sources: list[Source], options: dict[st
             return inspect_bills(paths[0], _keys(BillKeys, options))
         case "charging":
             return inspect_charging_records(paths[0], options.pop("location", None), _keys(SpellingKeys, options))
-    return inspect_load(paths, sources, _keys(LoadKeys, options))
+    keys = _keys(LoadKeys, options)
+    return inspect_load(paths, sources, keys, _shape(keys.fill_from) if keys.fill_from else None)
+
+
+def _shape(name: str) -> Shape:
+    """Without a config there are no other loads, so it is a standard profile or a file."""
+    if Path(name).is_file():
+        return Shape(name, read_load(Path(name), LoadKeys()))
+    return Shape(name, standard_load(_keys(StandardLoad, {"source": "standard", "profile": name, "annual_kwh": 1000})))
 
 
 def _keys(model: type[Keys], options: dict[str, Any]) -> Keys:

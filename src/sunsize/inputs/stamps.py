@@ -71,18 +71,23 @@ def on_regular_steps(
 def _snapped(table: pd.DataFrame, name: str | Path, step: pd.Timedelta) -> pd.DataFrame:
     if (np.diff(table.index.as_unit("us").asi8) == step // pd.Timedelta(microseconds=1)).all():
         return table
-    past = (table.index.to_numpy() - np.datetime64(0, "us")) % step.to_timedelta64()
-    if (past == past[0]).all():
-        return table
-    phase = pd.Series(past).dt.round("min" if step >= pd.Timedelta(minutes=1) else "s").mode()[0]
-    places = (table.index - phase).round(step) + phase
-    off = np.abs(places - table.index) > _JITTER * step
+    places, off = places_on_steps(table.index, step)
     if off.any():
         raise UserError(
             f"{name} has no regular step: most rows are {step / pd.Timedelta(minutes=1):g} minutes apart, but there is "
             f"one at {table.index[off.argmax()]}. Give one row for each interval."
         )
     return table.set_axis(places.as_unit("us"))
+
+
+def places_on_steps(times: pd.DatetimeIndex, step: pd.Timedelta) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """The nearest regular time to each, and which are further from it than a logger's delay explains."""
+    past = (times.to_numpy() - np.datetime64(0, "us")) % step.to_timedelta64()
+    if (past == past[0]).all():
+        return times, np.zeros(len(times), bool)
+    phase = pd.Series(past).dt.round("min" if step >= pd.Timedelta(minutes=1) else "s").mode()[0]
+    places = (times - phase).round(step) + phase
+    return places, np.abs(places - times) > _JITTER * step
 
 
 def _without_repeats(table: pd.DataFrame, name: str | Path) -> tuple[pd.DataFrame, list[str]]:

@@ -16,4 +16,4 @@ def run(output: Path, name: str, tariff: dict[str, Any], files: list[str]) -> No
     if isinstance(settings, FolderTariff):
         save_tariff(read_folder(name, settings, files), output)
     else:
-        save_tariff(read_tariff(name, settings, *files), output)
+        save_tariff(read_tariff(name, settings, *files[:1]), output)

@@ -10,6 +10,7 @@ from sunsize.config.demand import BillKeys
 from sunsize.config.loads import LoadKeys
 from sunsize.inputs.gaps import describe_gaps
 from sunsize.inputs.loads.bill_file import read_bills
+from sunsize.inputs.loads.part_year import Shape, filled_from
 from sunsize.inputs.loads.read import SHARES, read_own_rows
 from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.whole_year import missing_from_year, too_coarse, wrapped_to_days
@@ -17,10 +18,10 @@ from sunsize.inputs.source import Source
 from sunsize.timeline.calendar import DAY, HOUR, HOURS_PER_YEAR
 
 
-def inspect_load(paths: Sequence[Path], sources: list[Source], keys: LoadKeys) -> dict[str, Any]:
+def inspect_load(paths: Sequence[Path], sources: list[Source], keys: LoadKeys, shape: Shape | None) -> dict[str, Any]:
     """`sources` are those of the first path."""
     table, reading = read_own_rows(paths, keys, sources=sources if len(paths) == 1 else None)
-    table, facts = period_facts(table, reading)
+    table, facts = period_facts(filled_from(shape, table, reading) if shape else table, reading)
     hours = reading.step / HOUR
     if keys.annual_kwh is not None and table["load_kw"].any():
         year_hours = len(table) * hours if len(table) * reading.step == 366 * DAY else HOURS_PER_YEAR

@@ -44,6 +44,7 @@ class Reading:
     without_a_year: str = "set `fill_from` to another load, whose shape completes it"
     facts: dict[str, str] = field(default_factory=dict)  # for `sunsize inspect`
     series: list[tuple[str, str, float, str]] = field(default_factory=list)  # the name, use, total and unit of each
+    series_keys: str = "`column` or `meter`"  # those that choose among them
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -94,11 +95,9 @@ class Reading:
             return
         lines = [line for _, line in sorted(zip(uses, self.listed_series(), strict=True), key=lambda x: x[0][0] == "l")]
         more = f"; and {len(lines) - _MOST_LISTED} more" if len(lines) > _MOST_LISTED else ""
-        keys = "`column` or `meter`" + ", and `export_column` or `export_meter`" * (
-            self.format in ("table", "day_rows")
-        )
         self.warn(
-            f"The file holds {len(lines)} series: {'; '.join(lines[:_MOST_LISTED])}{more}. To change that, set {keys}."
+            f"The file holds {len(lines)} series: {'; '.join(lines[:_MOST_LISTED])}{more}. "
+            f"To change that, set {self.series_keys}."
         )
 
     def unclear(self, problem: str, keys: str) -> UserError:

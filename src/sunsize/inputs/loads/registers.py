@@ -50,7 +50,7 @@ class Counter:
         changes = np.diff(self.readings.to_numpy())
         rises, resets = changes[changes > 0], self.resets
         other_falls = (changes < 0).sum() - len(resets)
-        if len(rises) < 2 or self.readings.min() < 0 or other_falls > (len(rises) > _LEAST_RISES) + len(rises) // 500:
+        if not len(rises) or self.readings.min() < 0 or other_falls > (len(rises) > _LEAST_RISES) + len(rises) // 500:
             return False
         if self.dropped > 0.2 * len(rises) + 1 or len(rises) < 3 * len(resets):
             return False
@@ -60,9 +60,8 @@ class Counter:
         if self.readings.median() > _HIGH * self.usual_rise and not (is_even and other_falls):
             return True
         is_ramp = is_even and (other_falls or len(changes) < 48 or (changes == 0).any())  # a made-up load
-        return (
-            len(rises) >= _LEAST_RISES and not is_ramp and (len(changes) >= 24 and self.dropped < 0.05 * len(rises) + 1)
-        )
+        is_long = len(changes) >= 24 and self.dropped < 0.05 * len(rises) + 1
+        return len(rises) >= _LEAST_RISES and not is_ramp and (is_long or not (self.dropped or (changes < 0).any()))
 
     @property
     def never_falls(self) -> bool:

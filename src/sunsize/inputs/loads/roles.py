@@ -258,6 +258,8 @@ def _account(
     used = [*loads, *exports]
     unit = reading.keys.unit or main.unit
     several_columns = len({each.heading for each in series if each in used or _may_hold_energy(each, main)}) > 1
+    keys = ["column"] * several_columns + ["meter"] * bool(main.group.labels)
+    reading.series_keys = " or ".join(f"`{key}`" for key in (*keys, *(f"export_{key}" for key in keys)))
     for each in series:
         if each not in used and not _may_hold_energy(each, main):
             continue

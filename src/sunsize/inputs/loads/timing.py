@@ -12,7 +12,7 @@ from sunsize.inputs.loads.reading import Reading
 from sunsize.inputs.loads.registers import Counter, evenly_spread, is_regular
 from sunsize.inputs.loads.series import is_register
 from sunsize.inputs.loads.units import in_kw, is_energy, settled_unit, without_codes
-from sunsize.inputs.stamps import times_of, usual_step
+from sunsize.inputs.stamps import places_on_steps, times_of, usual_step
 from sunsize.timeline.calendar import DAY, HOUR, is_leap_day
 from sunsize.timeline.series import TYPICAL_YEAR
 
@@ -39,7 +39,7 @@ def timed(
     values = without_codes(values, reading)
     first_column = values.iloc[:, 0].set_axis(stamps.times)
     counts = is_register(first_column, reading.keys.unit or unit, reading.keys.register)
-    is_even = is_regular(stamps.times, step)
+    is_even = is_regular(stamps.times, step) and (counts or not _wander(stamps.times, step))
     unit = settled_unit(unit, step if is_even else _FINE_STEP, reading, counts)
     rounding = short_of_the_end(stamps.times, step) if is_even else pd.Timedelta(0)
     told: str | None
@@ -76,6 +76,12 @@ def timed(
     seconds = interval_seconds(values.index, step, ends=stamp == "end")
     starts = values.index - pd.to_timedelta(share * seconds, "s").as_unit("us")
     return Channel(in_kw(values.set_axis(starts), unit, seconds), seconds)
+
+
+def _wander(times: pd.DatetimeIndex, step: pd.Timedelta) -> bool:
+    """Whether many stamps are off their steps, each by another amount."""
+    places, off = places_on_steps(times, step)
+    return bool((times[off] - places[off]).nunique() > 24)
 
 
 def in_chosen_year(starts: pd.DatetimeIndex, reading: Reading) -> pd.DatetimeIndex:
