@@ -125,6 +125,38 @@ def test_a_generators_battery_hours_fuel_and_co2_by_hand(tmp_path):
     assert curve.loc[1, list(expected)].to_dict() == pytest.approx(expected)
 
 
+def test_a_generators_fuel_curve_and_minimum_load_by_hand(tmp_path):
+    """Two homes need 2 kW by night, so with 4 kW of generator they have no battery."""
+    diesel = {"kw": 4, "fuel": "diesel", "fuel_price_per_litre": 1, "litres_per_kwh": 0.25}
+    keys = {"battery": {"round_trip_efficiency": 1}, "finance": {"discount_rate": 0, "years": 1}, "homes": 2}
+
+    def two_homes(**generator):
+        tables = from_series(tmp_path, BY_DAY, 1.0, {"kw": 10}, generator=diesel | generator, **keys)
+        return tables["community_sizes"].iloc[1]
+
+    at_least_3_kw = two_homes(min_load=0.75, idle_litres_per_kw_hour=0.05, om_per_kw_hour=0.1)
+    litres = 4380 * (3 * 0.25 + 4 * 0.05)
+    assert at_least_3_kw[["battery_kwh", "fuel_litres"]].tolist() == pytest.approx([0, litres])
+    assert at_least_3_kw["life_cycle_cost_per_home"] == pytest.approx((litres + 4380 * 4 * 0.1) / 2)
+
+
+@pytest.mark.slow
+def test_cycle_charging_runs_fewer_hours_and_is_chosen_where_idling_burns_fuel():
+    def sizes(**generator):
+        diesel = {"kw": 30, "fuel": "diesel", "fuel_price_per_litre": 1, "idle_litres_per_kw_hour": 0.1}
+        tables = run(pv={"kw": 100}, generator=diesel | generator, homes=15, weather_margin=0)
+        hours = tables["community_dispatch"]
+        supply_kw = hours[["pv_kw", "generator_kw", "discharge_kw"]].sum(axis=1)
+        np.testing.assert_allclose(supply_kw, hours[["load_kw", "charge_kw", "spilled_kw"]].sum(axis=1), atol=1e-5)
+        return tables["community_sizes"].iloc[14]
+
+    following, best = sizes(), sizes(dispatch="best")
+    assert (following["dispatch"], best["dispatch"]) == ("load_following", "cycle_charging")
+    assert best["battery_kwh"] == following["battery_kwh"]
+    assert best["generator_hours"] < 0.8 * following["generator_hours"]
+    assert best["fuel_litres"] < following["fuel_litres"]
+
+
 def test_a_weather_margin_by_hand_enlarges_the_battery_and_not_the_fuel(tmp_path):
     keys = {"battery": {"round_trip_efficiency": 1, "cost_per_kwh": 100}, "generator": {"kw": 1}, "homes": 4}
     tables = from_series(tmp_path, BY_DAY, 1.0, {"kw": 9.5}, weather_margin=0.25, **keys)

@@ -1,6 +1,7 @@
 """A project that is built in stages. Each is a project of its own, over the years that are left."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def worth_today(finance: Finance, years: int) -> float:
 
 
 def with_later_stage(first: CashFlows, later: CashFlows) -> CashFlows:
-    """`later` is at today's prices, under `finance_after`."""
+    """`later` is at today's prices, under `finance_after`. The `assets` of the sum stay the first stage's."""
     finance = first.finance
     years = finance.years - later.finance.years
     inflation, worth = (1 + finance.inflation) ** years, worth_today(finance, years)
@@ -32,10 +33,10 @@ def with_later_stage(first: CashFlows, later: CashFlows) -> CashFlows:
     def by_line(own: Mapping[str, np.ndarray], other: Mapping[str, np.ndarray], factor: float) -> dict[str, np.ndarray]:
         return {line: added(own[line], other[line], factor) for line in own}
 
-    return CashFlows(
-        finance,
-        by_line(first.amounts, later.amounts, inflation),
-        by_line(first.present_values, later.present_values, worth),
-        added(first.unlevered, later.unlevered, inflation),
-        added(first.unlevered_present_value, later.unlevered_present_value, worth),
+    return replace(
+        first,
+        amounts=by_line(first.amounts, later.amounts, inflation),
+        present_values=by_line(first.present_values, later.present_values, worth),
+        unlevered=added(first.unlevered, later.unlevered, inflation),
+        unlevered_present_value=added(first.unlevered_present_value, later.unlevered_present_value, worth),
     )

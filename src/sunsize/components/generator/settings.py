@@ -1,4 +1,4 @@
-"""The `generator` keys: a backup generator, which may also give heat."""
+"""The `generator` keys: a generator that burns fuel, and may also give heat."""
 
 import math
 from typing import Any, Literal, NamedTuple, Self
@@ -33,7 +33,7 @@ class GeneratorBasics(Generation):
 
     @model_validator(mode="after")
     def _heat_is_possible(self) -> Self:
-        if self.efficiency * (1 + self.heat_per_kwh) > 1:
+        if self.efficiency * (1 + self.heat_per_kwh) > 1 and not self.given("litres_per_kwh"):
             raise mistake(
                 "heat_per_kwh",
                 f"is {self.heat_per_kwh:g}, which makes more heat and electricity than the fuel holds. At this "
@@ -43,7 +43,7 @@ class GeneratorBasics(Generation):
 
 
 class Generator(GeneratorBasics):
-    """A backup generator of any size."""
+    """A generator of any size, with its fuel curve, its wear and the rule by which it runs."""
 
     heating_cop: float = key(
         "Heat for each kWh of the heating that it displaces: 1 for resistance heaters.",
@@ -58,22 +58,6 @@ class Generator(GeneratorBasics):
     fuel_co2_kg_per_kwh: float | None = key(
         "CO2 from a kWh of fuel: 0.27 for diesel and 0.18 for natural gas.", "kg/kWh", default=None, ge=0, le=2
     )
-
-    @model_validator(mode="after")
-    def _has_heat_to_use(self) -> Self:
-        if self.changed("heating_cop") and not self.heat_per_kwh:
-            raise mistake("heating_cop", "has no effect without `heat_per_kwh`. Give that, or remove it.")
-        return self
-
-    @property
-    def heating_saved_per_kwh(self) -> float:
-        """The electric heating that its heat can displace, for each kWh of electricity."""
-        return self.heat_per_kwh / self.heating_cop
-
-
-class Genset(Generator):
-    """A generator of any size, with its fuel curve, its wear and the rule by which it runs."""
-
     fuel: Literal["diesel", "petrol", "lpg"] | None = key("Gives the energy and CO2 of a litre.", default=None)
     fuel_price_per_litre: float = key("In place of `fuel_price`.", f"{MONEY}/litre", default=0.0, ge=0)
     litres_per_kwh: float | None = key(
@@ -101,6 +85,17 @@ class Genset(Generator):
     )
 
     @model_validator(mode="after")
+    def _has_heat_to_use(self) -> Self:
+        if self.changed("heating_cop") and not self.heat_per_kwh:
+            raise mistake("heating_cop", "has no effect without `heat_per_kwh`. Give that, or remove it.")
+        return self
+
+    @property
+    def heating_saved_per_kwh(self) -> float:
+        """The electric heating that its heat can displace, for each kWh of electricity."""
+        return self.heat_per_kwh / self.heating_cop
+
+    @model_validator(mode="after")
     def _fuel_is_given_one_way(self) -> Self:
         if self.fuel is None and (given := self.given(*_LITRE_KEYS)):
             raise mistake("fuel", f"is missing. `{given[0]}` needs it, as in `fuel: diesel`.")
@@ -119,6 +114,9 @@ class Genset(Generator):
     @property
     def rules(self) -> tuple[Rule, ...]:
         return ("load_following", "cycle_charging") if self.dispatch == "best" else (self.dispatch,)
+
+    def charges_battery(self, rule: Rule) -> bool:
+        return rule == "cycle_charging" or self.min_load > 0
 
     @property
     def kwh_per_litre(self) -> float:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from sunsize.components.ageing import ageing_of
 from sunsize.components.costs import CostFactors, asset_of, capital_cost, cost_factors, incentive_values
-from sunsize.components.generator.costs import fuel_cost, running_cost
 from sunsize.components.generator.step import fuel_and_co2
 from sunsize.economics.cash_flows import cash_flows
 from sunsize.results.design_rows import design_rows
@@ -55,12 +54,11 @@ def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh
         battery_factors = CostFactors(*np.reshape([cost_factors(battery, finance, life) for life in lives], (-1, 3)).T)
     cost = cost + battery_factors.present_cost(battery, 0.0, battery_kwh)
     if generator:
-        rows = rows.join(use[["generator_hours", "heating_saved_kwh"]]).assign(
-            **fuel_and_co2(generator, use["generator_kwh"])
-        )
+        running = (use["generator_kwh"].to_numpy(), use["generator_kw_hours"].to_numpy())
+        rows = rows.join(use[["dispatch", "generator_hours", "generator_kw_hours", "heating_saved_kwh"]])
+        rows = rows.assign(**fuel_and_co2(generator, *running))
         capital += capital_cost(generator, generator_kw)
-        cost += cost_factors(generator, finance).present_cost(generator, generator_kw)
-        cost += use["generator_kwh"].to_numpy() * running_cost(generator, generator.fuel_price, finance, shares)
+        cost += sizing.generator_costs.present_cost(generator_kw, *running)
     if not cost.any():
         return rows
     return rows.assign(capital_cost_per_home=capital / homes, life_cycle_cost_per_home=cost / homes)
@@ -77,8 +75,9 @@ def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) 
     ]
     fuel = np.zeros(len(shares))
     if generator := settings.generator:
-        assets.append(asset_of(generator, generator.kw, output_kwh=use["generator_kwh"] * shares))
-        fuel -= fuel_cost(generator, generator.fuel_price, settings.finance, use["generator_kwh"] * shares)
+        running = (use["generator_kwh"], use["generator_kw_hours"])
+        assets.append(sizing.generator_costs.asset(generator.kw, *running))
+        fuel -= sizing.generator_costs.fuel_cost(*running)
     sizes = {
         "pv_kw": settings.pv.rated_kw,
         "battery_kwh": battery_kwh,

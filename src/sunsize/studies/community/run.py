@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
+from sunsize.components.generator.step import doubts_about_generator, doubts_about_light_load
 from sunsize.errors import UserError
 from sunsize.studies.community.designs import appraisal, by_generator, by_homes
 from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, variability_of, whole_record
@@ -108,8 +108,8 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     if settings.generator:
         tables[GENERATORS.name] = by_generator(sizing, homes)
         for size in sorted({homes, summary.get("cheapest_homes", homes)}):
-            running = sizes.loc[size - 1, ["generator_hours", "generator_kwh"]]
-            warnings += doubts_about_running(f"For {size:,} home(s) the generator", settings.generator_kw, *running)
+            running = sizes.loc[size - 1, ["generator_hours", "generator_kw_hours", "generator_kwh"]]
+            warnings += doubts_about_light_load(f"For {size:,} home(s) the generator", settings.generator, *running)
     if settings.time_series:
         tables[DISPATCH.name] = sizing.dispatch(homes, curve_kwh[homes - 1])
     return Outcome(tables, warnings=warnings)
@@ -168,7 +168,7 @@ def _doubts(settings: Community) -> Iterator[str]:
     generator, equipment = settings.generator, settings.equipment()
     yield from settings.idle_key_warnings(burns_fuel=generator is not None)
     if any(item.is_priced for item in equipment.values()) or (
-        generator and generator.given("fuel_price", "om_per_kwh")
+        generator and generator.given("fuel_price", "fuel_price_per_litre", "om_per_kwh", "om_per_kw_hour")
     ):
         for name, item in equipment.items():
             if not item.is_priced:

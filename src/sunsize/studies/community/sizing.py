@@ -1,6 +1,7 @@
 """The questions that can be put to one period: how many homes, how much battery, how large an array."""
 
 import math
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import ArrayLike
 from sunsize.components.ageing import ageing_of
 from sunsize.components.battery.bank import bank_of
 from sunsize.components.battery.step import losses_of
-from sunsize.components.generator.step import heating_saved_kw
+from sunsize.components.generator.costs import GeneratorCosts
+from sunsize.components.generator.step import Engine, engine_of, heating_saved_kw
 from sunsize.errors import UserError
 from sunsize.studies.community.period import Period
 from sunsize.studies.community.settings import MOST_HOMES, Community
@@ -134,10 +136,11 @@ class Sizing:
 
     def yearly_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
         """A mean year's running for each design."""
-        rows, weights = [], self.period.hours_per_year
+        rows, rules, weights = [], [], self.period.hours_per_year
         new_pv_kwh = self.period.pv_per_kw @ weights * self._pv_kw
         for count, rated_kw, capacity_kwh in np.broadcast(homes, generator_kw, least_kwh):
-            output_kw, flow_kw, _ = operate(self._hours, self._pv_kw, float(count), float(rated_kw), capacity_kwh)
+            rule, (output_kw, flow_kw, _) = self._operated(count, rated_kw, capacity_kwh)
+            rules.append(rule)
             running = np.flatnonzero(output_kw)
             weight, saved_kw = weights[running], self._saved_kw(output_kw[running], count, running)
             output_kwh, saved_kwh = output_kw[running] @ weight, saved_kw @ weight
@@ -148,11 +151,34 @@ class Sizing:
                 (weight.sum(), output_kwh, saved_kwh, -flow_kw.clip(max=0) @ weights, np.clip(used_kwh, 0, new_pv_kwh))
             )
         columns = ["generator_hours", "generator_kwh", "heating_saved_kwh", "delivered_kwh", "new_pv_used_kwh"]
-        return pd.DataFrame(rows, columns=columns, dtype=float)
+        use = pd.DataFrame(rows, columns=columns, dtype=float)
+        return use.assign(generator_kw_hours=use["generator_hours"] * generator_kw, dispatch=rules)
+
+    @cached_property
+    def generator_costs(self) -> GeneratorCosts:
+        assert self.settings.generator
+        finance = self.settings.finance
+        return GeneratorCosts(self.settings.generator, finance, ageing_of(finance, None).share_of_worst_load)
+
+    def _operated(
+        self, homes: float, rated_kw: float, capacity_kwh: float
+    ) -> tuple[str | None, tuple[np.ndarray, ...]]:
+        """The cheaper of the generator's rules, and what `operate` gives under it."""
+        generator, weights = self.settings.generator, self.period.hours_per_year
+        design = (self._hours, self._pv_kw, float(homes), float(rated_kw), capacity_kwh)
+        if not (generator and rated_kw):
+            return None, operate(*design, Engine(1.0, 0.0, 0.0, 0.0))
+        runs = [(rule, operate(*design, engine_of(generator, rule, rated_kw))) for rule in generator.rules]
+
+        def cost(output_kw: np.ndarray) -> float:
+            return self.generator_costs.present_cost(
+                rated_kw, output_kw @ weights, rated_kw * (output_kw > 0) @ weights
+            )
+
+        return min(runs, key=lambda run: cost(run[1][0])) if len(runs) > 1 else runs[0]
 
     def dispatch(self, homes: int, least_kwh: float) -> pd.DataFrame:
-        rated_kw = float(self.settings.generator_kw)
-        output_kw, flow_kw, stored_kwh = operate(self._hours, self._pv_kw, float(homes), rated_kw, least_kwh)
+        _, (output_kw, flow_kw, stored_kwh) = self._operated(homes, self.settings.generator_kw, least_kwh)
         pv_kw, load_kw = self._supply_kw, self.period.home_kw * homes
         saved_kw = self._saved_kw(output_kw, homes, slice(None))
         table = pd.DataFrame(
@@ -163,7 +189,7 @@ class Sizing:
                 "load_kw": load_kw,
                 "charge_kw": np.maximum(flow_kw, 0),
                 "discharge_kw": np.maximum(-flow_kw, 0),
-                "spilled_kw": np.maximum(pv_kw - load_kw - flow_kw, 0),
+                "spilled_kw": np.maximum(pv_kw + output_kw + saved_kw - load_kw - flow_kw, 0).round(9),
                 "stored_kwh": np.maximum(stored_kwh, 0),
             }
         )

@@ -2,7 +2,7 @@
 
 from sunsize.config.base import MONEY
 from sunsize.results.columns import TIME, Column, integer, number, study_table, text
-from sunsize.results.generator_columns import GENERATOR_FLOWS, GENERATOR_USE
+from sunsize.results.generator_columns import DISPATCH_RULE, GENERATOR_FLOWS, GENERATOR_USE
 from sunsize.results.margin_columns import MORE_YEARS_SAVING, WEATHER_MARGIN
 
 
@@ -60,6 +60,7 @@ SIZES = study_table(
     _result("no_generator_battery_kwh", "That battery without the generator. NULL where none is enough.", "kWh"),
     _result("no_margin_battery_kwh", "With a weather margin, that battery without one.", "kWh"),
     *_COSTS,
+    DISPATCH_RULE,
     *GENERATOR_USE,
     key=("homes",),
     kind="summary",
@@ -72,6 +73,7 @@ GENERATORS = study_table(
     _BATTERY,
     WEATHER_MARGIN,
     *_COSTS,
+    DISPATCH_RULE,
     *GENERATOR_USE,
     key=("generator_kw",),
     kind="summary",

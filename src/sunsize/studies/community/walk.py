@@ -10,7 +10,7 @@ import numpy as np
 
 from sunsize.compiled import inlined, kernel
 from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, flow_limits, stored_after
-from sunsize.components.generator.step import dispatched_kw, output_for_kw, relief_kw
+from sunsize.components.generator.step import Engine, dispatch_with_heat, relief_kw, stays_on
 
 NEGLIGIBLE_KWH = 1e-6
 _MOST_LAPS = 30
@@ -68,7 +68,7 @@ def greatest_reserves_kwh(
 
 @kernel
 def operate(
-    hours: Hours, pv_kw: float, homes: float, generator_kw: float, capacity_kwh: float
+    hours: Hours, pv_kw: float, homes: float, generator_kw: float, capacity_kwh: float, engine: Engine
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By hour: the generator's output, the flow into the battery, and the store at the end.
 
@@ -91,19 +91,27 @@ def operate(
     output_kw, flow_kw, end_kwh = np.empty(count), np.empty(count), np.empty(count)
     stored_kwh = min(max(greatest, floor_kwh), capacity_kwh) if hours.repeats else floor_kwh
     for _ in range(_MOST_LAPS if hours.repeats else 1):
-        first_kwh = stored_kwh
+        first_kwh, is_held_on = stored_kwh, False
         for step in range(start, start + count):
             hour = step if step < count else step - count
             surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes
             can_deliver, can_take = flow_limits(stored_kwh, capacity_kwh, NO_POWER_LIMIT_KW, losses)
             lacking = reserve_after_kwh[hour] - stored_kwh * losses.kept_per_step
             least_flow = lacking * (1 / losses.stored_per_charged if lacking > 0 else 1 / losses.drawn_per_delivered)
-            flow = flow_kw[hour] = min(max(surplus, least_flow, -can_deliver), can_take)
-            wanted = flow - surplus if flow - surplus > NEGLIGIBLE_KWH else 0.0
-            output_kw[hour] = dispatched_kw(
-                output_for_kw(wanted, hours.heating_kw[hour] * homes, saved), generator_kw, 0.0
+            flow = min(max(surplus, least_flow, -can_deliver), can_take)
+            short = flow - surplus if flow - surplus > NEGLIGIBLE_KWH else 0.0
+            running_kw, output_kw[hour], relief = dispatch_with_heat(
+                short,
+                max(short, -surplus),
+                can_take - surplus,
+                hours.heating_kw[hour] * homes,
+                generator_kw,
+                engine,
+                is_held_on,
             )
+            flow = flow_kw[hour] = max(flow, min(surplus + relief, can_take))
             stored_kwh = end_kwh[hour] = stored_after(stored_kwh, flow, losses)
+            is_held_on = stays_on(running_kw, stored_kwh, engine.charge_to_soc * capacity_kwh)
         if stored_kwh - first_kwh <= NEGLIGIBLE_KWH * (1 + capacity_kwh):
             break
     return output_kw, flow_kw, end_kwh

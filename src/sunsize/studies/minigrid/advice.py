@@ -91,9 +91,9 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
             )
     if settings.wind:
         yield from doubts_about_size(settings.wind, built[WIND_KW])
-    if (generator := settings.generator) and not generator.idle_litres_per_kw_hour:
+    if settings.generator:
         hours, kw_hours, kwh = appraisal.figures[[op.RUNNING_HOURS, op.RUNNING_KW_HOURS, op.GENERATED], 0].mean(axis=1)
-        yield from doubts_about_light_load("The generator", hours, kw_hours, kwh)
+        yield from doubts_about_light_load("The generator", settings.generator, hours, kw_hours, kwh)
     if settings.has_target and (built[PV_KW] + built[WIND_KW] or settings.existing.pv):
         auto = margin_of(replace(problem, settings=settings.with_margin("auto")), appraisal.plants.by_year[:, 0])
         matters = row["generator_kwh"] == 0 or appraisal.trial_figures[op.UNSERVED].any()  # else a generator covers all

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sunsize.components.generator.step import fuel_and_co2
 from sunsize.economics.cash_flows import LINES, after_tax_value
 from sunsize.economics.discounting import rates_of
 from sunsize.results.design_rows import design_rows
@@ -102,14 +103,9 @@ def years_table(problem: Problem, appraisal: Appraisal) -> pd.DataFrame:
 
 def _energy(problem: Problem, figures: np.ndarray) -> dict[str, Any]:
     generator, none = problem.settings.generator, figures[op.GENERATED] * 0.0
-    fuel = {"fuel_kwh": none, "fuel_litres": none, "co2_kg": none}
+    fuel = dict.fromkeys(("generator_kwh", "fuel_kwh", "fuel_litres", "co2_kg"), none)
     if generator:
-        kwh = generator.fuel_kwh(figures[op.GENERATED], figures[op.RUNNING_KW_HOURS])
-        fuel = {
-            "fuel_kwh": kwh,
-            "fuel_litres": kwh / generator.kwh_per_litre,
-            "co2_kg": kwh * generator.co2_kg_per_fuel_kwh,
-        }
+        fuel = fuel_and_co2(generator, figures[op.GENERATED], figures[op.RUNNING_KW_HOURS])
     served_kwh = figures[DEMAND] - figures[op.UNSERVED]
     renewable_kwh = served_kwh - figures[op.GENERATED] + figures[op.DUMPED] - figures[op.BOUGHT]
     return fuel | {
@@ -118,7 +114,6 @@ def _energy(problem: Problem, figures: np.ndarray) -> dict[str, Any]:
         "pv_kwh": figures[PV_OUTPUT],
         "wind_kwh": figures[WIND_OUTPUT],
         "curtailed_kwh": figures[op.CURTAILED],
-        "generator_kwh": figures[op.GENERATED],
         "generator_hours": figures[op.RUNNING_HOURS],
         "import_kwh": figures[op.BOUGHT],
         "export_kwh": figures[op.SOLD],

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from sunsize.components.battery.settings import InitialCharge
 from sunsize.components.choice import BatteryChoice, SizeChoice
 from sunsize.components.equipment import Equipment
-from sunsize.components.generator.settings import Genset, Rule
+from sunsize.components.generator.settings import Generator, Rule
 from sunsize.components.pv.settings import Pv
 from sunsize.components.scenario import PricedScenario
 from sunsize.components.wind.settings import WindChoice
@@ -37,10 +37,10 @@ class MinigridBattery(InitialCharge, BatteryChoice):
         return self
 
 
-class MinigridGenerator(SizeChoice, Genset):
+class MinigridGenerator(SizeChoice, Generator):
     """The generator: one machine of a fixed size or of any size, or whole units that start one by one."""
 
-    dispatch: Rule | Literal["best"] = key(Genset.model_fields["dispatch"].description or "", default="best")
+    dispatch: Rule | Literal["best"] = key(Generator.model_fields["dispatch"].description or "", default="best")
 
     @model_validator(mode="after")
     def _gives_no_heat(self) -> Self:

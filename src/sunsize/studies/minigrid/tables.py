@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, flag, integer, number, study_table, text
+from sunsize.results.generator_columns import DISPATCH_RULE
 from sunsize.results.margin_columns import MORE_YEARS_SAVING, WEATHER_MARGIN
 from sunsize.results.tariff_columns import INCOMPLETE
 
@@ -44,7 +45,7 @@ _DESIGN = (
         _result(f"added_{size.name}", "What the second stage adds to it. NULL without one.", size.unit)
         for size in SIZES
     ),
-    text("dispatch", "`load_following` or `cycle_charging`. NULL without a generator.", optional=True),
+    DISPATCH_RULE,
     _result("reserve_soc", "The state of charge that is kept for the grid's outages.", SHARE),
     _money("capital_cost", "The price less rebates, of the first stage."),
     _money("net_present_cost", "NPC over `finance.years`, with any price on lost load."),

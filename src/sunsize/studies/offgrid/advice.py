@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.components.generator.step import doubts_about_generator, doubts_about_running
+from sunsize.components.generator.step import doubts_about_generator, doubts_about_light_load
 from sunsize.errors import serious
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Offgrid, Strategy
@@ -92,8 +92,8 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
         if settings.pv.max_units is not None and design.pv_units.max() == settings.pv.max_units * homes_served:
             yield f"The {strategy} design has as many PV units as `pv.max_units` allows. More may cost less."
     if settings.generator:
-        running = summary[["generator_kw", "generator_hours", "generator_kwh"]]
-        yield from doubts_about_running(f"The {strategy} design's generator", *running)
+        running = summary[["generator_hours", "generator_kw_hours", "generator_kwh"]]
+        yield from doubts_about_light_load(f"The {strategy} design's generator", settings.generator, *running)
     if strategy == "interconnected" and design.trading == NO_TRADING:
         yield "Trading saves nothing here and would leave a lender short, so the interconnected homes do not trade."
 

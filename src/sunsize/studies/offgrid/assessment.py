@@ -110,7 +110,9 @@ def assess(problem: Problem, recorded: Trials, strategy: Strategy, sizing: Sizin
 
 def cycles_per_year(problem: Problem, design: Design, recorded: Trials) -> float:
     """Of all its batteries together, as a mean over the recorded years."""
-    delivered_kwh = np.mean([problem.replay(design, year).by_system[:, accounts.DISCHARGED].sum() for year in recorded])
+    delivered_kwh = np.mean(
+        [replay(problem, design, year).by_system[:, accounts.DISCHARGED].sum() for year in recorded]
+    )
     settings, bank = problem.settings, problem.bank
     capacity_kwh = design.battery_units.sum() * settings.battery.module_kwh + settings.homes * bank.existing_kwh
     return bank.losses.cycles(float(delivered_kwh), capacity_kwh)
@@ -140,9 +142,9 @@ def _over_trials(problem: Problem, design: Design) -> tuple[pd.DataFrame, np.nda
             }
         )
         if generator := problem.settings.generator:
-            output_kwh, saved_kwh = operation.backup_kw.sum(axis=1) / years
+            output_kwh, saved_kwh, kw_hours = operation.backup_kw.sum(axis=1) / years
             rows[-1] |= {"generator_hours": operation.running_hours / years, "heating_saved_kwh": saved_kwh}
-            rows[-1] |= fuel_and_co2(generator, output_kwh)
+            rows[-1] |= fuel_and_co2(generator, output_kwh, kw_hours) | {"generator_kw_hours": kw_hours}
         lpsp.append(operation.outage_hours / problem.trials.hours)
         by_system += operation.by_system / years / problem.trials.count
     return pd.DataFrame(rows), np.array(lpsp), by_system
@@ -156,7 +158,9 @@ def _appraisal(
         design.battery_units,
         *([] if design.generator_units is None else [design.generator_units]),
     ]
-    flows = costs.cash_flows(units, wiring, kwh["pv_kwh"], kwh.get("generator_kwh", 0))
+    flows = costs.cash_flows(
+        units, wiring, kwh["pv_kwh"], kwh.get("generator_kwh", 0), kwh.get("generator_kw_hours", 0)
+    )
     (_, pv_kw, _), (_, battery_kw, battery_kwh), *generator = costs.sizes(*(counts.sum() for counts in units))
     sizes = {"pv_kw": pv_kw, "battery_kwh": battery_kwh, "generator_kw": generator[0][1] if generator else 0.0}
     sizes["battery_kw"] = None if battery_kwh and not battery_kw else battery_kw
@@ -170,6 +174,7 @@ def _design_columns(settings: Offgrid, design: Design, row: pd.Series) -> dict[s
         "battery_units": int(design.battery_units.sum()),
         **row[["pv_kw", "battery_kwh", "capital_cost"]],
         "generator_kw": row["generator_kw"] if settings.generator else np.nan,
+        "dispatch": design.dispatch if row["generator_kw"] else None,
         "capital_cost_per_home": row["capital_cost"] / settings.homes,
         "life_cycle_cost": row["net_present_cost"],
         "cost_per_kwh": row["lcoe"],
@@ -210,7 +215,7 @@ def _dispatch(problem: Problem, design: Design, recorded: Trials, year: int) -> 
         | (
             {}
             if design.generator_units is None
-            else dict(zip(("generator_kw", "heating_saved_kw"), operation.backup_kw, strict=True))
+            else dict(zip(("generator_kw", "heating_saved_kw"), operation.backup_kw, strict=False))
         )
     )
 

@@ -1,6 +1,6 @@
 """Backup generators in operation.
 
-A generator starts when the battery, and any neighbour, can give no more, and covers what is short up to its rating. It
+A generator starts when the battery, and any neighbour, can give no more. One that follows the load with no minimum
 never charges a battery. So the batteries run as they would without it, and one simulation serves every size.
 """
 
@@ -11,7 +11,8 @@ import numpy as np
 
 from sunsize.compiled import inlined, kernel
 from sunsize.components.battery.step import Losses, follow_surplus
-from sunsize.components.generator.step import dispatched_kw, heating_saved_kw, output_for_kw
+from sunsize.components.generator.step import Engine, dispatch_with_heat, engine_of, output_for_kw
+from sunsize.studies.offgrid.charging import HEATING_SAVED, OUTPUT, RUNNING, Plant
 from sunsize.studies.offgrid.operation import UNSERVED
 from sunsize.studies.offgrid.problem import Design, Operation, Problem
 from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
@@ -74,19 +75,14 @@ def tally_shortfalls(
 
 
 @kernel
-def _called_for_kw(short_kw: np.ndarray, heating_kw: np.ndarray, saved: float) -> np.ndarray:
-    output_kw = np.empty(len(short_kw))
+def _cover(short_kw: np.ndarray, plant: Plant) -> None:
     for hour in range(len(short_kw)):
-        output_kw[hour] = output_for_kw(short_kw[hour], heating_kw[hour], saved)
-    return output_kw
-
-
-@kernel
-def _output_kw(called_for_kw: np.ndarray, rated_kw: float) -> np.ndarray:
-    output_kw = np.empty(len(called_for_kw))
-    for hour in range(len(called_for_kw)):
-        output_kw[hour] = dispatched_kw(called_for_kw[hour], rated_kw, 0.0)
-    return output_kw
+        short = short_kw[hour]
+        running_kw, output_kw, relief_kw = dispatch_with_heat(
+            short, short, short, plant.heating_kw[hour], plant.rated_kw, plant.engine, False
+        )
+        plant.flows_kw[OUTPUT, hour], plant.flows_kw[RUNNING, hour] = output_kw, running_kw
+        plant.flows_kw[HEATING_SAVED, hour] = relief_kw - output_kw
 
 
 def replay(problem: Problem, design: Design, trial: Trial) -> Operation:
@@ -103,7 +99,9 @@ def replay(problem: Problem, design: Design, trial: Trial) -> Operation:
     for (profile, *units), count in zip(kinds, counts, strict=True):
         pv_units, battery_units, generator_units = np.array(units)[:, None]
         one = _with_one_plant(
-            problem, Design(pv_units, battery_units, generator_units=generator_units), trial.of_profile(profile)
+            problem,
+            replace(design, pv_units=pv_units, battery_units=battery_units, generator_units=generator_units),
+            trial.of_profile(profile),
         )
         outages.append(one.outage_hours[0])
         by_system.append(one.by_system[0])
@@ -119,18 +117,22 @@ def _with_one_plant(problem: Problem, design: Design, trial: Trial) -> Operation
     """An hour in which the plant falls short counts against every home that it serves."""
     generator = problem.settings.generator
     assert generator and design.generator_units is not None
-    operation = problem.replay(design, trial)
-    short_kw, heating_kw = operation.by_hour[:, UNSERVED].copy(), trial.pooled().heating_of(0)
-    called_for_kw = _called_for_kw(short_kw, heating_kw, generator.heating_saved_per_kwh)
-    output_kw = _output_kw(called_for_kw, float(design.generator_units.sum() * generator.module_kw))
-    saved_kw = heating_saved_kw(output_kw, heating_kw, generator.heating_saved_per_kwh)
-    outage = called_for_kw - output_kw > NEGLIGIBLE_KWH
-    operation.by_hour[:, UNSERVED] = np.maximum(short_kw - output_kw - saved_kw, 0) * outage
-    if short_kw.any():
-        operation.by_system[:, UNSERVED] *= operation.by_hour[:, UNSERVED].sum() / short_kw.sum()
-    return replace(
-        operation,
-        outage_hours=np.minimum(operation.outage_hours, outage.sum()),
-        backup_kw=np.stack([output_kw, saved_kw]),
-        running_hours=int(np.count_nonzero(output_kw)),
-    )
+    engine = engine_of(generator, design.dispatch, generator.module_kw)
+    plant = plant_of(int(design.generator_units.sum()), engine, trial)
+    if generator.charges_battery(design.dispatch):
+        operation = problem.replay(design, trial, plant)
+    else:
+        operation = problem.replay(design, trial)
+        short_kw = operation.by_hour[:, UNSERVED].copy()
+        _cover(short_kw, plant)
+        left_kw = short_kw - plant.flows_kw[OUTPUT] - plant.flows_kw[HEATING_SAVED]
+        outage = left_kw > NEGLIGIBLE_KWH
+        operation.by_hour[:, UNSERVED] = left_kw * outage
+        if short_kw.any():
+            operation.by_system[:, UNSERVED] *= operation.by_hour[:, UNSERVED].sum() / short_kw.sum()
+        operation = replace(operation, outage_hours=np.minimum(operation.outage_hours, outage.sum()))
+    return replace(operation, backup_kw=plant.flows_kw, running_hours=int(np.count_nonzero(plant.flows_kw[RUNNING])))
+
+
+def plant_of(units: int, engine: Engine, trial: Trial) -> Plant:
+    return Plant(units * engine.unit_kw, engine, trial.pooled().heating_of(0), np.zeros((3, len(trial.pv_per_kw))))

@@ -2,7 +2,7 @@
 
 Each pair of PV unit and battery unit counts takes the fewest generator units that meet the target. The pairs are
 searched on ever finer grids, from the best design without a generator, which is kept unless one with a generator costs
-less.
+less. A generator that charges the battery is then searched for near that answer, with its units as a third count.
 """
 
 import math
@@ -13,8 +13,11 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.offgrid.backup import HOURS, KWH, tally_shortfalls, tally_standalone
+from sunsize.components.generator.settings import Rule
+from sunsize.components.generator.step import Engine, engine_of
+from sunsize.studies.offgrid.backup import HOURS, KWH, plant_of, tally_shortfalls, tally_standalone
 from sunsize.studies.offgrid.battery_search import share_out
+from sunsize.studies.offgrid.charging import OUTPUT, RUNNING, run_standalone
 from sunsize.studies.offgrid.grid_walk import GridWalk, Point
 from sunsize.studies.offgrid.operation import UNSERVED
 from sunsize.studies.offgrid.problem import Design, Problem, Sizing
@@ -25,6 +28,8 @@ from sunsize.studies.offgrid.trials import Trial
 
 # Given the kW that a generator unit counts for, it fills a tally for each system that it returns.
 Tallier = Callable[[Trial, list[Point], float, np.ndarray], np.ndarray]
+# Its outage hours, output and kW-hours, by [system, point].
+Runner = Callable[[Trial, list[Point], Engine], np.ndarray]
 
 _COLUMNS = ["pv_units", "battery_units", "generator_units", "cost"]
 _STANDALONE_RADIUS, _TRADED_RADIUS = 3, 1  # 49 designs fill the lanes; traded ones run one at a time
@@ -51,7 +56,7 @@ class _Search:
     ) -> None:
         """`owners` each buy their share of the panels and batteries of a system."""
         assert problem.settings.generator
-        self._owners = owners
+        self._owners, self._generator = owners, problem.settings.generator
         self.problem, self.walk, self._systems, self._tallier = problem, walk, systems, tallier
         self._set_kw = problem.settings.generator.module_kw
         fewest, most = problem.settings.generator.unit_range
@@ -76,26 +81,68 @@ class _Search:
         self._tally_sum += tally
 
     def end_round(self) -> None:
+        needed = np.maximum(self.problem.at_confidence(np.array(self._needed)), self._fewest)
+        rated_kw = np.arange(self._most + 2) * self._set_kw
+        flat_out = _hours_above(self._tally_sum) * rated_kw
+        by_units = np.cumsum([self._tally_sum[..., KWH], self._tally_sum[..., HOURS] * rated_kw], axis=-1) + flat_out
+        self._note(needed, needed <= self._most, np.take_along_axis(by_units, needed[None, ..., None], axis=-1)[..., 0])
+
+    def _note(self, units: np.ndarray, is_enough: np.ndarray, use: np.ndarray) -> None:
+        """By [system, point]. `use` is the output and the kW-hours of all trials."""
         problem, costs = self.problem, self.problem.costs
-        needed = np.maximum(problem.at_confidence(np.array(self._needed)), self._fewest)
-        flat_out_kwh = _hours_above(self._tally_sum) * np.arange(self._most + 2) * self._set_kw
-        kwh_by_generator_units = self._tally_sum[..., KWH].cumsum(axis=-1) + flat_out_kwh
-        kwh = np.take_along_axis(kwh_by_generator_units, needed[..., None], axis=-1)[..., 0]
-        pv_units, battery_units = np.array(self._points).T
-        yearly_kwh = kwh / problem.trials.count / problem.settings.years
-        cost = costs.present_cost(pv_units, battery_units, systems=self._owners) + costs.present_cost(
-            0, 0, needed, generator_kwh=yearly_kwh
-        )
-        cost = np.where(needed <= self._most, cost, np.inf)
-        self._tried.extend(np.stack(np.broadcast_arrays(pv_units, battery_units, needed, cost), axis=-1).swapaxes(0, 1))
+        pv_units, battery_units = np.array(self._points).T[:2]
+        cost = costs.present_cost(pv_units, battery_units, systems=self._owners)
+        cost = cost + costs.generator_cost(units, *use / problem.trials.count / problem.settings.years)
+        cost = np.where(is_enough, cost, np.inf)
+        self._tried.extend(np.stack(np.broadcast_arrays(pv_units, battery_units, units, cost), axis=-1).swapaxes(0, 1))
         # Priced with at least one unit, so that the walk does not settle at the edge where none is needed.
         self.walk.costs.update(
-            zip(self._points, (cost + (needed == 0) * costs.present_cost(0, 0, 1)).mean(axis=0), strict=True)
+            zip(self._points, (cost + (units == 0) * costs.present_cost(0, 0, 1)).mean(axis=0), strict=True)
         )
+
+    def best_units(self) -> Point:
+        """The most that any of its systems takes, once it has run."""
+        tried = self.tried()
+        return tuple(tried[tried[..., -1].argmin(axis=0), np.arange(self._systems), :-1].max(axis=0).astype(int))
+
+    def under(self, rule: Rule, runner: Runner, near: Point, steps_in_start: int) -> "_Search":
+        """This search, or if the rule charges the battery a new one."""
+        if not self._generator.charges_battery(rule):
+            return self
+        ranges = (*self.walk.ranges, (min(max(self._fewest, 1), self._most), self._most))
+        start = tuple(min(max(int(count), low), high) for count, (low, high) in zip(near, ranges, strict=True))
+        walk = GridWalk(
+            start, tuple(math.ceil(count / steps_in_start) for count in start), ranges, 1, equipment_cost=None
+        )
+        return _ChargingSearch(self, walk, rule, runner)
 
     def tried(self) -> np.ndarray:
         """By [design, system, _COLUMNS], in the order of PV units and battery units."""
         return np.array(sorted(self._tried, key=lambda design: tuple(design[0, :2])))
+
+
+class _ChargingSearch(_Search):
+    def __init__(self, before: _Search, walk: GridWalk, rule: Rule, runner: Runner) -> None:
+        self.__dict__ |= before.__dict__ | {"walk": walk, "_tried": []}
+        self._engine, self._runner = engine_of(self._generator, rule, self._set_kw), runner
+
+    def begin_round(self) -> bool:
+        self._points = self.walk.next_points()
+        self._runs: list[np.ndarray] = []
+        return bool(self._points)
+
+    def add(self, trial: Trial, unraised: Trial | None) -> None:
+        credited = self._engine._replace(unit_kw=float(self._set_kw * self.problem.margin.firm_credit))
+        run = self._runner(trial, self._points, credited)
+        if unraised is not None:
+            run[1:] = self._runner(unraised, self._points, self._engine)[1:]
+        self._runs.append(run)
+
+    def end_round(self) -> None:
+        runs = np.array(self._runs)
+        is_enough = self.problem.at_confidence(runs[:, 0]) <= self.problem.allowed_hours
+        units = np.broadcast_to([point[2] for point in self._points], is_enough.shape)
+        self._note(units, is_enough, runs[:, 1:].sum(axis=0))
 
 
 def _hours_above(tally: np.ndarray) -> np.ndarray:
@@ -140,7 +187,27 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
             _Search(problem, homes_served, len(systems), walk, partial(_tally_alone, problem, homes_served, systems))
         )
     _run(problem, searches, pooled=central)
+    assert settings.generator
+    answers = []
+    for rule in settings.generator.rules:
+        runners = (partial(_run_alone, problem, homes_served, systems) for systems in groups)
+        own = [
+            search.under(rule, runner, search.best_units(), 3) for search, runner in zip(searches, runners, strict=True)
+        ]
+        _run(problem, [search for search in own if search not in searches], pooled=central)
+        answers.append(_cheapest(problem, without, groups, own, rule, central=central))
+    return min(answers, key=lambda answer: answer[1])
 
+
+def _cheapest(
+    problem: Problem,
+    without: Design | None,
+    groups: list[np.ndarray],
+    searches: list[_Search],
+    rule: Rule,
+    *,
+    central: bool,
+) -> tuple[Sizing, float]:
     best = np.empty((sum(map(len, groups)), len(_COLUMNS)))
     for systems, search in zip(groups, searches, strict=True):
         tried = search.tried()
@@ -152,7 +219,7 @@ def _standalone(problem: Problem, without: Design | None, *, central: bool) -> t
     pv_units, battery_units, generator_units = best[:, :-1].astype(np.int64).T
     cost = float(best[:, -1].sum())
     design = (
-        Design(pv_units, battery_units, central=central, generator_units=generator_units)
+        Design(pv_units, battery_units, central=central, generator_units=generator_units, dispatch=rule)
         if math.isfinite(cost)
         else None
     )
@@ -186,6 +253,18 @@ def _tally_alone(
     return tallies[profile_of_system]
 
 
+def _run_alone(
+    problem: Problem, homes_served: int, systems: np.ndarray, trial: Trial, points: list[Point], engine: Engine
+) -> np.ndarray:
+    settings, (pv_units, battery_units, generator_units) = problem.settings, np.array(points, dtype=float).T
+    battery = problem.storage(homes_served).sizes(battery_units)
+    sizes = np.array([pv_units * settings.pv.module_kw, *battery, generator_units * engine.unit_kw])
+    rules = (settings.battery.starting_soc, problem.losses, engine)
+    profiles, profile_of_system = np.unique(trial.profile_of_home[systems], return_inverse=True)
+    runs = [run_standalone(trial.pv_per_kw, trial.loads_kw[p], trial.heating_of(p), sizes, *rules) for p in profiles]
+    return np.stack(runs, axis=1)[:, profile_of_system]
+
+
 def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, Sizing], alone_cost: float) -> Sizing:
     """Trading homes share one plant. The totals start as the central system's, and are shared out as if isolated."""
     settings, alone = problem.settings, others["isolated"].design
@@ -213,6 +292,14 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
             tally_shortfalls(short_kw, *rules, tally, position)
         return tally[None]
 
+    def run_together(trial: Trial, points: list[Point], engine: Engine) -> np.ndarray:
+        runs = []
+        for pv_units, battery_units, generator_units in points:
+            plant = plant_of(generator_units, engine, trial)
+            outage_hours = problem.replay(designs(pv_units, battery_units), trial, plant).outage_hours.max()
+            runs.append([outage_hours, *plant.flows_kw[[OUTPUT, RUNNING]].sum(axis=1)])
+        return np.transpose(runs)[:, None]
+
     designs = cache(shared_out)
     options: list[tuple[float, Design | None]] = []
     if without is not None and _may_go_without(problem):
@@ -225,15 +312,14 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
         ranges = ((pv_unit_range[0] * homes, pv_unit_range[1] * homes), problem.battery_unit_range(homes))
         walk = GridWalk(start, (start[0] // 16, start[1] // 16), ranges, _TRADED_RADIUS, equipment_cost=None)
         search = _Search(problem, homes, 1, walk, tally_together, owners=homes)
+        assert first.generator_units is not None
+        near = (*start, int(first.generator_units.sum()))
+        search = search.under(first.dispatch, run_together, near, 16)  # the rule that was cheaper for that design
         _run(problem, [search])
         tried = search.tried()
         pv_units, battery_units, generator_units, cost = tried[tried[:, 0, -1].argmin(), 0]
-        options.append(
-            (
-                cost,
-                replace(designs(int(pv_units), int(battery_units)), generator_units=np.array([int(generator_units)])),
-            )
-        )
+        shared, units = designs(int(pv_units), int(battery_units)), np.array([int(generator_units)])
+        options.append((cost, replace(shared, generator_units=units, dispatch=first.dispatch)))
     cost, design = min([*options, (alone_cost, alone)], key=lambda option: option[0])
     return _sizing(problem, design if math.isfinite(cost) else None, tried)
 

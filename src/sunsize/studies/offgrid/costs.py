@@ -9,7 +9,7 @@ import numpy as np
 from sunsize.components.ageing import ageing_of
 from sunsize.components.costs import CostFactors, asset_of, capital_cost, cost_factors, incentive_values
 from sunsize.components.equipment import Equipment
-from sunsize.components.generator.costs import fuel_cost, running_cost
+from sunsize.components.generator.costs import GeneratorCosts
 from sunsize.economics.assets import Asset
 from sunsize.economics.cash_flows import CashFlows, cash_flows
 from sunsize.studies.offgrid.settings import Offgrid
@@ -27,12 +27,20 @@ class Costs:
         self._equipment: list[Equipment] = list(settings.equipment().values())
         self._lives = [None, settings.battery.life_at(cycles_per_year), None]
 
-    def present_cost(self, *units: Units, generator_kwh: Any = 0.0, systems: int = 1) -> Any:
+    def present_cost(self, *units: Units, systems: int = 1) -> Any:
         """What a search minimises, after incentives, tax and financing. `systems` share the units evenly."""
-        cost = generator_kwh * self._per_generator_kwh
+        cost = 0.0
         for factors, (equipment, kw, kwh) in zip(self._factors, self.sizes(*units), strict=False):
             cost = cost + systems * factors.present_cost(equipment, kw / systems, kwh / systems)
         return np.round(cost, 6)  # so that equal costs tie
+
+    def generator_cost(self, units: Units, yearly_kwh: Any, kw_hours: Any) -> Any:
+        """The same for one plant that runs. The panels earn no production incentive on what it makes."""
+        if self._capital_only:
+            return self.present_cost(0, 0, units)
+        assert self.settings.generator
+        cost = self._generator.present_cost(units * self.settings.generator.module_kw, yearly_kwh, kw_hours)
+        return np.round(cost + yearly_kwh * self.pv_incentive(1), 6)
 
     def capital_cost(self, *units: Units, systems: int = 1) -> Any:
         return sum(systems * capital_cost(item, kw / systems, kwh / systems) for item, kw, kwh in self.sizes(*units))
@@ -41,24 +49,23 @@ class Costs:
         for equipment, count in zip(self._equipment, units, strict=False):
             yield equipment, count * equipment.module_kw, count * equipment.module_kwh
 
-    def cash_flows(self, units: list[np.ndarray], wiring: float, pv_kwh: float, generator_kwh: float) -> CashFlows:
-        """`units` are by system, and the energy is that of all systems."""
+    def cash_flows(
+        self, units: list[np.ndarray], wiring: float, pv_kwh: float, generator_kwh: float, kw_hours: float = 0.0
+    ) -> CashFlows:
+        """`units` are by system, and the energy and the running are those of all systems, shared by size."""
         settings, assets = self.settings, [Asset(wiring)]
-        for equipment, life_years, counts, kwh in zip(
-            self._equipment, self._lives, units, (pv_kwh, 0, generator_kwh), strict=False
-        ):
+        for equipment, life_years, counts in zip(self._equipment, self._lives, units, strict=False):
             for count, systems in zip(*np.unique(counts[counts > 0], return_counts=True), strict=True):
-                output_kwh = kwh * count / counts.sum() * self.share_of_worst_year
-                asset = asset_of(
-                    equipment, count * equipment.module_kw, count * equipment.module_kwh, output_kwh, life_years
-                )
+                kw, kwh, share = count * equipment.module_kw, count * equipment.module_kwh, count / counts.sum()
+                if equipment is settings.generator:
+                    asset = self._generator.asset(kw, generator_kwh * share, kw_hours * share)
+                else:
+                    output_kwh = (equipment is settings.pv) * pv_kwh * share * self.share_of_worst_year
+                    asset = asset_of(equipment, kw, kwh, output_kwh, life_years)
                 assets.append(asset.times(systems))
         if settings.generator is None:
             return cash_flows(assets, settings.finance)
-        generator, output_kwh = settings.generator, generator_kwh * self.share_of_worst_year
-        return cash_flows(
-            assets, settings.finance, fuel=-fuel_cost(generator, generator.fuel_price, settings.finance, output_kwh)
-        )
+        return cash_flows(assets, settings.finance, fuel=-self._generator.fuel_cost(generator_kwh, kw_hours))
 
     def pv_incentive(self, yearly_kwh: float) -> float:
         """Its present value."""
@@ -72,11 +79,6 @@ class Costs:
         ]
 
     @cached_property
-    def _per_generator_kwh(self) -> float:
-        """A kWh from the generator is also one on which the panels earn no production incentive."""
-        settings, shares = self.settings, self.share_of_worst_year
-        if settings.generator is None or self._capital_only:
-            return 0.0
-        return running_cost(
-            settings.generator, settings.generator.fuel_price, settings.finance, shares
-        ) + self.pv_incentive(1)
+    def _generator(self) -> GeneratorCosts:
+        assert self.settings.generator
+        return GeneratorCosts(self.settings.generator, self.settings.finance, self.share_of_worst_year)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-Point = tuple[int, int]
+Point = tuple[int, ...]  # counts of PV and battery units, and in a local search perhaps of generator units
 EquipmentCost = Callable[[Any, Any], Any]  # of counts of PV and battery units, which may be arrays
 
 _MOST_COUNTS = 128  # on each axis of the points that are bounded; a longer one is thinned
@@ -25,22 +25,22 @@ class GridWalk:
     """Ask for `next_points`, put their costs in `costs`, and go on until there are none."""
 
     def __init__(
-        self, start: Point, steps: Point, ranges: tuple[Point, Point], radius: int, equipment_cost: EquipmentCost | None
+        self, start: Point, steps: Point, ranges: tuple[Point, ...], radius: int, equipment_cost: EquipmentCost | None
     ) -> None:
         """Without the `equipment_cost` of a point there are no bounds, and the search is local."""
         self.costs: dict[Point, float] = {}
-        self._start, self._steps, self._ranges, self._radius = start, [max(step, 1) for step in steps], ranges, radius
+        self._start, self._steps, self.ranges, self._radius = start, [max(step, 1) for step in steps], ranges, radius
         self._equipment_cost, self._rounds_left = equipment_cost, _MOST_ROUNDS
 
     def next_points(self) -> list[Point]:
         while True:
             cost, best = min(((cost, point) for point, cost in self.costs.items()), default=(math.inf, self._start))
             centre = best if math.isfinite(cost) else self._start
-            pv_units, battery_units = map(self._axis, centre, self._steps, self._ranges)
-            if points := [point for point in itertools.product(pv_units, battery_units) if point not in self.costs]:
+            axes = list(map(self._axis, centre, self._steps, self.ranges))
+            if points := [point for point in itertools.product(*axes) if point not in self.costs]:
                 return points
             if math.isinf(cost):
-                if (pv_units[-1], battery_units[-1]) == tuple(high for _, high in self._ranges):
+                if [axis[-1] for axis in axes] == [high for _, high in self.ranges]:
                     return []
                 self._steps = [step * 4 for step in self._steps]  # nothing is enough yet: look further out
             elif max(self._steps) > 1:
@@ -61,7 +61,7 @@ class GridWalk:
         self._rounds_left -= 1
         pv_units, battery_units = (
             np.unique(np.linspace(low, max(min(high, least_cost // price), low), _MOST_COUNTS).round().astype(int))
-            for (low, high), price in zip(self._ranges, prices, strict=True)
+            for (low, high), price in zip(self.ranges, prices, strict=True)
         )
         tried, costs = np.array(list(self.costs)), np.array(list(self.costs.values()))
         below = (
@@ -72,7 +72,7 @@ class GridWalk:
         np.maximum.at(generator_cost, tuple(below), costs - cost_of(*tried.T))
         at_least = np.maximum.accumulate(np.maximum.accumulate(generator_cost[::-1, ::-1]), axis=1)[::-1, ::-1]
         rows, columns = np.nonzero(at_least + cost_of(pv_units[:, None], battery_units) < least_cost)
-        points = [
+        points: list[Point] = [
             point
             for point in zip(pv_units[rows].tolist(), battery_units[columns].tolist(), strict=True)
             if point not in self.costs

@@ -4,6 +4,7 @@ import numpy as np
 
 from sunsize.compiled import kernel
 from sunsize.components.battery.step import Losses, flow_limits, stored_after
+from sunsize.studies.offgrid.charging import Plant, run_plant
 from sunsize.studies.offgrid.single_battery import NEGLIGIBLE_KWH
 from sunsize.studies.offgrid.trading import ALL_OR_NOTHING, POOLED, trade_all_or_nothing, trade_pooled
 
@@ -23,6 +24,7 @@ def operate(
     initial_soc: float,
     losses: Losses,
     trading: int,
+    plant: Plant,
     next_risk: np.ndarray,
     give_up_hours: int,
     by_home: np.ndarray,
@@ -52,7 +54,9 @@ def operate(
             spare += max(left + deliver, 0.0)
 
         can_sell, can_buy = curtailment > 0 and room > 0, shortfall > 0 and spare > 0
-        if trading == POOLED and (can_sell or can_buy):
+        if plant.rated_kw and run_plant(plant, hour, (stored_kwh, capacity_kwh, can_deliver, can_take), own, surplus):
+            pass  # it has settled the trades too
+        elif trading == POOLED and (can_sell or can_buy):
             trade_pooled(surplus, can_deliver, can_take, curtailment, shortfall, room, spare)
         elif trading == ALL_OR_NOTHING:
             for direction in (1.0, -1.0):

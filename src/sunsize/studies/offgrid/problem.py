@@ -9,6 +9,8 @@ import pandas as pd
 
 from sunsize.components.battery.bank import Bank, bank_of
 from sunsize.components.battery.step import NO_POWER_LIMIT_KW, Losses, losses_of
+from sunsize.components.generator.settings import Rule
+from sunsize.studies.offgrid.charging import NO_PLANT, Plant
 from sunsize.studies.offgrid.costs import Costs
 from sunsize.studies.offgrid.operation import ACCOUNTS, next_risk_hours, operate
 from sunsize.studies.offgrid.settings import Offgrid
@@ -31,6 +33,7 @@ class Design:
     trading: int = NO_TRADING
     central: bool = False
     generator_units: np.ndarray | None = None  # of a generator, if one is on offer; homes that trade share one plant
+    dispatch: Rule = "load_following"
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Operation:
     outage_hours: np.ndarray  # by system
     by_system: np.ndarray  # by [system, account]
     by_hour: np.ndarray  # by [hour, account]
-    backup_kw: np.ndarray = field(default_factory=lambda: np.zeros((2, 0)))  # by [output or heating saved, hour]
+    backup_kw: np.ndarray = field(default_factory=lambda: np.zeros((3, 0)))  # as `Plant.flows_kw`
     running_hours: float = 0  # of the mean generator
 
 
@@ -130,7 +133,7 @@ class Problem:
 
     def outage_hours(self, design: Design, trial: Trial, next_risk: np.ndarray) -> np.ndarray:
         """By home. Counting stops once every home has missed the target."""
-        return self._operate(design, trial, next_risk, self.allowed_hours, _NO_ACCOUNTS, _NO_ACCOUNTS)
+        return self._operate(design, trial, NO_PLANT, next_risk, self.allowed_hours, _NO_ACCOUNTS, _NO_ACCOUNTS)
 
     def next_risk(self, design: Design, trial: Trial) -> np.ndarray:
         """The hours that `outage_hours` may skip for this design, and for any with the same PV units and more battery
@@ -140,16 +143,22 @@ class Problem:
             return _NO_HOURS
         return next_risk_hours(*self._arrays(design, trial), self.losses)
 
-    def replay(self, design: Design, trial: Trial) -> Operation:
+    def replay(self, design: Design, trial: Trial, plant: Plant = NO_PLANT) -> Operation:
         """Every hour, with its accounts."""
         hours = len(trial.pv_per_kw)
         by_system, by_hour = np.zeros((len(design.pv_units), ACCOUNTS)), np.zeros((hours, ACCOUNTS))
-        return Operation(self._operate(design, trial, _NO_HOURS, hours, by_system, by_hour), by_system, by_hour)
+        return Operation(self._operate(design, trial, plant, _NO_HOURS, hours, by_system, by_hour), by_system, by_hour)
 
     def _operate(
-        self, design: Design, trial: Trial, next_risk: np.ndarray, give_up_hours: int, *accounts: np.ndarray
+        self,
+        design: Design,
+        trial: Trial,
+        plant: Plant,
+        next_risk: np.ndarray,
+        give_up_hours: int,
+        *accounts: np.ndarray,
     ) -> np.ndarray:
-        rules = (self.settings.battery.starting_soc, self.losses, design.trading)
+        rules = (self.settings.battery.starting_soc, self.losses, design.trading, plant)
         return operate(*self._arrays(design, trial), *rules, next_risk, give_up_hours, *accounts)
 
     def _arrays(

@@ -106,6 +106,7 @@ class Offgrid(TrialSettings, PricedScenario):
         if self.generator:
             seconds += 0.03 + 0.012 * min(self.homes, 25 * len(set(self.load_of_home)))
             seconds += 0.003 * self.homes * ("interconnected" in self.strategies)
+            seconds *= 1 + 2 * sum(map(self.generator.charges_battery, self.generator.rules))
         return 0.02 + trials * self.years * seconds * (2.5 if self.margin_asked else 1)
 
     def rough_megabytes(self) -> int:

@@ -2,7 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, flag, integer, number, study_table, text
-from sunsize.results.generator_columns import GENERATOR_FLOWS, GENERATOR_KW, GENERATOR_USE
+from sunsize.results.generator_columns import DISPATCH_RULE, GENERATOR_FLOWS, GENERATOR_KW, GENERATOR_USE
 from sunsize.results.margin_columns import MORE_YEARS_SAVING, WEATHER_MARGIN
 
 
@@ -43,6 +43,7 @@ SUMMARY = study_table(
     _PV,
     _BATTERY,
     GENERATOR_KW,
+    DISPATCH_RULE,
     integer("pv_units", "PV units, all homes together.", optional=True),
     integer("battery_units", "Battery units, all homes together.", optional=True),
     _result("capital_cost", "Panels, batteries, generators and wiring less rebates, all homes together.", MONEY),
