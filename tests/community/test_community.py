@@ -157,6 +157,18 @@ def test_cycle_charging_runs_fewer_hours_and_is_chosen_where_idling_burns_fuel()
     assert best["fuel_litres"] < following["fuel_litres"]
 
 
+def test_wind_carries_more_homes_with_less_battery_by_hand(tmp_path):
+    wind = {"model": "file", "path": str(write_series(tmp_path / "wind.csv", 0.25, "wind_kw")), "kw": 8}
+    wind |= {"cost_per_kw": 1000, "production_incentive": {"price": 0.1}}
+    keys = {"battery": {"round_trip_efficiency": 1}, "finance": {"discount_rate": 0, "years": 1}, "homes": 7}
+    tables = from_series(tmp_path, BY_DAY, 1.0, {"kw": 10}, wind=wind, **keys)
+    assert tables["community"][["max_homes", "battery_kwh"]].iloc[0].tolist() == pytest.approx([7, 12 * (7 - 2)])
+    design, sizes = tables["designs"].iloc[0], tables["community_sizes"]
+    assert design[["wind_kw", "net_present_cost"]].tolist() == pytest.approx([8, 8000 - 0.1 * 2 * 8760])
+    assert 7 * sizes["life_cycle_cost_per_home"].iloc[-1] == pytest.approx(design["net_present_cost"])
+    assert tables["community_dispatch"][["pv_kw", "wind_kw"]].mean().tolist() == pytest.approx([5, 2])
+
+
 def test_a_weather_margin_by_hand_enlarges_the_battery_and_not_the_fuel(tmp_path):
     keys = {"battery": {"round_trip_efficiency": 1, "cost_per_kwh": 100}, "generator": {"kw": 1}, "homes": 4}
     tables = from_series(tmp_path, BY_DAY, 1.0, {"kw": 9.5}, weather_margin=0.25, **keys)

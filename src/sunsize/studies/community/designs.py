@@ -46,9 +46,13 @@ def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh
     rows["weather_margin"] = np.round(sizing.weather_margin(homes, generator_kw).demand, 3)
     capital = capital_cost(pv, pv.rated_kw) + capital_cost(battery, 0.0, battery_kwh)
     cost, battery_factors = cost_factors(pv, finance).present_cost(pv, pv.rated_kw), cost_factors(battery, finance)
-    if generator or pv.production_incentive or battery.replace_after_cycles:
+    if generator or pv.production_incentive or settings.wind or battery.replace_after_cycles:
         use = sizing.yearly_use(homes, generator_kw, least_kwh)
         cost -= use["new_pv_used_kwh"].to_numpy() * (incentive_values(pv, finance) @ shares)
+    if wind := settings.wind:
+        capital += capital_cost(wind, wind.kw)
+        cost += cost_factors(wind, finance).present_cost(wind, wind.kw)
+        cost -= use["wind_used_kwh"].to_numpy() * (incentive_values(wind, finance) @ shares)
     if battery.replace_after_cycles:
         lives = map(battery.life_at, map(sizing.cycles_per_year, use["delivered_kwh"], battery_kwh))
         battery_factors = CostFactors(*np.reshape([cost_factors(battery, finance, life) for life in lives], (-1, 3)).T)
@@ -73,6 +77,8 @@ def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) 
         asset_of(settings.pv, settings.pv.rated_kw, output_kwh=use["new_pv_used_kwh"] * shares),
         asset_of(settings.battery, kwh=battery_kwh, life_years=life_years),
     ]
+    if settings.wind:
+        assets.append(asset_of(settings.wind, settings.wind.kw, output_kwh=use["wind_used_kwh"] * shares))
     fuel = np.zeros(len(shares))
     if generator := settings.generator:
         running = (use["generator_kwh"], use["generator_kw_hours"])
@@ -80,6 +86,7 @@ def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) 
         fuel -= sizing.generator_costs.fuel_cost(*running)
     sizes = {
         "pv_kw": settings.pv.rated_kw,
+        "wind_kw": settings.wind_kw,
         "battery_kwh": battery_kwh,
         "battery_kw": None,
         "generator_kw": settings.generator_kw,

@@ -36,10 +36,20 @@ class Period:
     heating_kw: np.ndarray  # the part of `home_kw` that a generator's heat can displace
     hours_per_year: np.ndarray  # how many hours of a mean year each stands for
     repeats: bool  # if not, it is walked once by the paper's rules
+    wind_kw: np.ndarray | float = 0.0
+
+    @property
+    def other_kw(self) -> np.ndarray:
+        """The supply beside the new array."""
+        return self.existing_pv_kw + self.wind_kw
 
 
 def hourly_record(
-    settings: Community, pv: pd.Series, load: Load, existing_pv_kw: pd.Series | None = None
+    settings: Community,
+    pv: pd.Series,
+    load: Load,
+    existing_pv_kw: pd.Series | None = None,
+    wind_kw: pd.Series | None = None,
 ) -> pd.DataFrame:
     """The load's columns and `pv_per_kw` over whole years: the load's, unless that would leave out weather years."""
     columns = load.table.assign(heating_kw=electric_heating_kw(load))
@@ -49,6 +59,7 @@ def hourly_record(
     record = laid_on(at_step(columns, HOUR), times, f'Load "{settings.load}"')
     source = settings.pv.path or f'The weather of site "{settings.site}"'
     existing_kw = 0.0 if existing_pv_kw is None else laid_on(existing_pv_kw, times, "The output of `existing.pv`")
+    record["wind_kw"] = 0.0 if wind_kw is None else laid_on(wind_kw, times, "The output of `wind`")
     return record.assign(pv_per_kw=laid_on(pv, times, source), existing_pv_kw=existing_kw)
 
 
@@ -95,4 +106,12 @@ def _with_margins(settings: Community, rows: pd.DataFrame, hours_per_year: np.nd
     supply, demand = 1 - settings.margins.supply, (1 + settings.margins.demand) * worst.load_share
     pv, existing, home, heating = rows[["pv_per_kw", "existing_pv_kw", "load_kw", "heating_kw"]].to_numpy(float).T
     supplies = (pv * (supply * worst.pv_share), existing * supply)
-    return Period(rows.index, *supplies, home * demand, heating * demand, hours_per_year, repeats)
+    return Period(
+        rows.index,
+        *supplies,
+        home * demand,
+        heating * demand,
+        hours_per_year,
+        repeats,
+        rows["wind_kw"].to_numpy(float) * supply,
+    )

@@ -41,6 +41,8 @@ def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame
     """The design to build comes first, and then the limits of the array."""
     parameters, cheapest = results.parameters, summary["cheapest_homes"]
     panels, generator = f"{amount(summary['pv_kw'])} kW of panels", parameters["generator"]
+    if wind := parameters.get("wind"):
+        panels += f" and {amount(wind['kw'])} kW of wind"
     row = sizes.loc[parameters["homes"] or (summary["detailed_homes"] if pd.isna(cheapest) else cheapest)]
     battery = f"{amount(row['battery_kwh'])} kWh of battery"
     needs = f"{panels} carry {_homes(row['homes'])} with {battery}"
@@ -58,9 +60,12 @@ def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame
     if pd.notna(cheapest) and cheapest != row["homes"]:
         yield f"The cheapest size is {_homes(cheapest)}, at {amount(summary[f'cheapest_{_COST}'])} each."
     yield (
-        f"The panels cover the yearly demand of {_homes(summary['max_homes_by_annual_balance'])}, and with a battery "
+        f"The panels{' and turbines' * bool(wind)} cover the yearly demand of "
+        f"{_homes(summary['max_homes_by_annual_balance'])}, and with a battery "
         f"alone carry at most {amount(summary['max_homes_without_generator'])}."
     )
+    if wind and wind["model"] != "file":
+        yield "The wind is the weather file's, not measured at the site."
     if pd.notna(summary["knee_homes"]):
         opening = "With the generator, the" if generator and generator["kw"] else "The"
         yield f"{opening} battery grows steeply past {_homes(summary['knee_homes'])}."

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sunsize.components.costs import rebate_warnings
 from sunsize.components.generator.step import doubts_about_generator, doubts_about_light_load
+from sunsize.components.wind.output import doubts_about_size
 from sunsize.errors import UserError
 from sunsize.studies.community.designs import appraisal, by_generator, by_homes
 from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, variability_of, whole_record
@@ -17,7 +18,8 @@ from sunsize.studies.community.sizing import Sizing, knee_homes
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
 from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.timeline.calendar import whole_years
+from sunsize.studies.wind import wind_per_kw
+from sunsize.timeline.calendar import laid_on, whole_years
 from sunsize.timeline.weather_margin import doubts_about_margin, saved_by_many_years
 
 _END_USES = (
@@ -30,10 +32,17 @@ _COST = "life_cycle_cost_per_home"
 def run(settings: Community, inputs: Inputs) -> Outcome:
     weather, load = inputs.weather(settings.site), inputs.load(settings.load)
     pv = inputs.pv(settings.pv.array())
-    record = hourly_record(settings, pv, load, existing_pv_kw(settings, inputs))
+    wind_kw, output_kw = None, pv
+    wind_warnings: list[str] = []
+    if settings.wind:
+        per_kw, wind_warnings = wind_per_kw(settings.wind, weather)
+        wind_kw = per_kw * settings.wind.kw
+        output_kw = pv * settings.pv.rated_kw + laid_on(wind_kw, pv.index, "The output of `wind`")
+        wind_warnings += doubts_about_size(settings.wind, settings.wind.kw)
+    record = hourly_record(settings, pv, load, existing_pv_kw(settings, inputs), wind_kw)
     if not record["load_kw"].any():
         raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
-    variability = variability_of(pv, load, typical=weather.typical and settings.pv.model != "file")
+    variability = variability_of(output_kw, load, typical=weather.typical and settings.pv.model != "file")
     papers_settings = settings if settings.as_published else settings.with_margin(0)
     walks = {
         "whole_year": Sizing(settings, whole_record(settings, record), variability),
@@ -52,11 +61,12 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         "max_homes_without_generator": len(curves["no_generator"]),
         "pv_kw": settings.pv.rated_kw,
         "pv_kwh": record["pv_per_kw"].sum() * settings.pv.rated_kw / years,
+        "wind_kwh": record["wind_kw"].sum() / years if settings.wind else None,
         "demand_kwh_per_home": record["load_kw"].sum() / years,
         "recorded_years": years,
     }
     tables = {DEMAND.name: _demand(record, years)}
-    warnings = list(_doubts(settings))
+    warnings = [*_doubts(settings), *wind_warnings]
     for subject, series in ((f'load "{settings.load}"', load.kw), (settings.pv.path or "the weather", pv)):
         if days := days_left_out(series, record):
             warnings.append(
@@ -100,6 +110,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     tables |= appraisal(sizing, built, curve_kwh[built - 1], battery_kwh)
     built_sizes = {
         "pv": (settings.pv.rated_kw, 0),
+        "wind": (settings.wind_kw, 0),
         "battery": (0, battery_kwh),
         "generator": (settings.generator_kw, 0),
     }
@@ -137,7 +148,8 @@ def _demand(record: pd.DataFrame, years: int) -> pd.DataFrame:
 
 def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
     pv = sizing.settings.pv
-    opening = f"{pv.rated_kw:,.6g} kW of panels cannot carry {'one home' if homes == 1 else f'{homes:,} homes'}"
+    supply = f"{pv.rated_kw:,.6g} kW of panels{' and the wind' * bool(sizing.settings.wind)}"
+    opening = f"{supply} cannot carry {'one home' if homes == 1 else f'{homes:,} homes'}"
     opening += f", only {most_homes:,}." if most_homes else "."
     if sizing.settings.margin_asked and np.isfinite(
         sizing.with_margin(0).least_kwh(homes, sizing.settings.generator_kw)

@@ -9,6 +9,7 @@ from sunsize.components.equipment import Equipment
 from sunsize.components.generator.settings import GeneratorSize
 from sunsize.components.pv.settings import Pv, PvSize
 from sunsize.components.scenario import PricedScenario
+from sunsize.components.wind.settings import WindSize
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName
 from sunsize.timeline.trial_settings import ConfidenceSettings
@@ -39,7 +40,7 @@ class Margins(Settings):
     """Safety margins. Stead 2021 has 0.12, 0.07 and 0.5."""
 
     demand: float = key("Added to demand in every hour.", SHARE, default=0, ge=0, le=1)
-    supply: float = key("Taken off the array's output in every hour.", SHARE, default=0, ge=0, lt=1)
+    supply: float = key("Taken off the output of PV and wind in every hour.", SHARE, default=0, ge=0, lt=1)
     battery: float = key("Added to the least battery that survives.", SHARE, default=0, ge=0, le=4)
 
     @property
@@ -59,6 +60,7 @@ class Community(ConfidenceSettings, PricedScenario):
     pv: CommunityPv = key("The array.")
     battery: CommunityBattery = key("The battery.", default=CommunityBattery())
     margins: Margins = key("Safety margins.", default=Margins())
+    wind: WindSize | None = key("Wind turbines beside the array.", default=None)
     generator: GeneratorSize | None = key("A backup generator for all homes together.", default=None)
     homes: int | None = key(
         "The size to look at closely. Left out, the most that survive without a generator.",
@@ -73,11 +75,15 @@ class Community(ConfidenceSettings, PricedScenario):
     def generator_kw(self) -> float:
         return self.generator.kw if self.generator else 0.0
 
+    @property
+    def wind_kw(self) -> float:
+        return self.wind.kw if self.wind else 0.0
+
     def has_margin_by_default(self) -> bool:
         return not (self.as_published or self.margins.as_demand)
 
     def equipment(self) -> dict[str, Equipment]:
-        return {name: item for name in ("pv", "battery", "generator") if (item := getattr(self, name))}
+        return {name: item for name in ("pv", "wind", "battery", "generator") if (item := getattr(self, name))}
 
     def rough_seconds(self) -> float:
         return 0.05 + (self.pv.rated_kw + 8 * self.generator_kw) * (2e-4 if self.generator else 1e-5)

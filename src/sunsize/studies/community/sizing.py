@@ -30,9 +30,9 @@ class Sizing:
         self._pv_kw = float(settings.pv.rated_kw)
         saved = settings.generator.heating_saved_per_kwh if settings.generator else 0.0
         self._bank = bank_of(settings.battery, settings.existing.battery)
-        series = (period.pv_per_kw, period.existing_pv_kw, period.home_kw, period.heating_kw)
+        series = (period.pv_per_kw, period.other_kw, period.home_kw, period.heating_kw)
         self._hours = Hours(*series, period.repeats, losses_of(self._bank.losses), float(saved))
-        self._supply_kw = period.pv_per_kw * self._pv_kw + period.existing_pv_kw
+        self._supply_kw = period.pv_per_kw * self._pv_kw + period.other_kw
 
     def homes_by_annual_balance(self) -> int:
         weight = self.period.hours_per_year
@@ -44,7 +44,7 @@ class Sizing:
     def weather_margin(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> Margin:
         """`auto` falls towards the most homes, whose battery is so large that only a whole winter's sun matters."""
         period, pv_kw = self.period, self._pv_kw if pv_kw is None else pv_kw
-        supply_kw = np.multiply(pv_kw, period.pv_per_kw.mean()) + period.existing_pv_kw.mean() + generator_kw
+        supply_kw = np.multiply(pv_kw, period.pv_per_kw.mean()) + period.other_kw.mean() + generator_kw
         utilization = np.multiply(homes, period.home_kw.mean()) / np.maximum(supply_kw, _ROUNDING)
         return margin_for(self.settings, self.variability, utilization=utilization)
 
@@ -137,7 +137,8 @@ class Sizing:
     def yearly_use(self, homes: ArrayLike, generator_kw: ArrayLike, least_kwh: np.ndarray) -> pd.DataFrame:
         """A mean year's running for each design."""
         rows, rules, weights = [], [], self.period.hours_per_year
-        new_pv_kwh = self.period.pv_per_kw @ weights * self._pv_kw
+        wind_kwh = np.sum(self.period.wind_kw * weights)
+        new_kwh = self.period.pv_per_kw @ weights * self._pv_kw + wind_kwh
         for count, rated_kw, capacity_kwh in np.broadcast(homes, generator_kw, least_kwh):
             rule, (output_kw, flow_kw, _) = self._operated(count, rated_kw, capacity_kwh)
             rules.append(rule)
@@ -148,10 +149,12 @@ class Sizing:
                 (count * self.period.home_kw + flow_kw - self.period.existing_pv_kw) @ weights - output_kwh - saved_kwh
             )
             rows.append(
-                (weight.sum(), output_kwh, saved_kwh, -flow_kw.clip(max=0) @ weights, np.clip(used_kwh, 0, new_pv_kwh))
+                (weight.sum(), output_kwh, saved_kwh, -flow_kw.clip(max=0) @ weights, np.clip(used_kwh, 0, new_kwh))
             )
         columns = ["generator_hours", "generator_kwh", "heating_saved_kwh", "delivered_kwh", "new_pv_used_kwh"]
         use = pd.DataFrame(rows, columns=columns, dtype=float)
+        use["wind_used_kwh"] = use["new_pv_used_kwh"] * wind_kwh / (new_kwh or 1)  # they share the curtailment
+        use["new_pv_used_kwh"] -= use["wind_used_kwh"]
         return use.assign(generator_kw_hours=use["generator_hours"] * generator_kw, dispatch=rules)
 
     @cached_property
@@ -185,7 +188,8 @@ class Sizing:
             {
                 "hour": np.arange(len(pv_kw)),
                 "time": self.period.times,
-                "pv_kw": pv_kw,
+                "pv_kw": np.maximum(pv_kw - self.period.wind_kw, 0),
+                "wind_kw": self.period.wind_kw if self.settings.wind else np.nan,
                 "load_kw": load_kw,
                 "charge_kw": np.maximum(flow_kw, 0),
                 "discharge_kw": np.maximum(-flow_kw, 0),

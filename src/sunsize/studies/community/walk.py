@@ -20,7 +20,7 @@ class Hours(NamedTuple):
     """A `Period` and the rules of the walk, in the form that kernels take."""
 
     pv_per_kw: np.ndarray
-    existing_pv_kw: np.ndarray
+    other_kw: np.ndarray
     home_kw: np.ndarray
     heating_kw: np.ndarray
     repeats: bool
@@ -53,10 +53,10 @@ def greatest_reserves_kwh(
             first_lap_kwh = reserve_kwh.copy()
         for hour in range(len(hours.home_kw) - 1, -1, -1):
             sun, home, heating = hours.pv_per_kw[hour], hours.home_kw[hour], hours.heating_kw[hour]
-            existing = hours.existing_pv_kw[hour]
+            other = hours.other_kw[hour]
             for design in range(designs):
                 relief = relief_kw(generator_kw[design], heating * homes[design], hours.heating_saved_per_kwh)
-                surplus = sun * pv_kw[design] + existing - home * homes[design] + relief
+                surplus = sun * pv_kw[design] + other - home * homes[design] + relief
                 reserve = _reserve_before(reserve_kwh[design], surplus, floor_kwh[design], hours.repeats, hours.losses)
                 reserve_kwh[design] = min(reserve, 1e30)  # self-discharge makes a hopeless one grow without bound
                 greatest_kwh[design] = max(greatest_kwh[design], reserve)
@@ -83,7 +83,7 @@ def operate(
         for hour in range(count - 1, -1, -1):
             reserve_after_kwh[hour] = reserve
             relief = relief_kw(generator_kw, hours.heating_kw[hour] * homes, saved)
-            surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes + relief
+            surplus = hours.pv_per_kw[hour] * pv_kw + hours.other_kw[hour] - hours.home_kw[hour] * homes + relief
             reserve = _reserve_before(reserve, surplus, floor_kwh, hours.repeats, losses)
             if hours.repeats and reserve > greatest:
                 greatest, start = reserve, hour
@@ -94,7 +94,7 @@ def operate(
         first_kwh, is_held_on = stored_kwh, False
         for step in range(start, start + count):
             hour = step if step < count else step - count
-            surplus = hours.pv_per_kw[hour] * pv_kw + hours.existing_pv_kw[hour] - hours.home_kw[hour] * homes
+            surplus = hours.pv_per_kw[hour] * pv_kw + hours.other_kw[hour] - hours.home_kw[hour] * homes
             can_deliver, can_take = flow_limits(stored_kwh, capacity_kwh, NO_POWER_LIMIT_KW, losses)
             lacking = reserve_after_kwh[hour] - stored_kwh * losses.kept_per_step
             least_flow = lacking * (1 / losses.stored_per_charged if lacking > 0 else 1 / losses.drawn_per_delivered)
