@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sunsize.studies.microgrid import quarter_hours
-from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR, QUARTERS
+from sunsize.components.pv import quarter_hours
+from sunsize.components.pv.quarter_hours import QUARTER_HOUR, QUARTERS
 from sunsize.timeline.series import Location, Weather
 
 LYNGBY = Location(55.79064, 12.52505, 50, utc_offset_hours=0)  # the files are stamped in UTC

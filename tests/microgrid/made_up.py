@@ -7,9 +7,9 @@ import pandas as pd
 
 from sunsize.config.tariffs import InlineTariff
 from sunsize.inputs.tariffs.inline import inline_tariff
+from sunsize.studies.microgrid.record import record_of
 from sunsize.studies.microgrid.run import Case, run
 from sunsize.studies.microgrid.settings import Microgrid
-from sunsize.studies.microgrid.year import year_of
 from sunsize.timeline.series import Load
 from tests.helpers import YEAR, made_up_weather
 
@@ -46,6 +46,7 @@ class MadeUp:
 
 def settings_of(**keys):
     usual = {"study": "microgrid", "site": "site", "load": "load", "tariff": "tariff", "time_series": True}
+    usual["sizing"] = "plan"  # whose answers are exact; test_sizing.py has the replay's
     finance = {"discount_rate": 0, "years": 10} | keys.pop("finance", {})
     return Microgrid.model_validate(usual | {"finance": finance} | keys)
 
@@ -69,4 +70,4 @@ def _series(values):
 
 
 def case_of(settings, inputs):
-    return Case(settings, inputs, year_of(settings, inputs))
+    return Case(settings, inputs, record_of(settings, inputs))

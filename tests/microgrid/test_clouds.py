@@ -6,13 +6,13 @@ import pytest
 
 from benchmarks.fit_quarter_hours import fitted_table
 from sunsize.components.pv.output import pv_output
+from sunsize.components.pv.quarter_hours import TABLE_FILE, with_passing_clouds
 from sunsize.components.pv.settings import PvArray
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.errors import UserError
 from sunsize.inputs.weather.read import read_weather
 from sunsize.studies.microgrid.clouds import clouds_of
 from sunsize.studies.microgrid.drops import drop_statistics
-from sunsize.studies.microgrid.quarter_hours import TABLE_FILE
 from sunsize.studies.microgrid.settings import CloudCover
 from sunsize.timeline.calendar import at_step
 from tests.helpers import YEAR, reference_file, reference_files
@@ -156,3 +156,15 @@ def test_estimates_for_los_angeles_are_nearer_its_measured_drops_than_hourly_mea
         for sky, minutes in ((weather, 15), (hourly, 15), (hourly, 60))
     )
     assert np.nanmean(abs(estimated - measured)) < 0.6 * np.nanmean(abs(plain - measured))
+
+
+def test_passing_clouds_keep_each_hours_energy_and_dip_as_deep_as_those_of_los_angeles():
+    measured = pv_output(PvArray(), read_weather([reference_file("irradiance/LosAngeles*")], WeatherReading())).clip(0)
+    hourly = at_step(measured, pd.Timedelta(hours=1))
+    real, drawn = (kw.to_numpy().reshape(-1, 4) for kw in (measured, with_passing_clouds(hourly)))
+    assert drawn.mean(axis=1) == pytest.approx(hourly.to_numpy())
+    assert drawn.min() >= 0 and drawn.max() <= hourly.max() + 1e-9
+    real_dips, drawn_dips = (
+        np.quantile((hourly - kw.min(axis=1))[hourly > 0.3], [0.5, 0.9, 0.99]) for kw in (real, drawn)
+    )
+    assert drawn_dips == pytest.approx(real_dips, rel=0.3)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sunsize.studies.microgrid.portfolio import Portfolio
 from tests.helpers import YEAR
 from tests.microgrid.made_up import ENGINE, EVENING, HOUR, LOSSLESS, MIDDAY, design_of, outcome_of
 
@@ -95,7 +96,14 @@ def test_with_no_time_at_all_the_answer_is_no_worse_than_business_as_usual():
     assert design["mip_gap"] is None or design["annual_cost"] * (1 - design["mip_gap"]) <= 175_200 - 100 * 192
 
 
-def test_a_time_limit_keeps_the_best_answer_and_a_gap_that_holds_the_optimum():
+def test_a_time_limit_keeps_the_best_answer_and_a_gap_that_holds_the_optimum(monkeypatch):
+    """Time is up just as the proof begins, however slow the machine is."""
+    prove = Portfolio.prove
+
+    def with_no_time_left(portfolio, *arguments, **keys):
+        portfolio._relaxation.solver.restart_clock(1e-9)
+        return prove(portfolio, *arguments, **keys)
+
     load_kw = 40 + 60 * np.random.default_rng(0).random(8760) + 40 * MIDDAY + 3 * YEAR.month.to_numpy()
     keys = {
         "generators": {
@@ -103,9 +111,9 @@ def test_a_time_limit_keeps_the_best_answer_and_a_gap_that_holds_the_optimum():
         }
     }
     keys |= {"battery": BATTERY, "export_limit_kw": 0}
-    hurried = outcome_of(load_kw, DEMAND, solver={"gap": 0, "time_limit_seconds": 3}, **keys)
-    if not hurried.tables:
-        pytest.skip("this machine is too busy to find a first answer in time")
+    with monkeypatch.context() as patch:
+        patch.setattr(Portfolio, "prove", with_no_time_left)
+        hurried = outcome_of(load_kw, DEMAND, solver={"gap": 0}, **keys)
     design = hurried.tables["microgrid"].iloc[0]
     assert hurried.status == "time_limit"
     assert f"{design['mip_gap']:.2%} better" in hurried.message
@@ -120,3 +128,24 @@ def test_the_gap_is_proven_where_wasting_energy_in_a_battery_would_pay():
     # The store carries the other 20 hours, and fills while prices are negative.
     assert design["annual_cost"] == pytest.approx(2000 / 0.9 * 30 - (400 + 2000 / 0.81) * 365 * 0.02, rel=0.01)
     assert design["mip_gap"] <= 0.01
+
+
+def test_a_dated_outage_asks_only_for_its_own_hours():
+    load_kw = np.where((YEAR.month == 8) & (YEAR.day == 15) & (HOUR >= 14), 160.0, 100.0)
+    load_kw[100] = 900
+    outage = {"load_share": 0.5, "hours": 4, "start": ["08-15 13:00", "2019-02-01 09:00"]}
+    design = design_of(load_kw, battery={"cost_per_kwh": 100, "cost_per_kw": 100, **LOSSLESS}, outage=outage)
+    assert design[["battery_kwh", "battery_kw", "least_hours_survived"]].tolist() == pytest.approx([50 + 240, 80, 4])
+
+
+def test_fuel_on_site_runs_out_and_a_battery_must_make_up_the_rest():
+    # 1,000 kWh of fuel make 330 kWh, of the 500 that ten hours take.
+    keys = {
+        "generators": {"own": {"kw": 50, "efficiency": 0.33, "fuel_on_site_kwh": 1000}},
+        "outage": {"load_share": 0.5, "hours": 10},
+    }
+    design = design_of(100, {"price": 0.05}, battery={"cost_per_kwh": 100, **LOSSLESS}, **keys)
+    assert design["battery_kwh"] == pytest.approx(170, rel=0.02)
+    assert design["least_hours_survived"] == 10
+    message = outcome_of(100, **keys).message
+    assert "lasts 6 of those hours" in message and "`generators.own.fuel_on_site_kwh`" in message

@@ -17,7 +17,7 @@ from sunsize.studies.microgrid.formulation import Formulation, Goal
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR
-from tests.microgrid.made_up import ENGINE, HOUR, MadeUp, case_of, design_of, outcome_of, settings_of
+from tests.microgrid.made_up import ENGINE, HOUR, QUARTERS, MadeUp, case_of, design_of, outcome_of, settings_of
 
 PEAK_HOURS = (HOUR >= 12) & (HOUR < 18)
 TERMS = {
@@ -55,7 +55,7 @@ def test_the_hourly_optimum_is_pypsas():
     peer = least_cost(load_kw[hours], pv_per_kw[hours], 73 * np.where(PEAK_HOURS, 0.17, 0.08)[hours], charges, scenario)
     assert min(design[["pv_kw", "battery_kwh"]]) > 10
     assert design["annual_cost"] == pytest.approx(peer, rel=2e-4)
-    assert design["replayed_cost"] == pytest.approx(design["annual_cost"], rel=1e-5)  # its plan holds every hour
+    assert design["replayed_savings"] < design["foresight_savings"] <= design["savings"]
 
 
 @pytest.fixture(scope="module")
@@ -100,9 +100,11 @@ def test_the_plan_and_the_replay_keep_their_balances_and_limits(everything):
         assert steps.query("generator_kw > 0")["generator_kw"].min() >= 25 - 1e-6
         assert steps.query("import_kw * export_kw + charge_kw * discharge_kw > 1e-4").empty
     replay = tables["microgrid_replay"]
-    stored_kwh = 0.999 * replay["stored_kwh"].shift() + replay.eval("charge_kw * 0.9**0.5 - discharge_kw / 0.9**0.5")
+    stored_kwh = (
+        0.999**0.25 * replay["stored_kwh"].shift() + replay.eval("charge_kw * 0.9**0.5 - discharge_kw / 0.9**0.5") / 4
+    )
     assert replay["stored_kwh"][1:].to_numpy() == pytest.approx(stored_kwh[1:])
-    billed = bill(lay_out(inputs.tariff(""), YEAR), replay["import_kw"].to_numpy(), replay["export_kw"].to_numpy())
+    billed = bill(lay_out(inputs.tariff(""), QUARTERS), replay["import_kw"].to_numpy(), replay["export_kw"].to_numpy())
     assert tables["microgrid_monthly"]["replayed_bill"].tolist() == pytest.approx(billed.total)
     totals = tables["microgrid_costs"].drop(columns="line").sum()
     assert totals.tolist() == pytest.approx(tables["microgrid"].iloc[0][totals.index].tolist())
@@ -213,19 +215,3 @@ def test_a_case_gives_the_same_rows_whatever_ran_before_it():
     tables(None)
     for name, table in tables(0.9).items():
         pd.testing.assert_frame_equal(table, first[name], check_exact=True)
-
-
-def test_the_replay_knows_nothing_of_later_steps_and_foresight_does_no_worse():
-    load_kw, pv_per_kw = site()
-    inputs = MadeUp({"load": load_kw}, TERMS, pv_per_kw)
-    keys = {"pv": {"kw": 100}, "battery": {"kwh": 100, "kw": 40}}
-    case = case_of(settings_of(**keys), inputs)
-    plan = case.optimiser.cheapest.operation
-    year = case._replayed(plan, case.year.condition).problem
-    storm = replace(year, kw=year.kw | {"electricity": load_kw + 80 * (np.arange(8760) >= 4000)})
-    usual, stormy = (run_module.replayed(plan, each).battery.stored_kwh for each in (year, storm))
-    assert (usual[:4000] == stormy[:4000]).all()
-    assert (usual[4000:] != stormy[4000:]).any()
-    by_rules, knowing = (design_of(load_kw, TERMS, pv_per_kw, replay=how, **keys) for how in ("rules", "foresight"))
-    assert knowing["replayed_cost"] < by_rules["replayed_cost"]
-    assert knowing["replay_knows"] == "every step of the year"

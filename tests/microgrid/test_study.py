@@ -31,6 +31,7 @@ PV = {"cost_per_kw": 1300, "life_years": 25}
         ({"battery": {"kwh": 100, "kw": 10, "max_hours": 4}}, "a store of 10 hours"),
         ({"clouds": {"confidence": 90}, "pv": PV}, "did you mean 0.9"),
         ({"clouds": {}}, "no effect without `pv`"),
+        ({"outage": {"load_share": 1, "hours": 2, "start": "15 Aug"}}, "start has .* such as `08-15 14:00`"),
         ({"objective": "co2"}, "co2 is missing"),
         ({"demand_response": [{"share": 0.6, "cost_per_kwh": 1}] * 2}, "drops 1.2 of `electricity`"),
     ],

@@ -155,3 +155,24 @@ def test_gas_is_priced_by_month():
     prices = [0.05] + [0.02] * 11
     design = design_of(0, uses={"gas": 10 * (YEAR.month <= 2)}, gas={"price_per_kwh": prices, "fixed_per_month": 65})
     assert design["annual_cost"] == pytest.approx(10 * 24 * (31 * 0.05 + 28 * 0.02) + 12 * 65)
+
+
+@WORTH_IT
+def test_a_battery_cycles_while_that_saves_more_than_its_wear_costs(price_share, bought):
+    terms = {"energy": [{"price": 0.4, "hours": "18:00-19:00"}, {"price": 0.1, "hours": "rest"}]}
+    battery = {"kwh": 10, "kw": 10, "cost_per_kwh": 100, "wear_cost_per_kwh": 0.3 * price_share, **LOSSLESS}
+    tables = outcome_of(20, terms, battery=battery).tables
+    wear = tables["microgrid_costs"].set_index("line").loc["wear", ["annual_cost", "replayed_cost"]]
+    assert wear.tolist() == pytest.approx([3650 * 0.3 * price_share * bought] * 2)
+    assert tables["designs"]["npv"].item() == pytest.approx(36_500 * 0.3 * 0.03 * bought - 1000)
+
+
+@pytest.mark.parametrize("export", [False, True])
+def test_a_battery_sells_only_if_it_may(export):
+    terms = {
+        "energy": [{"price": 0.4, "hours": "18:00-19:00"}, {"price": 0.1, "hours": "rest"}],
+        "export": {"periods": [{"price": 0.3, "hours": "18:00-19:00"}]},
+    }
+    design = design_of(4, terms, battery={"kwh": 10, "kw": 10, "cost_per_kwh": 100, "export": export, **LOSSLESS})
+    saved = 365 * (4 * 0.3 + export * 6 * 0.2) - 100
+    assert design[["savings", "replayed_savings"]].tolist() == pytest.approx([saved] * 2)

@@ -10,6 +10,7 @@ import numpy as np
 from sunsize.components.equipment import REBATE_KEYS, Equipment, Generation
 from sunsize.economics.assets import Asset, ByYear
 from sunsize.economics.cash_flows import after_tax_value, cash_flows
+from sunsize.economics.discounting import rates_of
 from sunsize.economics.settings import Finance
 from sunsize.errors import serious
 
@@ -100,6 +101,14 @@ def levelised_incentive(equipment: Generation | None, finance: Finance) -> float
     if equipment is None or equipment.production_incentive is None:
         return 0.0
     return float(incentive_values(equipment, finance).sum() / after_tax_value(finance).sum())
+
+
+def wear_beyond_replacements(wear: ByYear, battery: Asset, finance: Finance) -> ByYear:
+    """Wear and replacements are two measures of one cost, so the owner bears the greater."""
+    worn = float(np.sum(wear * rates_of(finance).present_value))
+    if not worn:
+        return wear
+    return wear * max(1 - max(-cash_flows([battery], finance).worth("replacement", "salvage"), 0) / worn, 0)
 
 
 def rebate_warnings(name: str, equipment: Equipment, kw: float = 0.0, kwh: float = 0.0) -> Iterator[str]:

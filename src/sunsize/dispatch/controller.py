@@ -15,11 +15,12 @@ import numpy as np
 
 from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of
-from sunsize.dispatch.forecast import FORECAST_ERROR, load_forecast, sun_forecast, with_history
+from sunsize.dispatch.forecast import load_forecast, sun_forecast, with_history
 from sunsize.dispatch.grid import by_slot, marginal_prices, peaks_of, prices_of, steps_per_slot
 from sunsize.dispatch.loop import Flows, control
 from sunsize.dispatch.outlook import Cells
 from sunsize.dispatch.planning import Caution, Site
+from sunsize.dispatch.settings import FORECAST_ERROR
 from sunsize.dispatch.sources import Source, sources_of
 from sunsize.tariffs.schedule import Schedule
 
@@ -73,11 +74,13 @@ class Controller:
         forecast_error: float = FORECAST_ERROR,
         export_limit_kw: float = math.inf,
         prices: np.ndarray | None = None,
+        demand_weight: float = 1.0,
         caution: Caution = Caution(),  # noqa: B008 (a tuple)
     ) -> None:
         """`load_kw` is on the schedule's steps, and not negative. The tariff's export limit applies too.
 
         `prices` has a row for imports and one for exports, where a kWh is worth more or less than its price.
+        `demand_weight` is the same for demand charges, as a multiple of theirs.
         """
         self._step_hours, self._forecast_error, self._caution = float(schedule.step_hours), forecast_error, caution
         self._per_slot = steps_per_slot(schedule)
@@ -89,7 +92,8 @@ class Controller:
         self._load = load_forecast(slot_load_kw, self._per_day)
         prices = marginal_prices(schedule, self._load_kw) if prices is None else prices
         self._prices = prices_of(schedule, prices, self._per_slot, self._per_day)
-        self._peaks = peaks_of(schedule, self._per_slot, self._per_day)
+        peaks = peaks_of(schedule, self._per_slot, self._per_day)
+        self._peaks = peaks._replace(price=peaks.price * demand_weight)
 
     def run(
         self,

@@ -6,7 +6,6 @@ import numpy as np
 
 from sunsize.compiled import kernel
 
-FORECAST_ERROR = 0.15  # of the clear-sky output
 HISTORY_DAYS = 28  # of load that a forecast rests on, and that the start of a year takes from its end
 _FITTED_DAYS = 21  # of errors, from which their persistence is learnt
 _HALF_LIFE_DAYS = 10.0

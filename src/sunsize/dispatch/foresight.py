@@ -1,5 +1,7 @@
 """The least bill that a battery could reach if the whole year were known: the yardstick for the controller."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sunsize.dispatch.controller import Storage
@@ -8,6 +10,7 @@ from sunsize.dispatch.levels import raise_levels
 from sunsize.dispatch.outlook import (
     BUY,
     CAP_KW,
+    FIRM_KW,
     HOPEFUL_KW,
     HOURS,
     LIKELY_KW,
@@ -17,13 +20,14 @@ from sunsize.dispatch.outlook import (
     Cells,
     least_cost,
 )
+from sunsize.dispatch.sources import Block
 from sunsize.tariffs.schedule import Schedule
 
 _STEPS = (
     0.04,
     0.01,
     0.0025,
-)  # of the highest load or of thrice the battery's power, by which levels are raised in each pass
+)  # of the highest load or of thrice the power on call, by which levels are raised in each pass
 
 
 def at_first_prices(schedule: Schedule, import_kw: np.ndarray, export_kw: np.ndarray) -> float:
@@ -38,19 +42,27 @@ def at_first_prices(schedule: Schedule, import_kw: np.ndarray, export_kw: np.nda
 
 
 def least_at_first_prices(
-    schedule: Schedule, load_kw: np.ndarray, generation_kw: np.ndarray, storage: Storage, export_limit_kw: float
+    schedule: Schedule,
+    load_kw: np.ndarray,
+    generation_kw: np.ndarray,
+    storage: Storage,
+    export_limit_kw: float,
+    blocks: Sequence[Block] = (),
 ) -> float:
     """The least of `at_first_prices` over whole days, where no import price is below zero or below that of exports.
 
-    Self-discharge is left out. Wear is in it.
+    Self-discharge is left out. Wear is in it, and so is the cost of `blocks`, which may give any part of their kW.
     """
     per_slot, per_day, peaks = _slots(schedule)
     series = np.array([load_kw, generation_kw, schedule.import_price, schedule.export_price])
     load_kw, generation_kw, buy, sell = by_slot(series, per_slot, per_day).mean(axis=2)
     hours = per_slot * schedule.step_hours
     cells = storage.cells(hours)._replace(kept_per_slot=1.0, leak_kw=0.0)
-    export_kw = float(min(export_limit_kw, generation_kw.max() + cells.kw))
-    outlook = np.zeros((len(load_kw), SOURCES))
+    outlook = np.zeros((len(load_kw), SOURCES + 2 * len(blocks)))
+    for column, values in enumerate((part for block in blocks for part in block[:2]), start=SOURCES):
+        outlook[:, column] = by_slot(np.broadcast_to(values, len(schedule.index)), per_slot, per_day).mean(axis=1)
+    outlook[:, FIRM_KW] = outlook[:, SOURCES + 1 :: 2].sum(axis=1)
+    export_kw = float(min(export_limit_kw, generation_kw.max() + cells.kw + outlook[:, FIRM_KW].max()))
     outlook[:, HOURS], outlook[:, CAP_KW], outlook[:, BUY], outlook[:, SELL] = hours, NO_LIMIT_KW, buy, sell.clip(0)
     outlook[:, LIKELY_KW] = outlook[:, HOPEFUL_KW] = load_kw - generation_kw
     outlook[:, MOST_GIVEN_KW] = cells.kw if storage.export else np.minimum(load_kw, cells.kw)
@@ -77,7 +89,10 @@ def _set_levels(
     export_kw: float,
 ) -> None:
     """Each pass starts a little below the last one's answer, and takes finer steps."""
-    least_kw, scale_kw = level_kw.copy(), max(min(float(outlook[:, LIKELY_KW].max()), 3 * cells.kw), 1e-3)
+    least_kw, scale_kw = (
+        level_kw.copy(),
+        max(min(float(outlook[:, LIKELY_KW].max()), 3 * (cells.kw + outlook[:, FIRM_KW].max())), 1e-3),
+    )
     for share in _STEPS:
         level_kw[month::12] = np.maximum(level_kw - 6 * share * scale_kw, least_kw)[month::12]
         for weight in (0.0, 1.0):

@@ -100,7 +100,8 @@ def control(
             if not is_real:
                 offer_all(sources, t, hours_left, hours, supply[_OFFERED_KW, _BLOCKS:])
             flow_kw = _flow_kw(supply, order, net_kw, held_kwh, reserve_kwh, cells, hours)
-            flow_kw = min(max(flow_kw, -can_give_kw), can_take_kw)
+            least_kw = _flow_to(-held_kwh, cells, hours) if held_kwh < 0 else -can_give_kw  # the floor leaks
+            flow_kw = min(max(flow_kw, least_kw), can_take_kw)
             left_kw = _share_out(supply, order, net_kw + flow_kw)
             if not is_real:
                 for block in range(blocks):

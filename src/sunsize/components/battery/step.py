@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from sunsize.compiled import inlined
+import numpy as np
+
+from sunsize.compiled import inlined, kernel
 from sunsize.components.battery.settings import BatteryLosses
 
 NO_POWER_LIMIT_KW = 1e12  # finite, so that zero units still give zero
@@ -49,6 +51,18 @@ def follow_surplus(
     can_deliver_kwh, can_take_kwh = flow_limits(stored_kwh, capacity_kwh, limit_kwh, losses)
     flow_kwh = min(max(surplus_kwh, -can_deliver_kwh), can_take_kwh)
     return stored_after(stored_kwh, flow_kwh, losses), flow_kwh
+
+
+@kernel
+def follow_surpluses(
+    surplus_kwh: np.ndarray, capacity_kwh: float, limit_kwh: float, losses: Losses
+) -> tuple[np.ndarray, np.ndarray]:
+    """`follow_surplus` through a run of steps, from the floor. By step: the flow, and the store."""
+    flow_kwh, stored_kwh, kwh = np.zeros(len(surplus_kwh)), np.zeros(len(surplus_kwh)), losses.min_soc * capacity_kwh
+    for t in range(len(surplus_kwh)):
+        kwh, flow_kwh[t] = follow_surplus(kwh, surplus_kwh[t], capacity_kwh, limit_kwh, losses)
+        stored_kwh[t] = kwh
+    return flow_kwh, stored_kwh
 
 
 @inlined

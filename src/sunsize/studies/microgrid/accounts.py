@@ -1,10 +1,12 @@
 """What a year of operation costs and emits, worked out apart from the solver."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from sunsize.components.costs import capital_cost, levelised_incentive
+from sunsize.components.costs import asset_of, capital_cost, levelised_incentive, wear_beyond_replacements
 from sunsize.components.equipment import Generation
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.tariffs.baseline import plus
@@ -20,6 +22,9 @@ class Accounts:
     gas_kwh: float  # without generators' fuel
     fuel_kwh: float
     co2_kg: float
+    curtailed_kwh: float
+    served_kwh: float  # of electricity
+    wear: float  # all of it; the line has only what exceeds the battery's replacements
     output_kwh: dict[str, float]  # of the panels and of each type of generator, by item
 
     @property
@@ -84,6 +89,11 @@ def accounts_of(operation: Operation) -> Accounts:
         "demand_response": sum(tranche.cost_per_kwh * np.dot(hours, kw) for tranche, kw in tranches),
         "upkeep": om,
     }
+    wear = operation.wear_per_kwh * float(hours @ operation.battery.discharge_kw)
+    if settings.battery and settings.battery.wear_cost_per_kwh:
+        life_years = items["battery"].life_years if "battery" in items else None
+        battery = asset_of(settings.battery, design.kw("battery"), design.kwh("battery"), life_years=life_years)
+        lines["wear"] = wear_beyond_replacements(wear, battery, settings.finance)
     if problem.weights != (1, 1, 1):
         fuel_growth = (lines["gas"] + fuel_cost) * (problem.weights.fuel - 1)
         lines["price_growth"] = problem.levelised(bill) - bill.yearly + fuel_growth
@@ -93,5 +103,29 @@ def accounts_of(operation: Operation) -> Accounts:
         lines["tax"] = -settings.finance.tax_rate * sum(lines.values())
     lines = {name: float(cost) for name, cost in (lines | {"capital": yearly_capital}).items()}
     return Accounts(
-        lines, bill, float(capital), float(outlay), float(gas_kwh.sum()), float(fuel_kwh), float(co2_kg), output_kwh
+        lines,
+        bill,
+        float(capital),
+        float(outlay),
+        float(gas_kwh.sum()),
+        float(fuel_kwh),
+        float(co2_kg),
+        float(hours @ operation.curtailed_kw),
+        float(hours @ (problem.electric_kw - operation.dropped(electric=True)))
+        + problem.schedule.tariff.controlled_kwh,
+        wear,
+        output_kwh,
     )
+
+
+def mean_of(years: Sequence[Any]) -> Any:
+    """The mean of several years' accounts, or of any part of them."""
+    first = years[0]
+    if len(years) == 1:
+        return first
+    if is_dataclass(first):
+        means = {part.name: mean_of([getattr(year, part.name) for year in years]) for part in fields(first)}
+        return replace(years[0], **means)
+    if isinstance(first, dict):
+        return {name: mean_of([year[name] for year in years]) for name in first}
+    return sum(years) / len(years)

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.studies.microgrid.accounts import Accounts
+from sunsize.errors import serious
 from sunsize.studies.microgrid.audit import pays_back_late
 from sunsize.studies.microgrid.catalogue import CATALOGUE
+from sunsize.studies.microgrid.equipment import Design
 from sunsize.studies.microgrid.investment import roof_m2_per_kw
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.problem import Problem
+from sunsize.studies.microgrid.rows import Judged
+from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.block import approximations
 
 _NOTABLE_SHORTFALL = 0.25  # of the promised savings
-_NOTABLE_BILL_ERROR = 0.03
+_NOTABLE_BILL_ERROR = 0.03  # of business as usual
 
 
 def why_no_answer(optimiser: Optimiser, outage: Outage | None) -> str:
@@ -95,18 +98,20 @@ def _idle_keys(problem: Problem) -> Iterator[str]:
             )
         if generator.fuel_co2_kg_per_kwh is not None and settings.co2 is None:
             yield f"`generators.{name}.fuel_co2_kg_per_kwh` has no effect without `co2`."
+        if generator.fuel_on_site_kwh is not None and settings.outage is None:
+            yield f"`generators.{name}.fuel_on_site_kwh` has no effect without `outage`."
+    if settings.changed("forecast_error") and not (settings.pv or problem.has_own_equipment):
+        yield "`forecast_error` has no effect without PV."
     pv = settings.pv
     if pv and pv.model in ("derate", "file") and pv.area_m2 is None and settings.roof_area_m2 is None:
         for key in pv.given("gcr", "module_efficiency"):
             yield f"`pv.{key}` has no effect on the `{pv.model}` model without `roof_area_m2`."
 
 
-def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> Iterator[str]:
+def doubts(optimum: Optimum, design: Design) -> Iterator[str]:
     problem = optimum.operation.problem
     settings = problem.settings
     yield from approximations(problem.schedule)
-    if pays_back_late(optimum.operation, optimum.accounts, baseline.accounts.annual_cost):
-        yield "By its exact bill, the design does not pay back within `finance.max_payback_years`."
     if problem.clouds and problem.clouds.drops and problem.clouds.drops.estimated:
         yield (
             "Cloud drops are estimated from hourly sunshine, with patterns measured in Denmark. Weather in steps of 15 "
@@ -119,18 +124,9 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
         yield "`absorption_chiller` has no cooling load to serve. Give `end_uses.cooling` or `end_uses.refrigeration`."
     yield from _idle_keys(problem)
     for name, item in problem.items.items():
-        design = optimum.operation.design
         yield from rebate_warnings(name, item.equipment, design.kw(name), design.kwh(name))
         if item.equipment.is_priced and item.equipment.life_years is None and design.has(name):
             yield f"`{name}` has no `life_years`, so its capital is spread over {settings.finance.years} years."
-    if baseline_replay.annual_cost - baseline.accounts.annual_cost > _NOTABLE_BILL_ERROR * abs(
-        baseline_replay.annual_cost
-    ):
-        yield (
-            f"Business as usual costs {baseline_replay.annual_cost:,.0f} on the recorded load, but "
-            f"{baseline.accounts.annual_cost:,.0f} in the model, whose steps smooth away peaks. Go by the replayed "
-            f"costs{', or set `resolution: hourly`' * problem.is_typical_days}."
-        )
     is_limited = settings.finance.max_payback_years or settings.roof_area_m2 is not None
     is_limited = is_limited or all(item.sizes["kw"].most is not None for item in problem.items.values())
     if settings.objective != "cost" and not is_limited:
@@ -138,11 +134,40 @@ def doubts(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_repla
             "Nothing limits what the cleanest design may spend, so it can be absurdly large. Set "
             "`finance.max_payback_years`, `roof_area_m2`, or a `max_kw` and `max_kwh`."
         )
-    promised = baseline.accounts.annual_cost - optimum.accounts.annual_cost
-    replayed = baseline_replay.annual_cost - replay.annual_cost
-    if promised > 1e-6 and promised - replayed > _NOTABLE_SHORTFALL * promised:
+
+
+def replay_doubts(optimum: Optimum, planned: Judged, replayed: Judged) -> Iterator[str]:
+    """Where the replay of the optimiser's design belies its plan."""
+    problem, before = optimum.operation.problem, replayed.before.annual_cost
+    settings, shortfall = problem.settings, planned.savings - replayed.savings
+    overruns = shortfall > min(_NOTABLE_SHORTFALL * abs(planned.savings), _NOTABLE_BILL_ERROR * abs(before)) + 1
+    promise = f"savings of {planned.savings:,.0f} a year, but makes {replayed.savings:,.0f} in the replay"
+    if settings.sizes_by_replay:
+        if overruns and settings.replay == "rules":
+            yield f"The optimiser's own design promised {promise}. The design and figures shown are the replay's best."
+        return
+    advice = "Go by the replay's figures, or set `sizing: replay`."
+    if overruns:
+        yield serious(f"The design promises {promise}. {advice}")
+    more_kg = replayed.accounts.co2_kg - planned.accounts.co2_kg
+    if settings.objective == "co2" and more_kg > _NOTABLE_BILL_ERROR * replayed.before.co2_kg:
+        emitted = f"{planned.accounts.co2_kg:,.0f} kg of CO2 a year, but emits {replayed.accounts.co2_kg:,.0f}"
+        yield serious(f"The design promises {emitted} in the replay. {advice}")
+    if pays_back_late(optimum.operation, replayed.accounts, before):
+        yield serious(f"In the replay, the design does not pay back within `finance.max_payback_years`. {advice}")
+    elif pays_back_late(optimum.operation, planned.accounts, planned.before.annual_cost):
+        yield "By its exact bill, the design does not pay back within `finance.max_payback_years`."
+    if before - planned.before.annual_cost > _NOTABLE_BILL_ERROR * abs(before):
         yield (
-            f"The replay makes less than {1 - _NOTABLE_SHORTFALL:.0%} of the promised savings. "
-            "`resolution: hourly` and `clouds` make safer promises, and `replay: foresight` shows the best that a "
-            "controller could do."
+            f"Business as usual costs {before:,.0f} on the recorded load, but {planned.before.annual_cost:,.0f} in the "
+            "model, whose steps smooth away peaks. Go by the replayed costs, or set `sizing: replay`."
         )
+
+
+def late_in_replay(replayed: Judged, settings: Microgrid) -> str:
+    years = replayed.accounts.payback_years(replayed.before.annual_cost)
+    return (
+        f"No design that {'meets `outage`' if settings.outage else 'has the required equipment'} pays back in "
+        f"{settings.finance.max_payback_years:g} years in the replay: the nearest "
+        f"{f'takes {years:.1f}' if years else 'saves nothing'}. Raise `finance.max_payback_years`."
+    )

@@ -83,8 +83,8 @@ def _flows(operation: Operation) -> Iterator[Excess]:
     flows = (operation.import_kw, operation.export_kw, operation.pv_kw, operation.boiler_kw, operation.relieved_kw)
     yield "no negative flow", -np.min([*flows, *battery, *tank, *operation.dropped_kw])
     yield "PV output", operation.pv_kw - operation.available_pv_kw
-    limit_kw = min(problem.export_limit_kw, problem.schedule.tariff.export.most_kw_from(operation.design.kw("pv")))
-    yield "export limit", operation.export_kw - np.minimum(limit_kw, generated_kw)
+    sellable_kw = generated_kw + battery.discharge_kw * operation.battery_may_export
+    yield "export limit", operation.export_kw - np.minimum(operation.export_limit_kw, sellable_kw)
     yield "import or export", np.minimum(operation.import_kw, operation.export_kw)
     yield "charge or discharge", np.minimum(battery.charge_kw, battery.discharge_kw)
     chiller = problem.settings.absorption_chiller

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from sunsize.components.pv.quarter_hours import QUARTER_HOUR, QUARTERS, likely_shares
 from sunsize.errors import UserError
 from sunsize.studies.microgrid.drops import SLOTS, Drops, cloudy_day, drop_statistics, slots_of
-from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR, QUARTERS, likely_shares
 from sunsize.studies.microgrid.settings import CloudCover
 from sunsize.timeline.calendar import HOUR, laid_on, step_of, whole_days
 from sunsize.timeline.series import Weather

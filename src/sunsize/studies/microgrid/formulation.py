@@ -38,6 +38,10 @@ class Goal:
     outage: Outage | None = None
     backup_kwh: float | None = None  # given, it is kept in the battery
 
+    def unavoidable(self, problem: Problem) -> float:
+        """What the objective leaves out, as no design changes it."""
+        return problem.unavoidable[self.minimise == "co2"]
+
 
 class Formulation:
     """Each `_add` puts in one technology, and appends its flows, by step, to the balances that it joins."""
@@ -105,10 +109,11 @@ class Formulation:
         new_kwh = investment.kwh("battery")
         battery = battery_block(problem.steps, bank.losses, bank.kwh(new_kwh), bank.kw(investment.kw("battery")))
         self._add_store("battery", battery, self._supplied, self._drawn)
-        # A battery that is not charging gives no more than the load.
-        model.one_way.append(
-            OneWay(battery.charge_kw, battery.discharge_kw, problem.connection_kw, problem.electric_kw)
-        )
+        most_given_kw = problem.electric_kw + self._battery_sells * problem.connection_kw
+        model.one_way.append(OneWay(battery.charge_kw, battery.discharge_kw, problem.connection_kw, most_given_kw))
+        if "battery" in self.items and problem.settings.battery and problem.settings.battery.wear_cost_per_kwh:
+            worn = problem.hours * problem.settings.battery.wear_cost_per_kwh
+            self._cost += weighted_sum(worn, battery.discharge_kw.values())
         if goal.outage:
             self.backup_kwh = investment.amount(("battery", "backup_kwh"), 0, None)
             most_faded_kwh = goal.outage.bank.kwh(new_kwh)
@@ -122,6 +127,10 @@ class Formulation:
         if self._drop_steps:
             model.battery_cover = blocks.battery_cover_block(self.problem, battery, self.backup_kwh, self._drop_steps)
             self._cover.append(model.battery_cover.cover_kw)
+
+    @property
+    def _battery_sells(self) -> bool:
+        return bool("battery" in self.items and self.problem.settings.battery and self.problem.settings.battery.export)
 
     @property
     def _most_charge_kw(self) -> float:
@@ -177,12 +186,12 @@ class Formulation:
         model.heat_from_whole_units = blocks.whole_units_block(load_kw, units, supplied)
 
     def _add_grid(self) -> None:
-        """Eqs. 3.2, 3.20 and 4.9. Only what is generated may be sold."""
+        """Eqs. 3.2, 3.20 and 4.9. Only what is generated may be sold, unless the battery may export."""
         problem, model, steps = self.problem, self.model, self.problem.steps
         can_export = np.full(steps.count, bool(self.generators))  # even unpaid, it lets a unit keep its minimum load
         if "pv" in self.items:
             can_export |= (problem.kw["pv"] > 0) & (problem.schedule.export_price.max() > 0)
-        can_export |= problem.kw[OWN] > 0
+        can_export |= (problem.kw[OWN] > 0) | self._battery_sells
         most_export_kw = can_export * min(problem.export_limit_kw, problem.connection_kw)
         model.uncovered_kw = pyo.Var(self._drop_steps, bounds=(0, None))
         model.grid = grid = grid_block(
@@ -206,9 +215,8 @@ class Formulation:
             self._discouraged.append(grid.export_kw)
             model.one_way.append(OneWay(grid.import_kw, grid.export_kw))
             exporting = np.flatnonzero(most_export_kw).tolist()
-            model.sells_own = pyo.Constraint(
-                exporting, rule=lambda _, t: _net(self._generated, [grid.export_kw], t) >= 0
-            )
+            sellable = [*self._generated, *([model.battery.discharge_kw] if self._battery_sells else [])]
+            model.sells_own = pyo.Constraint(exporting, rule=lambda _, t: _net(sellable, [grid.export_kw], t) >= 0)
 
         supplied, load_kw = [grid.import_kw, *self._generated, *self._supplied], problem.electric_kw.tolist()
         model.balance = pyo.Constraint(steps.all, rule=lambda _, t: _net(supplied, self._drawn, t) == load_kw[t])
@@ -242,14 +250,15 @@ class Formulation:
             allowed = goal.baseline_cost - investment.outlay / finance.max_payback_years  # eq. 3.23
             self.model.limits.add(operating_cost - allowed <= self._excess(kwh=0 if goal.minimise == "cost" else 1e4))
             if goal.minimise == "cost" and not len(investment.block.rebates):  # which are no decisions of the cuts
-                self.most_cost = allowed + investment.yearly_capital + 2 * _TIE_BREAK * 8784 * self.problem.scale_kw
+                tie_breaks = 2 * _TIE_BREAK * 8784 * self.problem.scale_kw
+                self.most_cost = allowed + investment.yearly_capital + tie_breaks - goal.unavoidable(self.problem)
         if goal.most_co2_kg is not None:
             self.model.limits.add(self._co2_kg - goal.most_co2_kg <= self._excess(kwh=1e3))
         cost = operating_cost + investment.yearly_capital
         weights = _TIE_BREAK * self.problem.hours
         tie_break = investment.tie_break + sum(weighted_sum(weights, flow.values()) for flow in self._discouraged)
         aim = cost if goal.minimise == "cost" else self._co2_kg + _COST_IN_CO2_GOAL * cost
-        self.model.objective = pyo.Objective(expr=aim + tie_break + self._penalty)
+        self.model.objective = pyo.Objective(expr=aim - goal.unavoidable(self.problem) + tie_break + self._penalty)
 
     def relaxation(self, limits: SolverLimits) -> Relaxation:
         self.investment.block.bought_if_any.deactivate()  # branching keeps it, without the rows' huge coefficients

@@ -69,6 +69,22 @@ class Operation:
         return self.problem.bank.kw(self.design.kw("battery"))
 
     @property
+    def battery_may_export(self) -> bool:
+        battery = self.problem.settings.battery
+        return bool(battery and battery.export and self.design.has("battery"))
+
+    @property
+    def wear_per_kwh(self) -> float:
+        """The new battery delivers its share of what it and an existing one do."""
+        battery, kwh = self.problem.settings.battery, self.design.kwh("battery")
+        return battery.wear_cost_per_kwh * kwh / (kwh + self.problem.bank.existing_kwh) if battery and kwh else 0.0
+
+    @property
+    def export_limit_kw(self) -> float:
+        problem = self.problem
+        return min(problem.export_limit_kw, problem.schedule.tariff.export.most_kw_from(self.design.kw("pv")))
+
+    @property
     def new_pv_kw(self) -> np.ndarray:
         return self.design.kw("pv") * self.problem.kw["pv"]
 

@@ -12,7 +12,7 @@ from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.accounts import Accounts, accounts_of
 from sunsize.studies.microgrid.audit import audit, audit_goal
 from sunsize.studies.microgrid.equipment import Design, Items, existing, without_optional_generators
-from sunsize.studies.microgrid.formulation import Goal
+from sunsize.studies.microgrid.formulation import Formulation, Goal
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.portfolio import Found
@@ -20,15 +20,16 @@ from sunsize.studies.microgrid.problem import Problem
 from sunsize.studies.microgrid.search import Result, Search
 from sunsize.tariffs.block import approximations
 
-_CO2_SLACK = 1e-3  # of the cheapest design's emissions; without it the last kilogram would decide the cleanest design
+CO2_SLACK = 1e-3  # of the cheapest design's emissions; without it the last kilogram would decide the cleanest design
 
 
 @dataclass(frozen=True)
 class Optimum:
     operation: Operation
-    objective: float
+    objective: float  # with what no design changes
     gap: float | None  # None if time ran out before any bound was known
     timed_out: bool = False
+    without_generators: Design | None = None  # the best that has none of those on offer
 
     @cached_property
     def accounts(self) -> Accounts:
@@ -51,24 +52,27 @@ class Optimiser:
         items, problem = existing(self._items), self.problem
         if items or problem.has_own_equipment or problem.settings.demand_response or approximations(problem.schedule):
             seconds = max(problem.settings.solver.time_limit_seconds, SolverLimits().time_limit_seconds)
-            return self._optimum(Search(problem, items, Goal(), time.monotonic() + seconds).run())
+            return self._optimum(Search(problem, items, Goal(), time.monotonic() + seconds).run(), Goal())
         operation = Operation.grid_only(problem)
         return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
 
+    @property
+    def may_buy_nothing(self) -> bool:
+        return not self._outage and all(item.exists or not item.required for item in self._items.values())
+
     @cached_property
     def cheapest(self) -> Optimum:
-        may_buy_nothing = not self._outage and all(item.exists or not item.required for item in self._items.values())
-        if may_buy_nothing and existing(self._items) == self._items:
+        if self.may_buy_nothing and existing(self._items) == self._items:
             return self.baseline
-        return self._best(self._goal, fallback=self.baseline if may_buy_nothing else None)
+        return self._best(self._goal, fallback=self.baseline if self.may_buy_nothing else None)
 
     @cached_property
     def cleanest(self) -> Optimum:
         """The cheapest of the designs with the least CO2."""
         cheapest = self.cheapest
-        known = Found(cheapest.accounts.co2_kg, cheapest.operation)
-        clean = self._best(replace(self._goal, minimise="co2"), known)
-        cheap = self._within(clean.accounts.co2_kg + _CO2_SLACK * cheapest.accounts.co2_kg, clean)
+        goal = replace(self._goal, minimise="co2")
+        clean = self._best(goal, Found(cheapest.accounts.co2_kg - goal.unavoidable(self.problem), cheapest.operation))
+        cheap = self._within(clean.accounts.co2_kg + CO2_SLACK * cheapest.accounts.co2_kg, clean)
         gap = None if clean.gap is None or cheap.gap is None else max(clean.gap, cheap.gap)
         return replace(cheap, gap=gap, timed_out=clean.timed_out or cheap.timed_out)
 
@@ -88,7 +92,14 @@ class Optimiser:
             operation = Operation.grid_only(self.problem)
             return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
         goal = Goal(backup_kwh=design.backup_kwh)
-        return self._optimum(Search(self.problem, design.as_fixed(self._items), goal, self._deadline()).run())
+        return self._optimum(Search(self.problem, design.as_fixed(self._items), goal, self._deadline()).run(), goal)
+
+    def least_cost(self, design: Design) -> float | None:
+        """No operation of the design costs less. Units may run in part. None if time runs out."""
+        goal = Goal(backup_kwh=design.backup_kwh)
+        relaxation = Formulation(self.problem, design.as_fixed(self._items), goal).relaxation(SolverLimits())
+        objective = relaxation.solve(relaxation.bounds).solution.objective
+        return None if objective is None else objective + goal.unavoidable(self.problem)
 
     @property
     def _goal(self) -> Goal:
@@ -100,22 +111,24 @@ class Optimiser:
     def _within(self, most_co2_kg: float, cleaner: Optimum) -> Optimum:
         if self.cheapest.accounts.co2_kg <= most_co2_kg:
             return self.cheapest
-        known = Found(cleaner.accounts.annual_cost, cleaner.operation)
+        known = Found(cleaner.accounts.annual_cost - self._goal.unavoidable(self.problem), cleaner.operation)
         return self._best(replace(self._goal, most_co2_kg=most_co2_kg), known)
 
     def _best(self, goal: Goal, known: Found | None = None, fallback: Optimum | None = None) -> Optimum:
         """First without the generators on offer, so that offering them cannot make the answer worse."""
         deadline, fewer = self._deadline(), without_optional_generators(self._items)
         result = self._search(fewer, goal, deadline, known)
-        simpler = [Found(fallback.objective, fallback.operation)] if fallback else []
+        simpler = [Found(fallback.objective - goal.unavoidable(self.problem), fallback.operation)] if fallback else []
+        without_generators = None
         if fewer != self._items:
             simpler += [result.best] if result.best else []
+            without_generators = result.best.operation.design if result.best else None
             result = self._search(self._items, goal, deadline, result.best)
         if goal.minimise == "cost":  # by the bill, which for some tariffs is not quite the objective
             answers = [*simpler, *([result.best] if result.best else [])]
             best = min(answers, key=lambda found: round(accounts_of(found.operation).annual_cost, 6), default=None)
             result = result._replace(best=best)
-        optimum = self._optimum(result)
+        optimum = replace(self._optimum(result, goal), without_generators=without_generators)
         audit_goal(optimum.operation, optimum.accounts, goal)
         return optimum
 
@@ -130,10 +143,10 @@ class Optimiser:
             if time.monotonic() >= deadline:
                 return Result(known, result.bound, timed_out=True)
 
-    @staticmethod
-    def _optimum(result: Result) -> Optimum:
+    def _optimum(self, result: Result, goal: Goal) -> Optimum:
         if result.best is None:
             raise NoAnswerError(timed_out=result.timed_out)
         audit(result.best.operation)
         gap = relative_gap(result.best.objective, result.bound)
-        return Optimum(result.best.operation, result.best.objective, gap if gap < math.inf else None, result.timed_out)
+        objective = result.best.objective + goal.unavoidable(self.problem)
+        return Optimum(result.best.operation, objective, gap if gap < math.inf else None, result.timed_out)

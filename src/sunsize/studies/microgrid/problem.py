@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from sunsize.studies.microgrid.year import LOADS, METERED, OWN, Year
 from sunsize.tariffs.baseline import lost_in_netting, total_and_feed_in
 from sunsize.tariffs.billing import Bill, Biller
 from sunsize.tariffs.schedule import Schedule
-from sunsize.timeline.calendar import HOUR
+from sunsize.timeline.calendar import HOUR, step_hours
 
 
 class Weights(NamedTuple):
@@ -69,11 +69,13 @@ class Problem:
 
     @cached_property
     def lost_in_netting(self) -> Bill | None:
-        if not self.kw[OWN].any():
+        meter = self.year.meter
+        sees_more = not meter.is_net and self.steps.hours < step_hours(meter.load_kw.index)  # of modelled panels
+        if sees_more or not self.kw[OWN].any():
             return None
         net_kw = (self.kw[METERED] - self.kw[OWN])[self.step_of]
         netted = self.biller.settle(self.biller.read(net_kw.clip(0), (-net_kw).clip(0)))
-        return lost_in_netting(self.year.meter, self.schedule.tariff, self.year.location, netted)
+        return lost_in_netting(meter, self.schedule.tariff, self.year.location, netted)
 
     @property
     def is_typical_days(self) -> bool:
@@ -84,9 +86,9 @@ class Problem:
         """How many hours of the year each step stands for."""
         return np.bincount(self.step_of) * self.schedule.step_hours
 
-    @cached_property
+    @property
     def biller(self) -> Biller:
-        return Biller(self.schedule)
+        return _biller(self.schedule)
 
     @cached_property
     def electric_kw(self) -> np.ndarray:
@@ -108,6 +110,24 @@ class Problem:
     def export_limit_kw(self) -> float:
         limits = (self.settings.export_limit_kw, self.schedule.tariff.export.limit_kw)
         return min((limit for limit in limits if limit is not None), default=np.inf)
+
+    @cached_property
+    def unavoidable(self) -> tuple[float, float]:
+        """The yearly cost and kg of CO2 that no design changes. The solver's gap is a share of the rest."""
+        settings, gas, gas_kw = self.settings, self.settings.gas, self.kw["gas"]
+        makes_heat = any(generator.heat_per_kwh for generator in self.generators(self.items).values())
+        drops_heat = any(tranche.end_use != "electricity" for tranche in settings.demand_response)
+        if not (makes_heat or drops_heat or "solar_thermal" in self.items):
+            gas_kw = gas_kw + self.heat_kw / gas.boiler_efficiency
+        co2_kg = float(self.hours @ gas_kw) * gas.co2_kg_per_kwh
+        cost = self.weights.fuel * ((self.hours * gas_kw) @ self.gas_price + 12 * gas.fixed_per_month)
+        cost += self.weights.price * self.schedule.fixed_charge.sum() + self.tax_per_kg * co2_kg
+        cost *= 1 - settings.finance.tax_rate
+        for item in self.items.values():
+            if all(size.least == size.most for size in item.sizes.values()):
+                sizes = {dimension: size.least for dimension, size in item.sizes.items()}
+                cost += item.yearly_cost.present_cost(item.equipment, **sizes)
+        return float(cost), co2_kg
 
     @cached_property
     def scale_kw(self) -> float:
@@ -182,10 +202,16 @@ class Problem:
         return chance * self.hours * self.drop_hours * dearer_by
 
 
+_biller = lru_cache(maxsize=4)(Biller)
+
+
 def on_typical_days(settings: Microgrid, year: Year, schedule: Schedule, clouds: Clouds | None) -> Problem:
     hourly = year.means(HOUR)
     hour_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(hourly))
-    days = TypicalDays(hourly["electricity"] + hourly["cooling"], np.bincount(hour_of, schedule.in_demand.sum(axis=0)))
+    prices = np.array([max(tier.price for tier in charge.tiers) for charge in schedule.tariff.demand_charges])
+    demand_price = schedule.in_demand * schedule.demand_scale[:, schedule.month] * prices[:, None]
+    demand_price = demand_price.reshape(len(prices), len(hourly), len(hour_of) // len(hourly)).max(axis=2)
+    days = TypicalDays(hourly["electricity"] + hourly["cooling"], demand_price)
     kw = {name: days.load(hourly[name].to_numpy()) for name in (*LOADS, METERED)}
     kw["pv"] = days.sunshine(hourly["pv"].to_numpy(), clouds.cloudy_day_kw_per_kw if clouds else None)
     kw["solar_thermal"] = days.sunshine(hourly["solar_thermal"].to_numpy(), None)

@@ -1,158 +1,144 @@
-"""Running a design through the recorded year, at the finest step of the data."""
+"""Running a design through the recorded years with the causal controller, at the finest step of the data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from sunsize.components.battery.step import losses_of
-from sunsize.studies.microgrid.audit import audit
-from sunsize.studies.microgrid.controller import Battery, Peaks, Site, Tranches, control, follow_heat
-from sunsize.studies.microgrid.fleet import Fleet
-from sunsize.studies.microgrid.forecast import Expected
+from sunsize.components.battery.step import follow_surpluses, losses_of
+from sunsize.dispatch.controller import Controller, Storage
+from sunsize.dispatch.grid import marginal_prices
+from sunsize.studies.microgrid.accounts import Accounts, accounts_of, mean_of
+from sunsize.studies.microgrid.equipment import Design
 from sunsize.studies.microgrid.operation import Operation, Store, Units
-from sunsize.studies.microgrid.problem import Problem
-from sunsize.studies.microgrid.typical_days import on_day_type
-from sunsize.studies.microgrid.year import OWN
+from sunsize.studies.microgrid.problem import Problem, on_every_step
+from sunsize.studies.microgrid.settings import Microgrid
+from sunsize.studies.microgrid.sources import offers_of
+from sunsize.studies.microgrid.year import Year
+from sunsize.tariffs.baseline import with_feed_in_scaled
+from sunsize.timeline.ageing import Condition
 
-_NO_LIMIT_HOURS = 1e12
-_BAD_DAY = (0.1, 0.5)  # the shares by which load may be above a typical day's, and PV below
-
-
-def replayed(plan: Operation, year: Problem) -> Operation:
-    """`year` has every step. docs/microgrid.md gives the rules."""
-    if not (plan.design.sizes or plan.dropped_kw or year.has_own_equipment):
-        return Operation.grid_only(year)
-    operation = _Replay(plan, year).operation()
-    audit(operation, repeats=False)
-    return operation
+_MOST_KEPT = 6
 
 
-class _Replay:
-    def __init__(self, plan: Operation, year: Problem) -> None:
-        self._plan, self._year, self._design = plan, year, plan.design
-        self._per_hour = round(1 / year.steps.hours)
-        step_of_hour = plan.problem.step_of[:: round(1 / plan.problem.schedule.step_hours)]
-        if plan.problem.is_typical_days:  # nobody knows beforehand which weekday will be the peak day
-            is_peak = on_day_type(step_of_hour, "peak") == step_of_hour
-            step_of_hour = np.where(is_peak, on_day_type(step_of_hour, "week"), step_of_hour)
-        self._at = step_of_hour.repeat(self._per_hour)  # the plan's step, for each of the year's
+class Policy(NamedTuple):
+    """Prices that steer the controller, but that nobody pays."""
 
-    def operation(self) -> Operation:
-        plan, year, at = self._plan, self._year, self._at
-        dropped_kw, electric, tranches = self._demand_response()
-        names, fleet = self._fleet()
-        relieved_kw = np.minimum(plan.relieved_kw[at], year.kw["cooling"])
-        pv_kw = self._design.kw("pv") * year.kw["pv"] + year.kw[OWN]
-        most_export_kw = np.where(year.export_price >= 0, min(year.export_limit_kw, 1e18), plan.export_kw[at])
-        site = Site(
-            year.electric_kw - relieved_kw - tranches.dropped_kw.sum(axis=0),
-            pv_kw,
-            np.where(year.export_price >= year.import_price, most_export_kw, plan.export_kw[at]),
-            most_export_kw,
-            year.steps.hours,
+    co2_price: float = 0.0  # for each kg, towards a goal
+    wear_per_kwh: float = 0.0  # for a battery whose cycles end its life
+
+
+class Choice(NamedTuple):
+    """A design and how it is run, in a form that can be a key."""
+
+    sizes: tuple[tuple[tuple[str, str], float], ...]
+    backup_kwh: float = 0.0
+    policy: Policy = Policy()
+
+    @classmethod
+    def of(cls, design: Design, policy: Policy = Policy()) -> "Choice":  # noqa: B008 (a tuple)
+        return cls(tuple(sorted(design.sizes.items())), design.backup_kwh, policy)
+
+    @property
+    def design(self) -> Design:
+        return Design(dict(self.sizes), self.backup_kwh)
+
+
+class Replay:
+    """`years` are those of the weather, as recorded. `condition` is that of the year which stands for all."""
+
+    def __init__(self, settings: Microgrid, years: Sequence[Year], condition: Condition) -> None:
+        self.settings, self.years, self.condition = settings, years, condition
+        self.every_year = tuple(range(len(years)))
+        self._accounts: dict[tuple[Choice, Condition, int], Accounts] = {}
+        self.problem = lru_cache(maxsize=_MOST_KEPT)(self._problem)
+        self._controller = lru_cache(maxsize=_MOST_KEPT)(self._controller_for)
+
+    def accounts(self, choice: Choice, years: Sequence[int] = (), condition: Condition | None = None) -> Accounts:
+        """The mean over `years` of the weather, or over them all."""
+        keys = [(choice, condition or self.condition, weather) for weather in years or self.every_year]
+        self._accounts |= {key: accounts_of(self.run(*key)) for key in keys if key not in self._accounts}
+        mean: Accounts = mean_of([self._accounts[key] for key in keys])
+        return mean
+
+    def run(self, choice: Choice, condition: Condition | None = None, weather: int = 0) -> Operation:
+        design, policy, condition = choice.design, choice.policy, condition or self.condition
+        problem = self.problem(condition, weather)
+        operation = replace(Operation.grid_only(problem), design=design)
+        if not (design.sizes or problem.has_own_equipment or self.settings.demand_response):
+            return operation
+        co2_price = policy.co2_price + problem.tax_per_kg
+        offers, generation_kw = offers_of(design, problem, co2_price), operation.available_pv_kw
+        sources = list(offers.sources.values())
+        controller = self._controller(condition, weather, co2_price)
+        run = controller.run(generation_kw, storage_of(operation, policy), sources, operation.export_limit_kw)
+
+        nothing, dropped_kw, generators = np.zeros(problem.steps.count), dict(offers.heat_dropped_kw), {}
+        relieved_kw = nothing
+        for (name, source), block_kw, running in zip(offers.sources.items(), run.block_kw, run.running, strict=True):
+            output_kw = np.array([block.generated_share for block in source.blocks]) @ block_kw
+            if isinstance(name, int):
+                dropped_kw[name] = block_kw[0]
+                continue
+            relieved_kw = relieved_kw + np.maximum(block_kw.sum(axis=0) - output_kw, 0)
+            if source.units:
+                generators[name] = Units(running, output_kw, nothing)
+        operation = replace(
+            operation,
+            import_kw=run.import_kw,
+            export_kw=run.export_kw,
+            pv_kw=generation_kw - run.curtailed_kw,
+            battery=Store(run.charge_kw, run.discharge_kw, run.stored_kwh),
+            relieved_kw=relieved_kw,
+            dropped_kw=[dropped_kw[at] for at in range(len(dropped_kw))],
+            generators=generators,
         )
-        grid_kw, flow_kw, stored_kwh = control(site, self._expected(), self._peaks(), self._battery(), fleet, tranches)
-        dropped_kw[electric] = tranches.dropped_kw
-        export_kw, nothing = np.clip(-grid_kw, 0, most_export_kw), np.zeros(year.steps.count)
-        operation = Operation(
-            year,
-            self._design,
-            np.maximum(grid_kw, 0),
-            export_kw,
-            pv_kw - (np.maximum(-grid_kw, 0) - export_kw),
-            _store(flow_kw, stored_kwh),
-            _store(nothing, nothing),
-            nothing,
-            relieved_kw,
-            list(dropped_kw),
-            {name: Units(fleet.running[g], fleet.output_kw[g], nothing) for g, name in enumerate(names)},
+        return at_own_life(_with_heat(operation))
+
+    def _problem(self, condition: Condition, weather: int) -> Problem:
+        year = self.years[weather].in_condition(condition)
+        return on_every_step(self.settings, year, year.schedule(year.step), year.step)
+
+    def _controller_for(self, condition: Condition, weather: int, co2_price: float) -> Controller:
+        problem = self.problem(condition, weather)
+        weights, load_kw = problem.weights, problem.electric_kw
+        schedule = with_feed_in_scaled(problem.schedule, weights.feed_in / weights.price)
+        prices = marginal_prices(schedule, load_kw) * weights.price
+        prices[0] += co2_price * problem.grid_co2_kg_per_kwh
+        return Controller(
+            schedule, load_kw, forecast_error=self.settings.forecast_error, prices=prices, demand_weight=weights.price
         )
-        return self._with_heat(operation)
-
-    def _expected(self) -> Expected:
-        plan, at = self._plan, self._at[:: self._per_hour]
-        load_kw = plan.problem.electric_kw - plan.relieved_kw - plan.dropped(electric=True) - plan.generator_kw
-        margins = _BAD_DAY if plan.problem.is_typical_days else (0.0, 0.0)
-        return Expected(load_kw[at], plan.available_pv_kw[at], *margins)
-
-    def _with_heat(self, operation: Operation) -> Operation:
-        surplus_kw = operation.free_heat_kw - operation.heat_wanted_kw
-        if settings := self._year.settings.heat_storage:
-            hours, sizes = self._year.steps.hours, (self._design.kwh("heat_storage"), self._design.kw("heat_storage"))
-            start_kwh = self._planned_kwh(self._plan.heat_storage)[0][0]
-            flow_kw, stored_kwh = follow_heat(surplus_kw, *sizes, losses_of(settings, hours), start_kwh, hours)
-            operation, surplus_kw = replace(operation, heat_storage=_store(flow_kw, stored_kwh)), surplus_kw - flow_kw
-        return replace(operation, boiler_kw=np.maximum(-surplus_kw, 0))
-
-    def _planned_kwh(self, store: Store) -> tuple[np.ndarray, np.ndarray]:
-        """At the start and at the end of each step."""
-        at = self._at
-        first_kwh, last_kwh = store.stored_kwh[self._plan.problem.steps.previous][at], store.stored_kwh[at]
-        gone = np.arange(len(at)) % self._per_hour / self._per_hour
-        start_kwh, end_kwh = (first_kwh + (last_kwh - first_kwh) * share for share in (gone, gone + 1 / self._per_hour))
-        return start_kwh, end_kwh
-
-    def _battery(self) -> Battery:
-        bank = self._year.bank
-        kwh, kw = bank.kwh(self._design.kwh("battery")), bank.kw(self._design.kw("battery"))
-        losses = losses_of(bank.losses, self._year.steps.hours)
-        losses = losses._replace(min_soc=min(losses.min_soc + (self._design.backup_kwh / kwh if kwh else 0), 1.0))
-        share = kwh / self._plan.battery_kwh if kwh else 0  # the plan may be for another year of its life
-        start_kwh, target_kwh = self._planned_kwh(self._plan.battery)
-        return Battery(kwh, kw, losses, float(start_kwh[0] * share), target_kwh * share)
-
-    def _peaks(self) -> Peaks:
-        planned, year = self._plan.problem, self._year
-        charges = year.schedule.tariff.demand_charges
-        priced = [at for at, charge in enumerate(charges) if any(tier.price > 0 for tier in charge.tiers)]
-        demand_kw = self._plan.demand_kw[planned.step_of]
-        level_kw = np.zeros((len(priced), 12))
-        for levels, applies in zip(level_kw, planned.schedule.in_demand[priced], strict=True):
-            np.maximum.at(levels, planned.schedule.month[applies], demand_kw[applies])
-        parts = len(year.step_of) // year.steps.count
-        applies = year.schedule.in_demand[priced].reshape(len(priced), year.steps.count, parts).any(axis=2)
-        steps_per_reading = max(round((year.schedule.tariff.demand_minutes or 0) / 60 * self._per_hour), 1)
-        return Peaks(level_kw, np.asarray(applies), year.schedule.month[::parts].copy(), steps_per_reading)
-
-    def _fleet(self) -> tuple[list[str], Fleet]:
-        plan, year = self._plan, self._year
-        types = year.generators(plan.generators)
-        names = sorted(types, key=lambda name: year.fuel_cost(types[name]).mean() + types[name].om_per_kwh)
-        rating_kw = np.array([types[name].module_kw for name in names], dtype=float)
-        units = (np.array([self._design.kw(name) for name in names]) / rating_kw).round()
-        running, output_kw = np.zeros((2, len(names), year.steps.count))
-        spare_hours = np.zeros(len(names))
-        for g, name in enumerate(names):
-            planned, most_hours = plan.generators[name], types[name].max_hours_per_year
-            allowed, spare_hours[g] = self._within(planned.running[self._at], most_hours and most_hours * units[g])
-            running[g], output_kw[g] = planned.running[self._at] * allowed, planned.output_kw[self._at] * allowed
-        least_kw = rating_kw * [types[name].min_load for name in names]
-        is_fast = np.array([types[name].fast for name in names], dtype=bool)
-        return names, Fleet(rating_kw, least_kw, units, is_fast, spare_hours, running, output_kw)
-
-    def _demand_response(self) -> tuple[np.ndarray, list[int], Tranches]:
-        """What each tranche drops by the plan, which tranches are electric, and what those may drop besides."""
-        plan, year = self._plan, self._year
-        tranches = year.settings.demand_response
-        most_kw, dropped_kw = np.zeros((2, len(tranches), year.steps.count))
-        spare_hours = np.zeros(len(tranches))
-        for r, tranche in enumerate(tranches):
-            planned_kw = tranche.share * plan.problem.kw[tranche.end_use]
-            used = np.minimum(plan.dropped_kw[r] / np.maximum(planned_kw, 1e-9), 1)[self._at]
-            allowed, spare_hours[r] = self._within(used, tranche.max_hours_per_year)
-            most_kw[r] = tranche.share * year.kw[tranche.end_use]
-            dropped_kw[r] = most_kw[r] * used * allowed
-            spare_hours[r] *= plan.dropped_kw[r].any()  # one that the plan never uses is too dear
-        electric = [r for r, tranche in enumerate(tranches) if tranche.end_use == "electricity"]
-        electric.sort(key=lambda r: tranches[r].cost_per_kwh)
-        return dropped_kw, electric, Tranches(most_kw[electric], spare_hours[electric], dropped_kw[electric])
-
-    def _within(self, use: np.ndarray, most_hours: float | None) -> tuple[np.ndarray, float]:
-        """The steps before a yearly limit is reached, and the hours that are then left."""
-        most_hours = _NO_LIMIT_HOURS if most_hours is None else most_hours
-        used_hours = np.cumsum(use) * self._year.steps.hours
-        return used_hours <= most_hours + 1e-4, max(most_hours - used_hours[-1], 0)
 
 
-def _store(flow_kw: np.ndarray, stored_kwh: np.ndarray) -> Store:
-    return Store(np.maximum(flow_kw, 0), np.maximum(-flow_kw, 0), stored_kwh)
+def storage_of(operation: Operation, policy: Policy) -> Storage:
+    return Storage(
+        operation.battery_kwh,
+        operation.battery_kw,
+        operation.problem.bank.losses,
+        operation.design.backup_kwh,
+        operation.battery_may_export,
+        max(operation.wear_per_kwh, policy.wear_per_kwh),
+    )
+
+
+def _with_heat(operation: Operation) -> Operation:
+    """A heat store takes any surplus and meets any lack. The boiler gives the rest."""
+    design, problem = operation.design, operation.problem
+    surplus_kw, hours = operation.free_heat_kw - operation.heat_wanted_kw, problem.steps.hours
+    if (settings := problem.settings.heat_storage) and design.has("heat_storage"):
+        sizes = float(design.kwh("heat_storage")), design.kw("heat_storage") * hours
+        flow_kwh, stored_kwh = follow_surpluses(surplus_kw * hours, *sizes, losses_of(settings, hours))
+        tank = Store(np.maximum(flow_kwh, 0) / hours, np.maximum(-flow_kwh, 0) / hours, stored_kwh)
+        operation, surplus_kw = replace(operation, heat_storage=tank), surplus_kw - flow_kwh / hours
+    return replace(operation, boiler_kw=np.maximum(-surplus_kw, 0))
+
+
+def at_own_life(operation: Operation) -> Operation:
+    """With the battery's life as this run's cycles make it."""
+    battery = operation.problem.settings.battery
+    if battery is None or battery.replace_after_cycles is None:
+        return operation
+    problem = replace(operation.problem, battery_cycles_per_year=operation.battery_cycles_per_year)
+    return replace(operation, problem=problem)

@@ -4,11 +4,14 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sunsize.config.dotted import value_at
 from sunsize.results.charts import Chart, HeatMap, Series
+from sunsize.results.design_tables import DESIGNS
 from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.spread_view import spread_charts, spread_sentence
 from sunsize.studies.microgrid import tables
 
 Figure = Chart | HeatMap
@@ -21,12 +24,8 @@ _SIZES = {
     "heat_storage_kwh": "kWh of heat storage",
     "absorption_chiller_kw": "kW of absorption cooling",
 }
-_COLUMNS = {
-    "baseline_cost": "As usual",
-    "annual_cost": "Design",
-    "replayed_baseline_cost": "As usual, replayed",
-    "replayed_cost": "Design, replayed",
-}
+_COLUMNS = {"replayed_baseline_cost": "As usual", "replayed_cost": "Design"}
+_PLANNED = {"baseline_cost": "As usual, in the plan", "annual_cost": "Design, in the plan"}
 _GROUP_OF_LINE = {
     "Energy charge": "Energy",
     "Export credit": "Energy",
@@ -48,14 +47,15 @@ _SUPPLIES = {
 def describe(results: ScenarioResults) -> Section:
     design = results.table(tables.SUMMARY.name).iloc[0]
     costs = results.table(tables.COSTS.name)
-    costs = costs[costs[list(_COLUMNS)].abs().max(axis=1) > 1e-6]
+    costs = costs[costs.filter(like="cost").abs().max(axis=1) > 1e-6]
     costs = costs.assign(line=costs["line"].str.replace("_", " ").str.capitalize())
-    total = pd.DataFrame([{"line": "Total", **costs[list(_COLUMNS)].sum()}])
-    table = formatted(pd.concat([costs, total]), {"line": "Cost a year", **_COLUMNS})
-    views = (_peak_day, _monthly_peaks, _drops, _front, _survival, _sizes_over_price_and_confidence)
+    columns = _COLUMNS | _PLANNED if design["sizing"] == "plan" else _COLUMNS
+    total = pd.DataFrame([{"line": "Total", **costs[list(columns)].sum()}])
+    table = formatted(pd.concat([costs, total]), {"line": "Cost a year", **columns})
+    views = (spread_charts, _peak_day, _monthly_peaks, _drops, _front, _survival, _sizes_over_price_and_confidence)
     charts = [_cost_by_line(costs), *(chart for view in views for chart in view(results))]
-    answer = " ".join([_what_to_build(results, design), *_what_to_know(results, design)])
-    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "savings", "Savings a year"))
+    answer = " ".join([_what_to_build(results, design), *_money(results, design), *_what_to_know(results, design)])
+    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "replayed_savings", "Savings a year"))
 
 
 def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:
@@ -65,30 +65,51 @@ def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:
             bool(design["pv_kw"]),
             f"a battery of {amount(design['battery_kwh'])} kWh and {amount(design['battery_kw'])} kW",
         )
-    cost, before = amount(design["annual_cost"]), amount(design["baseline_cost"])
     if not parts:
+        before = amount(design["replayed_baseline_cost"])
         return f"Nothing on offer is worth buying: business as usual costs {before} a year."
     units = results.table(tables.GENERATORS.name)
     which = f" (generators: {', '.join(f'{row.units} × {row.generator}' for row in units.itertuples())})" * bool(
         len(units)
     )
     aim = "cleanest" if results.parameters["objective"] == "co2" else "cheapest"
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    payback = f", and pays back in {design['payback_years']:.1f} years" * bool(pd.notna(design["payback_years"]))
-    return f"The {aim} design has {listed}{which}. It costs {cost} a year against {before} as usual{payback}."
+    return f"The {aim} design has {_listed(parts)}{which}."
+
+
+def _money(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
+    """Always the replay's figures."""
+    worth = results.table(DESIGNS.name).iloc[0]
+    if not worth["capital_cost"] and not design["replayed_savings"]:
+        return
+    figures = [f"an NPV of {amount(worth['npv'])}"]
+    figures += [f"an IRR of {worth['irr']:.1%}"] if pd.notna(worth["irr"]) else []
+    if worth["capital_cost"]:
+        years = worth["payback_years"]
+        figures.append(f"a payback of {years:.1f} years" if pd.notna(years) else "no payback")
+    yield (
+        f"An investment of {amount(worth['capital_cost'])} takes the yearly electricity bill from "
+        f"{amount(design['replayed_baseline_bill'])} to {amount(design['replayed_bill'])}, for {_listed(figures)}."
+    )
+    bound = design["foresight_savings"]
+    yield (
+        f"Replayed in {design['replay_step_minutes']:g}-minute steps, knowing {design['replay_knows']}, it saves "
+        f"{amount(design['replayed_savings'])} a year after capital"
+        + (f"; perfect foresight would save up to {amount(bound)}." if bound > design["replayed_savings"] else ".")
+    )
+    if design["sizing"] == "plan":
+        yield f"The optimiser's plan promises {amount(design['savings'])}."
+    yield from filter(None, [spread_sentence(results)])
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
-    if design["savings"]:
-        yield (
-            f"It promises savings of {amount(design['savings'])} a year, and makes "
-            f"{amount(design['replayed_baseline_cost'] - design['replayed_cost'])} when replayed in "
-            f"{design['replay_step_minutes']:g}-minute steps, knowing {design['replay_knows']}."
-        )
     if pd.notna(design["co2_kg"]):
-        after_t, before_t = (amount(design[column] / 1000) for column in ("co2_kg", "baseline_co2_kg"))
+        after_t, before_t = (amount(design[column] / 1000) for column in ("replayed_co2_kg", "baseline_co2_kg"))
         yield f"It emits {after_t} t of CO2 a year against {before_t} t."
-    for blind in results.table(tables.CLOUDS_IGNORED.name).to_dict("records"):
+    for blind in results.table(tables.CLOUDS_IGNORED.name).to_dict("records") if design["sizing"] == "plan" else ():
         limit, years = results.parameters["finance"]["max_payback_years"], blind["payback_years"]
         is_late = bool(limit and blind["capital_cost"] and not years <= limit + 0.005)
         yield (
@@ -99,41 +120,36 @@ def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
         yield "Cloud drops are estimated from hourly weather."
     if pd.notna(design["least_hours_survived"]):
         yield f"It survives an outage for at least {design['least_hours_survived']:g} hours."
-    if pd.notna(design["mip_gap"]) and design["mip_gap"] >= 1e-4:
+    if design["sizing"] == "plan" and pd.notna(design["mip_gap"]) and design["mip_gap"] >= 1e-4:
         yield f"No design is better by more than {per_cent(design['mip_gap'])}."
 
 
 def _cost_by_line(costs: pd.DataFrame) -> Chart:
     groups = costs.groupby(costs["line"].map(_GROUP_OF_LINE).fillna("Other"), sort=False)[list(_COLUMNS)].sum()
-    labels = ["Usual", "Design", "Usual*", "Design*"]
+    labels = list(_COLUMNS.values())
     series = [Series(str(name), labels, row, "bars") for name, row in groups.iterrows()]
-    note = "* In the replay. Energy is net of exports."
+    note = "In the replay. Energy is net of exports."
     return Chart("Cost against business as usual", "", "Cost a year", series, note, stacked=True)
 
 
 def _peak_day(results: ScenarioResults) -> Iterator[Figure]:
-    steps = results.table(tables.DISPATCH.name)
+    steps = results.table(tables.REPLAY.name)
     if steps.empty:
         return
-    candidates = steps[steps["day_type"].isna() | (steps["day_type"] == "peak")]
-    day = steps[steps["step"] // 24 == candidates.loc[candidates["load_kw"].idxmax(), "step"] // 24]
-    first = day.iloc[0]
-    name = f"{_MONTHS[first['month'] - 1]}'s peak day" if pd.isna(first["time"]) else f"{first['time']:%d %B}"
-    hours, day = range(25), pd.concat([day, day.tail(1)])  # a step runs to the end of its hour
+    date = steps.loc[steps["import_kw"].idxmax(), "time"].normalize()
+    day = steps[steps["time"].dt.normalize() == date]
+    hours, day = np.linspace(0, 24, len(day) + 1), pd.concat([day, day.tail(1)])  # the last step runs to its end
     series = [Series(label, hours, day[column], "area") for column, label in _SUPPLIES.items() if day[column].any()]
-    lines = {"Load": day["load_kw"]}
-    if day["drop_kw"].any():
-        lines = {"Reserve": day["reserve_kw"].where(day["drop_kw"] > 0, 0), **lines, "Cloud drop": day["drop_kw"]}
-    series += [Series(label, hours, kw, "steps") for label, kw in lines.items()]
-    note = "Supply above the load is stored or sold." + " A drop beyond the reserve adds to billed demand." * bool(
-        day["drop_kw"].any()
-    )
-    yield Chart(f"Dispatch on {name}", "Hour (standard time)", "Power (kW)", series, note)
+    series.append(Series("Load", hours, day["load_kw"], "steps"))
+    note = "The day of the replay's highest import. Supply above the load is stored or sold."
+    yield Chart(f"Dispatch on {date:%d %B}", "Hour (standard time)", "Power (kW)", series, note)
 
 
 def _monthly_peaks(results: ScenarioResults) -> Iterator[Figure]:
     months = results.table(tables.MONTHLY.name)
     labels = {"replayed_baseline_peak_kw": "As usual", "peak_kw": "Promised", "replayed_peak_kw": "Replayed"}
+    if months["peak_kw"].equals(months["replayed_peak_kw"]):
+        del labels["peak_kw"]
     names = [month[:3] for month in _MONTHS]
     series = [Series(label, names, months[column], "marked_line") for column, label in labels.items()]
     yield Chart("Highest demand of each month", "Month", "Demand (kW)", series)

@@ -1,6 +1,6 @@
 """Answers as rows of the study's tables."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,37 +26,53 @@ def sizes(design: Design) -> dict[str, float]:
     }
 
 
-def design_row(optimum: Optimum, baseline: Optimum) -> dict[str, Any]:
-    accounts = optimum.accounts
-    return sizes(optimum.operation.design) | {
+class Judged(NamedTuple):
+    """A design's accounts and those of business as usual, both by the optimiser or both by the replay."""
+
+    design: Design
+    accounts: Accounts
+    before: Accounts
+
+    @property
+    def savings(self) -> float:
+        return self.before.annual_cost - self.accounts.annual_cost
+
+
+def design_row(promise: Judged, optimum: Optimum) -> dict[str, Any]:
+    """`optimum` is the optimiser's answer that the design is, or that its search began from."""
+    accounts = promise.accounts
+    return sizes(promise.design) | {
         "annual_cost": accounts.annual_cost,
         "capital_cost": accounts.capital_cost,
-        "payback_years": accounts.payback_years(baseline.accounts.annual_cost),
+        "payback_years": accounts.payback_years(promise.before.annual_cost),
         "co2_kg": accounts.co2_kg if optimum.operation.problem.settings.co2 else None,
         "solver_status": "time_limit" if optimum.timed_out else "optimal",
         "mip_gap": optimum.gap,
     }
 
 
-def summary_row(optimum: Optimum, baseline: Optimum, replay: Accounts, baseline_replay: Accounts) -> dict[str, Any]:
-    plan, accounts, before = optimum.operation, optimum.accounts, baseline.accounts
-    return design_row(optimum, baseline) | {
+def summary_row(promise: Judged, replayed: Judged, optimum: Optimum) -> dict[str, Any]:
+    (design, accounts, before), settings = promise, optimum.operation.problem.settings
+    return design_row(promise, optimum) | {
+        "sizing": "replay" if settings.sizes_by_replay else "plan",
         "baseline_cost": before.annual_cost,
-        "savings": before.annual_cost - accounts.annual_cost,
-        "backup_kwh": plan.design.backup_kwh,
+        "savings": promise.savings,
+        "backup_kwh": design.backup_kwh,
         "peak_kw": accounts.bill.peak_kw.max(),
         "baseline_peak_kw": before.bill.peak_kw.max(),
         "import_kwh": accounts.bill.import_kwh.sum(),
         "baseline_import_kwh": before.bill.import_kwh.sum(),
         "export_kwh": accounts.bill.export_kwh.sum(),
-        "curtailed_kwh": plan.problem.hours @ plan.curtailed_kw,
-        "generator_kwh": plan.problem.hours @ plan.generator_kw,
+        "curtailed_kwh": accounts.curtailed_kwh,
+        "generator_kwh": sum(kwh for name, kwh in accounts.output_kwh.items() if name.startswith(GENERATORS)),
         "fuel_kwh": accounts.fuel_kwh,
         "gas_kwh": accounts.gas_kwh,
-        "baseline_co2_kg": before.co2_kg if plan.problem.settings.co2 else None,
-        "replayed_cost": replay.annual_cost,
-        "replayed_baseline_cost": baseline_replay.annual_cost,
-        "replayed_peak_kw": replay.bill.peak_kw.max(),
+        "baseline_co2_kg": before.co2_kg if settings.co2 else None,
+        "replayed_cost": replayed.accounts.annual_cost,
+        "replayed_baseline_cost": replayed.before.annual_cost,
+        "replayed_savings": replayed.savings,
+        "replayed_peak_kw": replayed.accounts.bill.peak_kw.max(),
+        "replayed_co2_kg": replayed.accounts.co2_kg if settings.co2 else None,
     }
 
 

@@ -1,9 +1,8 @@
 """One case of the `microgrid` study."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,56 +13,46 @@ from sunsize.config.base import sorted_json
 from sunsize.economics.discounting import rates_of
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.microgrid import advice, rows, tables
-from sunsize.studies.microgrid.accounts import accounts_of
-from sunsize.studies.microgrid.appraisal import OtherYears, appraised
+from sunsize.studies.microgrid.appraisal import Appraiser, Span
+from sunsize.studies.microgrid.audit import audit
 from sunsize.studies.microgrid.clouds import Clouds, clouds_of
+from sunsize.studies.microgrid.foresight import ForesightReplay, foresight_gain
 from sunsize.studies.microgrid.operation import Operation
 from sunsize.studies.microgrid.optimise import NoAnswerError, Optimiser, Optimum
 from sunsize.studies.microgrid.outage import Outage
 from sunsize.studies.microgrid.problem import Problem, on_every_step, on_typical_days
-from sunsize.studies.microgrid.quarter_hours import QUARTER_HOUR
-from sunsize.studies.microgrid.replay import replayed
+from sunsize.studies.microgrid.record import Record, record_of
+from sunsize.studies.microgrid.replay import Choice, Replay
+from sunsize.studies.microgrid.rows import Judged
 from sunsize.studies.microgrid.settings import Microgrid
-from sunsize.studies.microgrid.year import Year, year_of
-from sunsize.studies.tariff_years import TariffSpan, tariff_spans
-from sunsize.tariffs.schedule import Schedule
-from sunsize.timeline.ageing import Condition
+from sunsize.studies.microgrid.sizing import ReplaySizing
 from sunsize.timeline.calendar import HOUR
 
+_CONTROLLER_KNOWS = "the tariff, published prices, the past and a forecast of the sun"
 _MOST_REMEMBERED = 8
 _without_clouds: dict[Any, Optimum] = {}  # a sweep over confidence asks for the same one again and again
 
 
 def run(settings: Microgrid, inputs: Inputs) -> Outcome:
-    present_value = rates_of(settings.finance).present_value
-    spans = tariff_spans(inputs, [settings.tariff], settings.finance.years)
-    main, *others = sorted(spans, key=lambda span: -present_value[span.years].sum())
-    year, cases = year_of(settings, main.inputs), []
-    if others:
-        warning = (
-            f'Tariff "{settings.tariff}" changes within the study. The design and the yearly costs are for '
-            f"{main.in_words}, so a slightly better design may exist. The cash flow has each year's own tariff."
-        )
-        year = replace(year, warnings=(*year.warnings, warning))
+    record, cases = record_of(settings, inputs), []
 
     def sized(battery_cycles_per_year: float) -> Case:
-        cases.append(Case(settings, inputs, year, battery_cycles_per_year))
+        cases.append(Case(settings, inputs, record, battery_cycles_per_year))
         return cases[-1]
 
     try:
-        return at_own_cycles(
-            settings.battery, sized, lambda case: case.optimum.operation.battery_cycles_per_year
-        ).outcome(others)
+        return at_own_cycles(settings.battery, sized, lambda case: case.battery_cycles_per_year).outcome()
     except NoAnswerError as error:
         if error.timed_out:
             message = "Time ran out before any answer was found. Raise `solver.time_limit_seconds`."
-            return Outcome(status="time_limit", message=message, warnings=year.warnings)
-        return Outcome({}, "infeasible", advice.why_no_answer(cases[-1].optimiser, cases[-1].outage), year.warnings)
+            return Outcome(status="time_limit", message=message, warnings=record.warnings)
+        return Outcome({}, "infeasible", advice.why_no_answer(cases[-1].optimiser, cases[-1].outage), record.warnings)
 
 
 class Case:
-    def __init__(self, settings: Microgrid, inputs: Inputs, recorded: Year, battery_cycles_per_year: float = 0) -> None:
-        self.settings, self._recorded, self._cycles = settings, recorded, battery_cycles_per_year
+    def __init__(self, settings: Microgrid, inputs: Inputs, record: Record, battery_cycles_per_year: float = 0) -> None:
+        self.settings, self._record, self._cycles = settings, record, battery_cycles_per_year
+        self._recorded = recorded = record.main.years[0]
         self.ageing = ageing_of(settings.finance, settings.pv, settings.battery, battery_cycles_per_year)
         rates = rates_of(settings.finance)
         self.year = recorded.in_condition(self.ageing.weighted(rates.present_value * rates.price_growth))
@@ -76,76 +65,120 @@ class Case:
         self._schedule = self.year.schedule(HOUR)
         self.outage = self._outage()
         self.optimiser = Optimiser(self._problem(self.clouds), self.outage)
-        self._warnings = list(self.year.warnings)
-        self._replayed = cache(self._replay)
+        replay = ForesightReplay if settings.replay == "foresight" else Replay
+        self._spans = [Span(span.of_study, replay(settings, span.years, self.year.condition)) for span in record.spans]
+        self.by_rules = self.replay = self._spans[record.main_at].replay
+        if settings.replay == "foresight":
+            self.by_rules = Replay(settings, record.main.years, self.year.condition)
+        self._warnings = list(record.warnings)
 
     @property
     def optimum(self) -> Optimum:
         return self.optimiser.cleanest if self.settings.objective == "co2" else self.optimiser.cheapest
 
-    def outcome(self, other_tariffs: Sequence[TariffSpan] = ()) -> Outcome:
-        settings, optimiser, condition = self.settings, self.optimiser, self.year.condition
+    @cached_property
+    def sizing(self) -> ReplaySizing:
+        return ReplaySizing(self.optimiser, self.by_rules, self.outage, resize=self.settings.sizes_by_replay)
+
+    @cached_property
+    def choice(self) -> Choice:
+        """The design to build."""
+        if advice.runaway(self.optimiser.cheapest):
+            return Choice.of(self.optimiser.cheapest.operation.design)
+        cheapest = self.sizing.cheapest(self.optimiser.cheapest)
+        return self.sizing.cleanest(self.optimum, cheapest) if self.settings.objective == "co2" else cheapest
+
+    @property
+    def battery_cycles_per_year(self) -> float:
+        operation = self.by_rules.run(self.choice) if self.settings.sizes_by_replay else self.optimum.operation
+        return operation.battery_cycles_per_year
+
+    def outcome(self) -> Outcome:
+        settings, optimiser = self.settings, self.optimiser
         if message := advice.runaway(optimiser.cheapest):
             return Outcome({}, "infeasible", message, self._warnings)
-        optimum, baseline = self.optimum, optimiser.baseline
+        optimum, replayed, operation = self.optimum, self._replayed(self.choice), self.replay.run(self.choice)
+        if self.sizing.late_by(self.choice) > 0:
+            return Outcome({}, "infeasible", advice.late_in_replay(replayed, settings), self._warnings)
+        audit(operation, repeats=False)
+        promise = replayed if settings.sizes_by_replay else self._planned(optimum)
+        appraiser = Appraiser(self._spans, self.choice, self.sizing.baseline, operation.problem.items, self.ageing)
         front = optimiser.front(settings.front_points) if settings.objective == "front" else []
-        plan, replay = optimum.operation, self._replayed(optimum.operation, condition)
-        replay_accounts = accounts_of(replay)
-        baseline_replay = accounts_of(self._replayed(baseline.operation, condition))
 
-        summary = rows.summary_row(optimum, baseline, replay_accounts, baseline_replay)
-        summary |= {
-            "replay_step_minutes": round(replay.problem.steps.hours * 60, 6),
-            "replay_knows": self._replay_knows,
-        }
+        summary = rows.summary_row(promise, replayed, optimum) | self._about_replay(replayed, operation)
+        summary["replayed_baseline_bill"], summary["replayed_bill"] = appraiser.first_bills()
         frames = {
             tables.COSTS: rows.costs(
-                annual_cost=optimum.accounts,
-                baseline_cost=baseline.accounts,
-                replayed_cost=replay_accounts,
-                replayed_baseline_cost=baseline_replay,
+                annual_cost=promise.accounts,
+                baseline_cost=promise.before,
+                replayed_cost=replayed.accounts,
+                replayed_baseline_cost=replayed.before,
             ),
-            tables.GENERATORS: rows.generators(plan),
-            tables.MONTHLY: rows.monthly(optimum.accounts, replay_accounts, baseline_replay),
-            tables.FRONT: pd.DataFrame(
-                [rows.design_row(point, baseline) | {"point": number} for number, point in enumerate(front, start=1)]
-            ),
+            tables.GENERATORS: rows.generators(operation if settings.sizes_by_replay else optimum.operation),
+            tables.MONTHLY: rows.monthly(promise.accounts, replayed.accounts, replayed.before),
+            tables.FRONT: self._front(front),
         }
         if settings.time_series:
-            frames |= {tables.DISPATCH: rows.dispatch(plan), tables.REPLAY: rows.replay(replay)}
+            frames |= {tables.DISPATCH: self._planned_steps(), tables.REPLAY: rows.replay(operation)}
         if self.clouds:
-            frames[tables.DROPS] = rows.drops(plan.problem, self.clouds)
+            frames[tables.DROPS] = rows.drops(optimiser.problem, self.clouds)
             summary["drops_estimated"] = self.clouds.drops and self.clouds.drops.estimated
             if settings.objective != "co2" and (ignored := self._clouds_ignored()):
                 frames[tables.CLOUDS_IGNORED] = pd.DataFrame([ignored])
                 summary["cost_of_ignoring_clouds"] = ignored["annual_cost"] - optimum.accounts.annual_cost
                 summary["unforeseen_cloud_cost"] = ignored["annual_cost"] - ignored["promised_cost"]
         if self.outage:
-            frames[tables.OUTAGE] = self._survival(self.outage, replay)
-            summary["least_hours_survived"] = frames[tables.OUTAGE]["hours_survived"].min()
+            frames[tables.OUTAGE] = survival = self._survival(self.outage, operation)
+            summary["least_hours_survived"] = survival["hours_survived"].iloc[self.outage.possible_starts].min()
         frames[tables.SUMMARY] = pd.DataFrame([summary])
+        shared = appraiser.rows(self._record.weather_years)
 
+        start = self._replayed(Choice.of(optimum.operation.design)) if settings.replay == "rules" else replayed
         self._warnings += [
-            *replay.problem.schedule.warnings,
-            *advice.outage_doubts(replay),
-            *advice.doubts(optimum, baseline, replay_accounts, baseline_replay),
+            *advice.outage_doubts(operation),
+            *advice.doubts(optimum, replayed.design),
+            *advice.replay_doubts(optimum, self._planned(optimum), start if settings.sizes_by_replay else replayed),
         ]
-        others = [self._under(span, plan) for span in other_tariffs]
+        if isinstance(self.replay, ForesightReplay):
+            self._warnings += self.replay.warnings
         late = next((point for point in (optimum, *front) if point.timed_out), None)
         return Outcome(
-            {table.name: frame for table, frame in frames.items()}
-            | appraised(plan, baseline.operation, self.ageing, self._replayed, others),
+            {table.name: frame for table, frame in frames.items()} | shared,
             "time_limit" if late else "ok",
             advice.time_limit_message(late, on_front=late is not optimum) if late else None,
             self._warnings,
         )
 
-    def _under(self, span: TariffSpan, plan: Operation) -> OtherYears:
-        """The same design, run on the tariff of other years."""
-        case = Case(self.settings, span.inputs, year_of(self.settings, span.inputs), self._cycles)
-        self._warnings += [*case.year.warnings, *case._schedule.warnings]
-        running, baseline = case.optimiser.running(plan.design), case.optimiser.baseline
-        return OtherYears(span.years, running.operation, baseline.operation, case._replayed)
+    def _planned(self, optimum: Optimum) -> Judged:
+        return Judged(optimum.operation.design, optimum.accounts, self.optimiser.baseline.accounts)
+
+    def _replayed(self, choice: Choice) -> Judged:
+        return Judged(choice.design, self.replay.accounts(choice), self.replay.accounts(self.sizing.baseline))
+
+    def _about_replay(self, replayed: Judged, operation: Operation) -> dict[str, Any]:
+        is_causal = self.settings.replay == "rules"
+        gain = foresight_gain(operation) if is_causal and self.choice.sizes != self.sizing.baseline.sizes else 0.0
+        return {
+            "replay_step_minutes": round(operation.problem.steps.hours * 60, 6),
+            "replay_knows": _CONTROLLER_KNOWS if is_causal else "every step of the year",
+            "foresight_savings": None if gain is None else replayed.savings + gain,
+        }
+
+    def _front(self, optima: list[Optimum]) -> pd.DataFrame:
+        points = list(map(self._planned, optima))
+        if optima and self.settings.sizes_by_replay:
+            points = list(map(self._replayed, self.sizing.front(optima, self.choice)))
+        return pd.DataFrame(map(rows.design_row, points, optima)).assign(point=np.arange(len(optima)) + 1)
+
+    def _planned_steps(self) -> pd.DataFrame:
+        """How the optimiser would run the design."""
+        if self.choice.design == self.optimum.operation.design:
+            return rows.dispatch(self.optimum.operation)
+        try:
+            return rows.dispatch(self.optimiser.running(self.choice.design).operation)
+        except NoAnswerError:
+            self._warnings.append("Time ran out before a plan was found for the design, so only its replay is kept.")
+            return pd.DataFrame()
 
     def _outage(self) -> Outage | None:
         return Outage(self.settings, self._recorded.in_condition(self.ageing.worst)) if self.settings.outage else None
@@ -156,36 +189,6 @@ class Case:
         else:
             problem = on_every_step(self.settings, self.year, self._schedule, HOUR, clouds)
         return replace(problem, battery_cycles_per_year=self._cycles)
-
-    @cached_property
-    def _replay_step(self) -> tuple[Schedule, pd.Timedelta]:
-        step = self.year.step
-        if self.settings.replay == "foresight" and step < QUARTER_HOUR and not QUARTER_HOUR % step:
-            step = QUARTER_HOUR  # a model of every minute would not fit in memory
-        return self._schedule if step == HOUR else self.year.schedule(step), step
-
-    def _replay(self, plan: Operation, condition: Condition) -> Operation:
-        schedule, step = self._replay_step
-        schedule = schedule.for_array(plan.design.kw("pv"))
-        year = on_every_step(self.settings, self._recorded.in_condition(condition), schedule, step)
-        year = replace(year, battery_cycles_per_year=self._cycles)
-        by_rules = replayed(plan, year)
-        if self.settings.replay == "rules":
-            return by_rules
-        try:
-            best = Optimiser(year).running(plan.design)
-        except NoAnswerError:
-            best = None
-        if best is None or best.timed_out:
-            self._warnings.append("The replay with foresight ran out of time, so it may cost more than it need.")
-        return by_rules if best is None else best.operation
-
-    @property
-    def _replay_knows(self) -> str:
-        if self.settings.replay == "foresight":
-            return "every step of the year"
-        planned = "the typical days" if self.settings.resolution == "typical_days" else "the year's hourly means"
-        return f"a plan made from {planned}, and no step beyond the present one"
 
     def _clouds_ignored(self) -> dict[str, Any] | None:
         try:
@@ -201,7 +204,7 @@ class Case:
             "annual_cost": real.accounts.annual_cost,
             "capital_cost": real.accounts.capital_cost,
             "payback_years": real.accounts.payback_years(self.optimiser.baseline.accounts.annual_cost),
-            "replayed_cost": accounts_of(self._replayed(blind.operation, self.year.condition)).annual_cost,
+            "replayed_cost": self.replay.accounts(Choice.of(blind.operation.design)).annual_cost,
         }
 
     def _blind_optimum(self) -> Optimum:

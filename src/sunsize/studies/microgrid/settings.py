@@ -1,14 +1,18 @@
 """The keys of the `microgrid` study."""
 
+import re
+from contextlib import suppress
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from sunsize.components.choice import BatteryChoice, Storage
+from sunsize.components.choice import Storage
 from sunsize.components.equipment import Equipment
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffName
+from sunsize.dispatch.settings import FORECAST_ERROR
 from sunsize.economics.settings import SALVAGE, Finance, Salvage
 from sunsize.errors import suggest
 from sunsize.solver.settings import SolverLimits
@@ -17,6 +21,7 @@ from sunsize.studies.microgrid.technology_settings import (
     AbsorptionChiller,
     DemandResponse,
     GeneratorType,
+    MicrogridBattery,
     MicrogridPv,
     SolarThermal,
 )
@@ -87,10 +92,28 @@ class CloudCover(Settings):
 
 
 class OutageRequirement(Settings):
-    """What must stay on when the grid fails, in whichever hour of the year."""
+    """What must stay on when the grid fails."""
 
     load_share: float = key("The part of the electric load to keep on.", SHARE, gt=0, le=1)
     hours: int = key("For how long. With 0, nothing is required but survival is reported.", "hours", ge=0, le=720)
+    start: str | list[str] | None = key(
+        "When it starts, by the site's clock, such as `08-15 14:00`, or several. Left out, in any hour of the year.",
+        default=None,
+    )
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _names_hours(cls, given: Any) -> Any:
+        starts = [_month_day_hour(start) for start in (given if isinstance(given, list) else [given]) if start]
+        return (starts if isinstance(given, list) else starts[0]) if starts else None
+
+
+def _month_day_hour(start: Any) -> str:
+    """A year is left out, as the study's year stands for all."""
+    if parts := re.fullmatch(r"(?:\d{4}-)?(\d\d?)-(\d\d?)(?:[ T](\d\d?):00(?::00)?)?", str(start).strip()):
+        with suppress(ValueError):
+            return f"{datetime(2024, *(int(part or 0) for part in parts.groups())):%m-%d %H:%M}"  # type: ignore[arg-type]
+    raise ValueError(f'has "{start}", which is not a month, a day and a whole hour, such as `08-15 14:00`.')
 
 
 class MicrogridFinance(Finance):
@@ -121,7 +144,7 @@ class Microgrid(PricedScenario):
     )
     front_points: int = key("Designs on the front, with its two ends.", "designs", default=5, ge=2, le=50)
     pv: MicrogridPv | None = key("Panels.", default=None)
-    battery: BatteryChoice | None = key("A battery.", default=None)
+    battery: MicrogridBattery | None = key("A battery.", default=None)
     solar_thermal: SolarThermal | None = key("Solar collectors.", default=None)
     heat_storage: Storage | None = key("A store of heat.", default=None)
     absorption_chiller: AbsorptionChiller | None = key("A chiller that runs on heat.", default=None)
@@ -137,7 +160,19 @@ class Microgrid(PricedScenario):
     clouds: CloudCover | None = key("Clouds. Left out, PV is taken to be steady within each step.", default=None)
     outage: OutageRequirement | None = key("An outage to ride through.", default=None)
     replay: Literal["rules", "foresight"] = key(
-        "The replay's dispatch follows the plan by rules, or is optimal and knows the whole year.", default="rules"
+        "The replay's dispatch is the causal controller's, or is optimal and knows the whole year.", default="rules"
+    )
+    sizing: Literal["replay", "plan"] | None = key(
+        "Whether the design and its figures are the best of the replay, or the optimiser's. Left out, `plan` at "
+        "`resolution: hourly` and otherwise `replay`.",
+        default=None,
+    )
+    forecast_error: float = key(
+        "The standard error of the controller's forecast of the sun, over the clear-sky output.",
+        SHARE,
+        default=FORECAST_ERROR,
+        ge=0,
+        le=1,
     )
     finance: MicrogridFinance = key(
         "The period, discounting, growth, tax, any loan, and payback.", default=MicrogridFinance()
@@ -168,6 +203,10 @@ class Microgrid(PricedScenario):
         return self
 
     @property
+    def sizes_by_replay(self) -> bool:
+        return self.sizing == "replay" if self.sizing else self.resolution != "hourly"
+
+    @property
     def technologies(self) -> dict[str, Any]:
         names = ("pv", "battery", "solar_thermal", "heat_storage", "absorption_chiller")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
@@ -187,7 +226,11 @@ class Microgrid(PricedScenario):
     def rough_seconds(self) -> float:
         one_design = (0.4 + 0.4 * len(self.generator_types)) * (10 if self.resolution == "hourly" else 1)
         designs = {"cost": 1, "co2": 2, "front": self.front_points + 1}[self.objective] + bool(self.clouds) / 2
-        return min(one_design, self.solver.time_limit_seconds) * designs + 20 * (self.replay == "foresight")
+        return (
+            min(one_design, self.solver.time_limit_seconds) * designs
+            + 3 * self.sizes_by_replay * designs
+            + 20 * (self.replay == "foresight")
+        )
 
     def rough_megabytes(self) -> int:
         types = len(self.generator_types)

@@ -21,12 +21,17 @@ _SIZES = (
     _amount("heat_storage_kw", "The heat store's power limit.", "kW"),
     _amount("absorption_chiller_kw", "Cooling from the absorption chiller at full load.", "kW"),
 )
-_ANNUAL_COST = number("annual_cost", "Energy, fuel, tax, O&M and capital, levelised, as the model promises.", _YEARLY)
+_ANNUAL_COST = number("annual_cost", "Energy, fuel, tax, O&M and capital, levelised, as `sizing` promises.", _YEARLY)
 _CAPITAL = _amount("capital_cost", "Spent at the start: the price less rebates.", MONEY)
 _PAYBACK = _amount("payback_years", "Capital over a year's savings. NULL without either.", "years", optional=True)
 _CO2 = _amount("co2_kg", "From imports, gas and fuel. NULL without the `co2` key.", "kg/year", optional=True)
 _STATUS = text("solver_status", "`optimal` (within `solver.gap`) or `time_limit`.")
-_GAP = _amount("mip_gap", "No answer is better by more than this. NULL if no bound was reached.", SHARE, optional=True)
+_GAP = _amount(
+    "mip_gap",
+    "The optimiser's proven gap, over the cost that a design can change. NULL if no bound was reached.",
+    SHARE,
+    optional=True,
+)
 _MONTH, _HOUR = integer("month", "Month, from 1."), integer("hour", "Hour of the day, from 0, in standard time.")
 _FLOWS = (
     _amount("load_kw", "Electric load, before demand response and absorption cooling.", "kW"),
@@ -48,7 +53,8 @@ _FLOWS = (
 
 SUMMARY = study_table(
     "microgrid",
-    "One row for each case with an answer: the design to build.",
+    "One row for each case with an answer: the design to build. The replay's figures are means of the weather years.",
+    text("sizing", "`replay` or `plan`: whose design it is, and whose figures those not named `replayed` are."),
     _ANNUAL_COST,
     number("baseline_cost", "The same for business as usual: with only the equipment that exists.", _YEARLY),
     number("savings", "`baseline_cost` less `annual_cost`.", _YEARLY),
@@ -69,7 +75,14 @@ SUMMARY = study_table(
     _amount("baseline_co2_kg", "The same for business as usual.", "kg/year", optional=True),
     number("replayed_cost", "The design's cost when run through the recorded year and billed.", _YEARLY),
     number("replayed_baseline_cost", "The same for business as usual.", _YEARLY),
+    number("replayed_savings", "`replayed_baseline_cost` less `replayed_cost`.", _YEARLY),
+    number(
+        "foresight_savings", "The most that perfect foresight could save. NULL if not known.", _YEARLY, optional=True
+    ),
+    number("replayed_bill", "The first year's electricity bill, in the replay.", _YEARLY),
+    number("replayed_baseline_bill", "The same for business as usual.", _YEARLY),
     _amount("replayed_peak_kw", "The highest demand in the replay.", "kW"),
+    _amount("replayed_co2_kg", "`co2_kg` in the replay.", "kg/year", optional=True),
     _amount("replay_step_minutes", "The replay's step.", "minutes"),
     text("replay_knows", "What the replay's dispatch knows in advance."),
     number(
@@ -80,7 +93,12 @@ SUMMARY = study_table(
     ),
     number("unforeseen_cloud_cost", "How much more that design costs than it promises.", _YEARLY, optional=True),
     flag("drops_estimated", "Whether drops are estimated from hourly weather. NULL without drops.", optional=True),
-    _amount("least_hours_survived", "From the worst start. NULL without `outage`.", "hours", optional=True),
+    _amount(
+        "least_hours_survived",
+        "From the worst start, or the worst of `outage.start`. NULL without `outage`.",
+        "hours",
+        optional=True,
+    ),
     _STATUS,
     _GAP,
     INCOMPLETE,
@@ -92,7 +110,7 @@ COSTS = study_table(
     text(
         "line",
         "A part of the electricity bill, `gas`, `fuel`, `carbon_tax`, `demand_response`, `upkeep` (O&M) or `capital`. "
-        "With their keys, also `price_growth`, `incentive` and `tax`.",
+        "With their keys, also `wear`, `price_growth`, `incentive` and `tax`.",
     ),
     number("annual_cost", "As promised. Income is negative.", _YEARLY),
     number("baseline_cost", "For business as usual.", _YEARLY),
@@ -166,7 +184,7 @@ FRONT = study_table(
 )
 DISPATCH = study_table(
     "microgrid_dispatch",
-    "The plan, hour by hour: of each typical day, or of the year.",
+    "How the optimiser would run the design, hour by hour: of each typical day, or of the year.",
     integer("step", "From 0."),
     Column("time", "TIMESTAMP", "Start of the hour, in local standard time. NULL on typical days.", optional=True),
     _MONTH,

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from sunsize.components.capacity import check_size_is_bounded
-from sunsize.components.choice import SizeChoice, SizedInKw
+from sunsize.components.choice import BatteryChoice, SizeChoice, SizedInKw
 from sunsize.components.generator.settings import GeneratorBasics, GeneratorCapacity
 from sunsize.components.pv.settings import Pv
 from sunsize.config.base import MONEY, SHARE, Settings, key
@@ -50,6 +50,13 @@ class AbsorptionChiller(SizedInKw):
         return self
 
 
+class MicrogridBattery(BatteryChoice):
+    """The battery: a fixed size, whole units, or any size."""
+
+    export: bool = key("Whether it may sell to the grid.", default=False)
+    wear_cost_per_kwh: float = key("The wear done by each kWh that it delivers.", f"{MONEY}/kWh", default=0, ge=0)
+
+
 class GeneratorType(GeneratorCapacity, GeneratorBasics):
     """One type of generator, bought and run in whole units."""
 
@@ -59,6 +66,12 @@ class GeneratorType(GeneratorCapacity, GeneratorBasics):
     max_hours_per_year: float | None = key("The most that a unit may run.", "hours/year", default=None, ge=0, le=8784)
     fast: bool = key("Whether a running unit can follow a passing cloud.", default=False)
     fuel_price: float | None = key("Of the fuel. Left out, as `gas`.", f"{MONEY}/kWh", default=None, ge=0)
+    fuel_on_site_kwh: float | None = key(
+        "The fuel that this type has for an `outage`; a litre of diesel holds 10 kWh. Left out, it does not run out.",
+        "kWh",
+        default=None,
+        ge=0,
+    )
     fuel_co2_kg_per_kwh: float | None = key("Of the fuel. Left out, as `gas`.", "kg/kWh", default=None, ge=0)
 
     @model_validator(mode="after")

@@ -14,27 +14,29 @@ _PEAK_DAYS_AVERAGED = 3
 class TypicalDays:
     """A week day, a weekend day and a peak day for each month. Steps run by month, then day type, then hour."""
 
-    def __init__(self, load_kw: pd.Series, demand_charges_in_hour: np.ndarray) -> None:
-        """The peak day takes the date, and so the prices, of a weekday on which the most demand charges apply."""
-        dates = load_kw.index[::24]
+    def __init__(self, load_kw: pd.Series, demand_price: np.ndarray) -> None:
+        """`demand_price` is by charge and hour. A month's peak day is made from, and billed as, days that have the
+        same demand windows as the one whose peaks cost most.
+        """
+        dates, days_kw = load_kw.index[::24], load_kw.to_numpy().reshape(-1, 24)
         self._month = dates.month.to_numpy() - 1
-        day_kwh, charges = (
-            np.reshape(hourly, (-1, 24)).sum(axis=1) for hourly in (load_kw.to_numpy(), demand_charges_in_hour)
-        )
+        by_day = demand_price.reshape(len(demand_price), len(dates), 24)
+        day_kwh, day_cost, windows = days_kw.sum(axis=1), (by_day * days_kw).max(axis=2).sum(axis=0), by_day > 0
         self._day_type = np.where(dates.day_of_week >= 5, _WEEKEND, _WEEK)
         self._busiest_days = []
         for month in range(12):
             days = np.flatnonzero(self._month == month)
+            hours = windows[:, days].sum(axis=2)
+            days = days[(hours == hours[:, [day_cost[days].argmax()]]).all(axis=0)]
             self._busiest_days.append(days[np.argsort(-day_kwh[days], kind="stable")[:_PEAK_DAYS_AVERAGED]])
-            weekdays = days[self._day_type[days] == _WEEK]
-            self._day_type[max(weekdays, key=lambda day: (charges[day], day_kwh[day]))] = _PEAK
+            self._day_type[max(days, key=lambda day: (self._day_type[day] == _WEEK, day_kwh[day]))] = _PEAK
         first_step = 24 * (len(DAY_TYPES) * self._month + self._day_type)
         self.slots = np.arange(SLOTS).reshape(12, 1, 24).repeat(len(DAY_TYPES), axis=1).ravel()
         self.steps = Steps(len(self.slots), per_period=24)
         self.step_of_hour = (first_step[:, None] + np.arange(24)).ravel()
 
     def load(self, hourly_kw: np.ndarray) -> np.ndarray:
-        """The peak day is the mean of the month's three days with the most electricity."""
+        """The peak day is the mean of the three such days with the most electricity."""
         days = hourly_kw.reshape(-1, 24)
         peak = np.array([days[busiest].mean(axis=0) for busiest in self._busiest_days])
         is_weekend = self._day_type == _WEEKEND
@@ -58,8 +60,3 @@ class TypicalDays:
         usual_total = (usual * np.bincount(self.step_of_hour).reshape(shape)[:, :_PEAK]).sum(axis=1)
         scale = np.divide(total - peak, usual_total, out=np.zeros_like(total), where=usual_total > 0)
         return np.concatenate([usual * scale[:, None], peak[:, None]], axis=1).ravel()
-
-
-def on_day_type(steps: np.ndarray, day_type: str) -> np.ndarray:
-    """The steps of the same month and hour on another type of day."""
-    return steps + 24 * (DAY_TYPES.index(day_type) - steps // 24 % len(DAY_TYPES))

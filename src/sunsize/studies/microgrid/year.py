@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from sunsize.components.battery.bank import Bank, bank_of
 from sunsize.components.battery.settings import ExistingBattery
 from sunsize.components.pv.plane import light_on
+from sunsize.components.pv.quarter_hours import with_passing_clouds
 from sunsize.components.pv.settings import PvArray
 from sunsize.components.pv.sky import Sky
 from sunsize.errors import UserError
@@ -47,6 +49,12 @@ class Year:
         shares = pd.Series(dict.fromkeys(LOADS, condition.load_share) | {"pv": condition.pv_share})
         return replace(self, table=self.table * shares.reindex(self.table.columns, fill_value=1), condition=condition)
 
+    def scaled(self, sun_share: float, load_share: float) -> "Year":
+        """With more or less of all sunshine, and of the loads. A net meter's exports stay."""
+        sunshine = dict.fromkeys([*SUNSHINE, *([] if self.meter.is_net else [OWN])], sun_share)
+        shares = pd.Series(dict.fromkeys(LOADS, load_share) | sunshine)
+        return replace(self, table=self.table * shares.reindex(self.table.columns, fill_value=1))
+
     def bank(self, settings: Microgrid) -> Bank:
         return bank_of(settings.battery, self.existing_battery, self.condition.battery_share)
 
@@ -63,8 +71,12 @@ class Year:
     def schedule(self, step: pd.Timedelta) -> Schedule:
         """The tariff at this step, or a finer one if its prices change within it."""
         start, end = self.table.index[0], self.table.index[-1] + self.step
-        index = pd.date_range(start, end, freq=billing_step(self.tariff, step, self.location), inclusive="left")
-        return lay_out(self.tariff, index, self.location)
+        return _schedule(self.tariff, start, end, billing_step(self.tariff, step, self.location), self.location)
+
+
+@lru_cache(maxsize=4)  # every weather year asks for the same
+def _schedule(tariff: Tariff, start: pd.Timestamp, end: pd.Timestamp, step: pd.Timedelta, place: Location) -> Schedule:
+    return lay_out(tariff, pd.date_range(start, end, freq=step, inclusive="left"), place)
 
 
 def year_of(settings: Microgrid, inputs: Inputs) -> Year:
@@ -83,11 +95,14 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     sunshine = {"pv": inputs.pv(settings.pv.array())} if settings.pv else {}
     existing_kw = None if meter.is_net else existing_pv_kw(settings, inputs)
     sunshine[OWN] = meter.own_kw if existing_kw is None else existing_kw  # the weather may be finer than the meter
+    modelled = [name for name in sunshine if name != OWN or existing_kw is not None]
     if settings.solar_thermal:
         sunshine["solar_thermal"] = collector_output(settings.solar_thermal, weather)
+    sunshine |= {name: with_passing_clouds(sunshine[name]) for name in modelled}
 
     steps = [HOUR, *(step_of(series.index) for series in (load_kw, *given.values(), *sunshine.values()))]
     step = pd.Timedelta(seconds=math.gcd(*(round(step.total_seconds()) for step in steps)))
+    step = billing_step(tariff, step, weather.location)
     metered = min(step_of(load_kw.index), pd.Timedelta(minutes=15))
     if tariff.demand_minutes is None and step < metered:  # no meter bills each minute of the sunshine
         tariff = replace(tariff, demand_minutes=round(metered.total_seconds() / 60))
