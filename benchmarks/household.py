@@ -15,7 +15,8 @@ from sunsize.pipeline import job_graph as pipeline
 from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.loading import parse_config
 from sunsize.pipeline.run_cases import StoredInputs
-from sunsize.studies.household.home import Design, Home, Storage
+from sunsize.studies.household.home import Home
+from sunsize.studies.household.lives import Design, Storage
 from sunsize.studies.household.operation import LANES
 from sunsize.studies.household.run import homes_of
 from sunsize.studies.household.settings import Household

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sunsize.studies.household.home import Design, Storage
+from sunsize.studies.household.lives import Design, Storage
 from sunsize.studies.household.modes import OFF_PEAK, PEAK, SHOULDER
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from sunsize.studies.household.choice import Chooser
-from sunsize.studies.household.home import Design, Storage
+from sunsize.studies.household.lives import Design, Storage
 from sunsize.studies.household.search import MOST_TRIED_IN_FULL, Space, swarm
 from tests.household.homes import THREE_PRICES, home_of
 

@@ -1,5 +1,6 @@
 """The tables that describe a plan's best design."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import pandas as pd
 
 from sunsize.economics.cash_flows import CashFlows, cash_flows
 from sunsize.economics.discounting import mirr, payback_years, rates_of
-from sunsize.results.design_rows import design_rows
+from sunsize.results.design_rows import Appraisal, design_rows_over_years
 from sunsize.studies.household.choice import Choice, Chooser
-from sunsize.studies.household.home import Home, Lives
+from sunsize.studies.household.home import Home
 from sunsize.studies.household.investment import assets_of
+from sunsize.studies.household.lives import Lives, mean_lives
 from sunsize.studies.household.search import spread_over
 
 _MOST_PV_SIZES, _MOST_BATTERY_SIZES = 31, 8
@@ -35,21 +37,32 @@ def design_row(home: Home, choice: Choice) -> dict[str, Any]:
     }
 
 
-def cash_flows_of(chooser: Chooser, life: Lives) -> CashFlows:
+def cash_flows_of(chooser: Chooser, life: Lives, baseline: Lives) -> CashFlows:
     (battery, _), (pv_units, battery_units, *_) = chooser.best.storage, chooser.best.design
     assets = assets_of(
         chooser.settings, battery, pv_units, battery_units, life.battery_life_years[0], life.production_kwh[0]
     )
-    savings = (chooser.baseline.yearly_bill - life.yearly_bill)[0]
-    return cash_flows(assets, chooser.settings.finance, bill_savings=savings)
+    return cash_flows(assets, chooser.settings.finance, bill_savings=(baseline.yearly_bill - life.yearly_bill)[0])
 
 
-def shared_rows(chooser: Chooser, flows: CashFlows, *, best: bool) -> dict[str, pd.DataFrame]:
-    home, row = chooser.home, design_row(chooser.home, chooser.best)
+def shared_rows(
+    chooser: Chooser, flows: Mapping[int, CashFlows], cheapest: Home, *, best: bool
+) -> dict[str, pd.DataFrame]:
+    """`flows` are by weather year, and `cheapest` is the home on the baseline's tariff in the first."""
+    choice, row = chooser.best, design_row(chooser.home, chooser.best)
     if row["battery"] is not None:
         row["battery_kw"] = row["battery_units"] * chooser.settings.batteries[row["battery"]].module_kw or None
-    served_kwh = home.load_kw.sum() * home.schedule.step_hours * home.ageing.load_share + home.tariff.controlled_kwh
-    return design_rows(flows, row, served_kwh, chooser.baseline.yearly_bill[0], option=home.tariff.name, best=best)
+    by_year = {}
+    for number, (home, baseline) in zip(flows, chooser.years, strict=True):
+        served_kwh = home.load_kw.sum() * home.schedule.step_hours * home.ageing.load_share + home.tariff.controlled_kwh
+        by_year[number] = Appraisal(flows[number], served_kwh, baseline.yearly_bill[0])
+
+    def rerun(sun_share: float, load_share: float) -> CashFlows:
+        home = chooser.home.scaled(sun_share, load_share)
+        before = home if cheapest is chooser.home else cheapest.scaled(sun_share, load_share)
+        return cash_flows_of(chooser, home.lives(choice.storage, [choice.design]), before.baseline)
+
+    return design_rows_over_years(by_year, row, rerun if best else None, option=chooser.home.tariff.name, best=best)
 
 
 def cash_flow_rows(chooser: Chooser, life: Lives, flows: CashFlows) -> pd.DataFrame:
@@ -72,16 +85,18 @@ def cash_flow_rows(chooser: Chooser, life: Lives, flows: CashFlows) -> pd.DataFr
     return pd.DataFrame(columns)
 
 
-def summary_row(chooser: Chooser, life: Lives, first_year: pd.DataFrame, flows: CashFlows) -> dict[str, Any]:
-    home, design = chooser.home, chooser.best.design
-    kwh, load_kw = first_year.sum() * home.schedule.step_hours, first_year["load_kw"]
-    used_kwh, own_surplus_kwh = (side.clip(lower=0).sum() * home.schedule.step_hours for side in (load_kw, -load_kw))
+def summary_row(chooser: Chooser, life: Lives, first_years: Sequence[pd.DataFrame], flows: CashFlows) -> dict[str, Any]:
+    """`first_years` has the first year's steps in each weather year."""
+    home, design, steps = chooser.home, chooser.best.design, pd.concat(first_years)
+    hours, load_kw = home.schedule.step_hours / len(first_years), steps["load_kw"]
+    kwh = steps.sum() * hours
+    used_kwh, own_surplus_kwh = (side.clip(lower=0).sum() * hours for side in (load_kw, -load_kw))
     lost_kwh = max(kwh["export_kw"] + kwh["curtailed_kw"] - own_surplus_kwh, 0)
     before, after = chooser.baseline.yearly_bill[0, 0], life.yearly_bill[0, 0]
     row = design_row(home, chooser.best) | {
         "capital_cost": flows.capital_cost,
         "bill_before": before,
-        "bill_without_system": home.baseline.yearly_bill[0, 0],
+        "bill_without_system": mean_lives([year.home.baseline for year in chooser.years]).yearly_bill[0, 0],
         "bill_after": after,
         "savings": before - after,
         "pv_kwh": kwh["pv_kw"],
@@ -127,6 +142,16 @@ def sizes(chooser: Chooser) -> pd.DataFrame:
     panels = sorted({best.design.pv_units, *spread_over(least_pv, space.most.pv_units, _MOST_PV_SIZES)})
     batteries = [stored.design.battery_units, *spread_over(0, space.most.battery_units, _MOST_BATTERY_SIZES)]
     designs = [facing._replace(pv_units=n, battery_units=count) for count in sorted(set(batteries)) for n in panels]
-    values = chooser.npv(stored.storage, designs)
-    rows = [design_row(chooser.home, Choice(stored.storage, *pair)) for pair in zip(designs, values, strict=True)]
+    if chooser.home.needs_controller(stored.storage):  # too slow for every size, so those that the search ran
+        alone, bare = chooser.home.no_new_battery, [one for one in designs if not one.battery_units]
+        is_slow = chooser.home.needs_controller(alone)
+        runs = {alone: chooser.tried(alone) if is_slow else bare, stored.storage: chooser.tried(stored.storage)}
+    else:
+        runs = {stored.storage: designs}
+    values = {
+        design[:2]: Choice(stored.storage, design, npv)
+        for storage, some in runs.items()
+        for npv, design in sorted(zip(chooser.npv(storage, some).tolist(), some, strict=True))
+    }
+    rows = [design_row(chooser.home, values[size]) for size in sorted(values, key=lambda size: size[::-1])]
     return pd.DataFrame(rows)[["battery", "mode", "pv_kw", "battery_kwh", "npv"]]

@@ -1,8 +1,8 @@
 """The household on one tariff: its bills through the life of any design."""
 
 from collections.abc import Sequence
-from dataclasses import fields
-from functools import cache, lru_cache
+from copy import copy
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,8 @@ from sunsize.components.battery.step import NO_POWER_LIMIT_KW, losses_of
 from sunsize.economics.assets import Asset, year_of
 from sunsize.economics.discounting import rates_of
 from sunsize.studies.existing import tariff_at
-from sunsize.studies.household.modes import least_offer_kwh, ranked_periods
+from sunsize.studies.household.lives import NOTHING, Design, Lives, Storage
+from sunsize.studies.household.modes import least_offer_kwh, leaves_nothing_to_plan, ranked_periods
 from sunsize.studies.household.operation import (
     CURTAILED,
     END_CAPACITY,
@@ -27,9 +28,10 @@ from sunsize.studies.household.operation import (
     with_nights_merged,
 )
 from sunsize.studies.household.settings import Household, Mode
+from sunsize.studies.household.smart import SmartHome
 from sunsize.studies.household.sunlight import Sunlight
 from sunsize.tariffs.baseline import at_each_years_prices, lost_in_netting, plus, total_and_feed_in
-from sunsize.tariffs.billing import Bill, Biller, Readings
+from sunsize.tariffs.billing import Biller, Readings
 from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step, lay_out
@@ -39,41 +41,6 @@ from sunsize.timeline.series import Location
 
 _NO_BATTERY = BatteryUnits(kwh=1)  # of which there are then no units
 _NOT_RECORDED = np.empty((0, 4))
-
-
-class Design(NamedTuple):
-    pv_units: int
-    battery_units: int
-    tilt: int  # positions among those of Sunlight
-    azimuth: int
-
-
-class Storage(NamedTuple):
-    """A battery product and how it runs."""
-
-    battery: str | None = None
-    mode: Mode = "self_consumption"
-
-
-NOTHING = Design(0, 0, 0, 0)
-
-
-class Lives(NamedTuple):
-    """By design, and then by year."""
-
-    bills: Bill  # and then by month, at today's prices
-    yearly_bill: np.ndarray  # at each year's prices, in today's money
-    capacity_kwh: np.ndarray  # of the new battery, at the end of the year
-    production_kwh: np.ndarray  # of the new panels, if they have a production incentive
-    battery_life_years: Sequence[float | None]
-
-    def with_years_of(self, other: "Lives", years: slice) -> "Lives":
-        def joined(own: np.ndarray, others: np.ndarray) -> np.ndarray:
-            return np.concatenate([own[:, : years.start], others[:, years], own[:, years.stop :]], axis=1)
-
-        bills = Bill(*(joined(getattr(self.bills, f.name), getattr(other.bills, f.name)) for f in fields(Bill)))
-        yearly_bill, production_kwh = map(joined, *((own.yearly_bill, own.production_kwh) for own in (self, other)))
-        return self._replace(bills=bills, yearly_bill=yearly_bill, production_kwh=production_kwh)
 
 
 class _Course(NamedTuple):
@@ -94,13 +61,15 @@ class Home:
         step: pd.Timedelta,
         location: Location,
         sunlight: Sunlight,
+        no_new_battery: Storage | None = None,
     ) -> None:
+        """`no_new_battery` is how any existing battery runs, if that is settled."""
         # Each tariff that follows has a whole life of its own, of which its years are taken.
         self.later = [
-            (Home(settings, other, meter, existing_battery, step, location, sunlight), years)
+            (Home(settings, other, meter, existing_battery, step, location, sunlight, no_new_battery), years)
             for other, years in tariff.spans(settings.finance.years)[1:]
         ]
-        self.misfits = list(misfits(tariff, meter))
+        self.offered, self.least_step, self.misfits = tariff, step, list(misfits(tariff, meter))
         tariff, meter = tariff_at(settings, tariff, meter, location)
         self.settings, self.tariff, self.sunlight, self.existing_battery = settings, tariff, sunlight, existing_battery
         # A step as long as the tariff's demand or netting window measures as its meter does.
@@ -110,13 +79,18 @@ class Home:
         sells_all = tariff.export.rule == "buy_all_sell_all"
         self.load_kw = at_step(meter.load_kw, self.step)
         own_kw = at_step(meter.own_kw, self.step).to_numpy() * (meter.is_net or not sells_all)
-        self.net_load_kw = self.load_kw.to_numpy() - own_kw
+        self.net_load_kw, self._own_is_pv, self._sun_share = self.load_kw.to_numpy() - own_kw, not meter.is_net, 1.0
         self.schedule = schedule = lay_out(tariff, self.load_kw.index, location)
         self.biller = Biller(schedule)
         netted = self.biller.settle(self.biller.read(self.net_load_kw.clip(0), (-self.net_load_kw).clip(0)))
         self.lost_in_netting = lost_in_netting(meter, tariff, location, netted)
         self.periods = ranked_periods(schedule)
-        self._offers = {mode: least_offer_kwh(mode, self.periods) for mode in (Storage().mode, *settings.modes)}
+        rules = (mode for mode in (Storage().mode, *settings.modes) if mode != "smart")
+        self._offers: dict[Mode, np.ndarray] = {mode: least_offer_kwh(mode, self.periods) for mode in rules}
+        batteries = [*settings.batteries.values(), *filter(None, [existing_battery])]
+        efficiency = min((battery.round_trip_efficiency for battery in batteries), default=1)
+        if "smart" in settings.modes and not sells_all and leaves_nothing_to_plan(schedule, efficiency):
+            self._offers["smart"] = self._offers["self_consumption"]
         self._rows = sunlight.rows_for(self.load_kw.index)
         self.ageing = ageing_of(settings.finance, settings.pv)
         self._module_kw, steps = settings.pv.module_kw if settings.pv else 0.0, len(self.load_kw)
@@ -137,28 +111,52 @@ class Home:
         )
         # An existing battery runs in its best mode, so that a new one is not credited with a change of mode.
         modes = settings.modes if existing_battery else [Storage().mode]
-        self.no_new_battery = min((Storage(None, mode) for mode in modes), key=self._baseline_cost)
+        self.no_new_battery = no_new_battery or min((Storage(None, mode) for mode in modes), key=self._baseline_cost)
         self.baseline = self.lives(self.no_new_battery, [NOTHING])
 
+    def scaled(self, sun_share: float, load_share: float) -> "Home":
+        """With PV output and the load times these, in every year. Only its lives are meant to be used."""
+        home = copy(self)
+        home.later = [(later.scaled(sun_share, load_share), years) for later, years in self.later]
+        home.ageing = self.ageing._replace(load_share=self.ageing.load_share * load_share)
+        home._sun_share, home._course = sun_share, cache(home._work_out_course)
+        home._year = self._year._replace(own_kwh=self._year.own_kwh * (sun_share if self._own_is_pv else 1))
+        vars(home).pop("_smart", None)
+        if load_share != 1 or (self._own_is_pv and self._year.own_kwh.any()):
+            home.baseline = home.lives(self.no_new_battery, [NOTHING])
+        return home
+
+    def needs_controller(self, storage: Storage) -> bool:
+        return any(storage.mode not in home._offers for home in (self, *(home for home, _ in self.later)))
+
     def same_operation(self, mode: Mode, other: Mode) -> bool:
+        if self.needs_controller(Storage(None, mode)) or self.needs_controller(Storage(None, other)):
+            return mode == other
         homes = [self, *(home for home, _ in self.later)]
         return all(np.array_equal(home._offers[mode], home._offers[other]) for home in homes)
 
     def pv_kw(self, design: Design) -> np.ndarray:
         """In the first year, by step."""
-        return design.pv_units * self._module_kw * self.sunlight.per_kw(design.tilt, design.azimuth, self._rows)
+        per_kw = self.sunlight.per_kw(design.tilt, design.azimuth, self._rows)
+        return design.pv_units * self._module_kw * self._sun_share * per_kw
 
     def lives(self, storage: Storage, designs: Sequence[Design]) -> Lives:
         """Takes up to LANES designs."""
-        lives = self._run(self._course(storage, merged=True), designs, _NOT_RECORDED)
+        if storage.mode in self._offers:
+            lives = self._run(self._course(storage, merged=True), designs, _NOT_RECORDED)
+        else:
+            lives = self._smart.lives(storage.battery, designs, map(self.pv_kw, designs))
         for home, years in self.later:
             lives = lives.with_years_of(home.lives(storage, designs), years)
         return lives
 
     def first_year(self, storage: Storage, design: Design) -> pd.DataFrame:
         steps, pv_kw = np.empty((len(self.load_kw), 4)), self.pv_kw(design)
-        self._run(self._course(storage, merged=False), [design], steps)
-        import_kw, export_kw, curtailed_kw = steps[:, 1:].T / self.schedule.step_hours
+        if storage.mode in self._offers:
+            self._run(self._course(storage, merged=False), [design], steps)
+            stored_kwh, (import_kw, export_kw, curtailed_kw) = steps[:, 0], steps[:, 1:].T / self.schedule.step_hours
+        else:
+            import_kw, export_kw, curtailed_kw, _, stored_kwh = self._smart.year(storage.battery, design, pv_kw)
         columns = {
             "load_kw": self.net_load_kw,
             "pv_kw": pv_kw,
@@ -166,9 +164,15 @@ class Home:
             "import_kw": import_kw,
             "export_kw": export_kw,
             "curtailed_kw": curtailed_kw,
-            "stored_kwh": steps[:, 0],
+            "stored_kwh": stored_kwh,
         }
         return pd.DataFrame(columns, self.load_kw.index)
+
+    @cached_property
+    def _smart(self) -> SmartHome:
+        share = self.ageing.load_share[0] / self.schedule.step_hours
+        load_kw, own_kw = self._year.load_kwh * share, self._year.own_kwh / self.schedule.step_hours
+        return SmartHome(self.settings, self.biller, self.lost_in_netting, load_kw, own_kw, self.existing_battery)
 
     def _baseline_cost(self, storage: Storage) -> float:
         return round(rates_of(self.settings.finance).levelised(self.lives(storage, [NOTHING]).yearly_bill[0]), 6)
@@ -190,7 +194,7 @@ class Home:
             designs = [*designs, *[designs[-1]] * (-count % 4)]
         pv_units, battery_units = np.array(designs, dtype=float).T[:2]
         per_kw = np.array([self.sunlight.per_kw(design.tilt, design.azimuth, rows) for design in designs])
-        pv_kwh = np.multiply(per_kw.T, pv_units * self._module_kw * hours, order="C")
+        pv_kwh = np.multiply(per_kw.T, pv_units * self._module_kw * self._sun_share * hours, order="C")
         bank = bank_of(None if product is _NO_BATTERY else product, self.existing_battery)
         most_export_kw = [self.tariff.export.most_kw_from(design.pv_units * self._module_kw) for design in designs]
 

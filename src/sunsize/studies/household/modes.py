@@ -21,6 +21,15 @@ def least_offer_kwh(mode: Mode, periods: np.ndarray) -> np.ndarray:
     return np.array(_BY_PERIOD[mode])[periods]
 
 
+def leaves_nothing_to_plan(schedule: Schedule, round_trip_efficiency: float) -> bool:
+    """Whether no dispatch can beat `self_consumption`: a kWh has one price, and storing one beats selling it."""
+    tariff, export = schedule.tariff, schedule.tariff.export
+    has_limit = export.limit_kw is not None or export.limit_share is not None
+    if tariff.demand_charges or has_limit or np.ptp(schedule.import_price) or np.ptp(schedule.export_price):
+        return False
+    return bool(0 <= schedule.export_price[0] <= schedule.import_price[0] * round_trip_efficiency)
+
+
 def ranked_periods(schedule: Schedule) -> np.ndarray:
     """Each step's period by its price, as plans' own labels mislead.
 

@@ -10,7 +10,8 @@ from sunsize.components.battery.block import battery_block
 from sunsize.components.battery.settings import BatteryUnits
 from sunsize.solver.model import Solver, values, weighted_sum
 from sunsize.solver.steps import Steps
-from sunsize.studies.household.home import Design, Home
+from sunsize.studies.household.home import Home
+from sunsize.studies.household.lives import Design
 from sunsize.tariffs.block import approximations, grid_block
 
 

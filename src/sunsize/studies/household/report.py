@@ -6,6 +6,7 @@ import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
 from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.results.spread_view import spread_charts, spread_sentence
 from sunsize.studies.household import tables
 
 _NPV = "Net present value"
@@ -16,6 +17,7 @@ _MODE_NAMES = {
     "shift_peak_shoulder": "Shift 2",
     "arbitrage_peak": "Arbitrage 1",
     "arbitrage_peak_shoulder": "Arbitrage 2",
+    "smart": "Smart",
 }
 _HEADINGS = {
     "tariff": "Plan",
@@ -42,11 +44,13 @@ def describe(results: ScenarioResults) -> Section:
         rows = results.table(table)
         return rows[rows["tariff"] == best["tariff"]]
 
-    answer = " ".join(filter(None, [_advice(best), _on_batteries(best, results.table(tables.BREAK_EVEN.name))]))
+    batteries = _on_batteries(best, results.table(tables.BREAK_EVEN.name))
+    answer = " ".join(filter(None, [_advice(best), spread_sentence(results), batteries]))
     names = plans["tariff"].mask(plans["incomplete"], plans["tariff"] + " (incomplete)")
     table = formatted(plans.assign(tariff=names), _HEADINGS, shares=["mirr", "self_consumption", "self_sufficiency"])
     flows = results.table(tables.CASH_FLOWS.name)
     charts = [
+        *spread_charts(results),
         _npv_by_size(results.table(tables.SIZES.name)),
         *_npv_by_mode(on_best_plan(tables.MODES.name)),
         _cash_flow(flows[flows["tariff"].isin(plans["tariff"].head(_MOST_PLANS_DRAWN))]),
@@ -101,9 +105,8 @@ def _npv_by_size(sizes: pd.DataFrame) -> Chart:
         line = Series(_NPV, sizes["battery_kwh"], sizes["npv"], "marked_line")
         return Chart("NPV by battery size", "Battery (kWh)", _NPV, [line], note)
     named = sizes.assign(name=[f"{amount(kwh)} kWh" if kwh else "No battery" for kwh in sizes["battery_kwh"]])
-    return Chart(
-        "NPV by PV and battery size", "Panels (kW)", _NPV, series_by(named, "name", "pv_kw", "npv", "line"), note
-    )
+    series = series_by(named, "name", "pv_kw", "npv", "marked_line" if (stored["mode"] == "smart").any() else "line")
+    return Chart("NPV by PV and battery size", "Panels (kW)", _NPV, series, note)
 
 
 def _npv_by_mode(choices: pd.DataFrame) -> list[Chart]:

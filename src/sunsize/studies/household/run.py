@@ -9,16 +9,20 @@ import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
 from sunsize.components.costs import rebate_warnings
+from sunsize.economics.cash_flows import mean_cash_flows
 from sunsize.economics.discounting import rates_of
 from sunsize.studies.existing import metered_site
 from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
-from sunsize.studies.household.home import Home, Lives
+from sunsize.studies.household.home import Home
+from sunsize.studies.household.lives import Lives, mean_lives
 from sunsize.studies.household.perfect import perfect_dispatch
 from sunsize.studies.household.settings import Household
 from sunsize.studies.household.shortlist import shortlist
 from sunsize.studies.household.sunlight import Sunlight
+from sunsize.studies.household.valuation import HomeYear
 from sunsize.studies.interface import Inputs, Outcome
+from sunsize.studies.weather_years import weather_year_notes, weather_years
 from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.choice import contenders, doubts_about_choice
 from sunsize.tariffs.model import Tariff
@@ -29,15 +33,21 @@ _WORN_OUT_SHARE = 0.6
 
 
 def run(settings: Household, inputs: Inputs) -> Outcome:
-    homes, warnings = homes_of(settings, inputs)
+    years = weather_years(settings, inputs)
+    homes, warnings = homes_of(settings, years[0], len(years))
+    by_tariff = list(zip(homes, *(_in_year(homes, year, len(years)) for year in years[1:]), strict=True))
     rates = rates_of(settings.finance)
     tariffs = [home.tariff for home in homes]
+    warnings += [*weather_year_notes(settings, years, tariffs), *_idle_without_smart(settings)]
     may_win = contenders(tariffs)
-    baseline = min(
-        (home.baseline for home in compress(homes, may_win)), key=lambda life: rates.levelised(life.yearly_bill[0])
+    cheapest = min(
+        compress(by_tariff, may_win), key=lambda own: sum(rates.levelised(home.baseline.yearly_bill[0]) for home in own)
     )
     try:
-        choosers = [Chooser(home, baseline) for home in homes]
+        choosers = []
+        for its_years in by_tariff:
+            first, *others = map(HomeYear, its_years, (home.baseline for home in cheapest))
+            choosers.append(Chooser(*first, others))
     except NoBestSize as reason:
         return Outcome(status="infeasible", message=str(reason), warnings=warnings)
 
@@ -47,33 +57,40 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
     parts = defaultdict(list)
     for chooser in choosers:
         home, best = chooser.home, chooser.best
-        life, first_year = home.lives(best.storage, [best.design]), home.first_year(best.storage, best.design)
-        flows = assessment.cash_flows_of(chooser, life)
-        for name, frame in assessment.shared_rows(chooser, flows, best=chooser is winner).items():
+        lives = [year.home.lives(best.storage, [best.design]) for year in chooser.years]
+        first_years = [year.home.first_year(best.storage, best.design) for year in chooser.years]
+        by_year = {
+            year.year: assessment.cash_flows_of(chooser, life, before.baseline)
+            for year, life, before in zip(years, lives, cheapest, strict=True)
+        }
+        for name, frame in assessment.shared_rows(chooser, by_year, cheapest[0], best=chooser is winner).items():
             parts[name].append(frame)
-        row = assessment.summary_row(chooser, life, first_year, flows) | {"best": chooser is winner}
+        life, flows = mean_lives(lives), mean_cash_flows(list(by_year.values()))
+        row = assessment.summary_row(chooser, life, first_years, flows) | {"best": chooser is winner}
         if chooser is winner or not home.tariff.in_folder:
             warnings += _doubts_about_tariff(home)
-            row["perfect_dispatch_savings"] = _perfect_savings(chooser, row["savings"], warnings)
+            gain = _gain_of_foresight(chooser, lives[0].yearly_bill[0, 0], warnings)
+            row["perfect_dispatch_savings"] = None if gain is None else row["savings"] + gain
         choices = [chooser.without_battery, *chooser.with_battery]
         own = {
             tables.SUMMARY: pd.DataFrame([row]),
             tables.MODES: pd.DataFrame([assessment.design_row(home, choice) for choice in choices]),
             tables.BREAK_EVEN: assessment.break_even(chooser, max(other.without_battery.npv for other in rivals)),
             tables.CASH_FLOWS: assessment.cash_flow_rows(chooser, life, flows),
-            tables.MONTHLY: assessment.monthly(life, baseline),
+            tables.MONTHLY: assessment.monthly(life, chooser.baseline),
         }
         if chooser is winner:
             period = np.array(["off_peak", "shoulder", "peak"])[home.periods]
             own[tables.SIZES] = assessment.sizes(chooser)
-            own[tables.DISPATCH] = first_year.assign(period=period).rename_axis("time").reset_index()
+            own[tables.DISPATCH] = first_years[0].assign(period=period).rename_axis("time").reset_index()
             warnings += _doubts_about_design(chooser, life)
         for table, frame in own.items():
             parts[table.name].append(frame.assign(tariff=home.tariff.name))
     return Outcome({name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}, warnings=warnings)
 
 
-def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]]:
+def homes_of(settings: Household, inputs: Inputs, years: int = 1) -> tuple[list[Home], list[str]]:
+    """The home on each tariff, in one of that many weather years."""
     location = inputs.weather(settings.site).location
     meter, existing_battery, warnings = metered_site(settings, settings.load, inputs)
     offered = inputs.tariffs(settings.tariffs)
@@ -91,7 +108,7 @@ def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]
             f"The load is averaged over {step.total_seconds() / 60:g} minutes, so PV seems to serve more of it than "
             "it does, and savings may be a few per cent too high. `resolution: meter` is slower but avoids that."
         )
-    sunlight = Sunlight(settings, inputs, meter.load_kw.index)
+    sunlight = Sunlight(settings, inputs, meter.load_kw.index, years)
 
     def home_on(tariff: Tariff) -> Home:
         return Home(settings, tariff, meter, existing_battery, step, location, sunlight)
@@ -100,6 +117,24 @@ def homes_of(settings: Household, inputs: Inputs) -> tuple[list[Home], list[str]
     if len(homes) < len(offered):
         warnings.append(f"All {len(offered):,} plans were searched, and the tables hold the best {len(homes)}.")
     return homes, warnings
+
+
+def _in_year(homes: list[Home], inputs: Inputs, years: int) -> list[Home]:
+    settings = homes[0].settings
+    location = inputs.weather(settings.site).location
+    meter, existing_battery, _ = metered_site(settings, settings.load, inputs)
+    sunlight = Sunlight(settings, inputs, meter.load_kw.index, years)
+    return [
+        Home(settings, home.offered, meter, existing_battery, home.least_step, location, sunlight, home.no_new_battery)
+        for home in homes
+    ]
+
+
+def _idle_without_smart(settings: Household) -> Iterator[str]:
+    keys = [f"batteries.{name}.export" for name, battery in settings.batteries.items() if battery.export]
+    keys += ["forecast_error"] * settings.changed("forecast_error")
+    for name in keys if "smart" not in settings.modes else ():
+        yield f"`{name}` has no effect, as `modes` does not name `smart`."
 
 
 def _doubts_about_tariff(first: Home) -> Iterator[str]:
@@ -113,10 +148,11 @@ def _doubts_about_tariff(first: Home) -> Iterator[str]:
             )
 
 
-def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> float | None:
+def _gain_of_foresight(chooser: Chooser, bill: float, warnings: list[str]) -> float | None:
+    """Over `bill`, which is the first year's in the first weather year."""
     (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.home.tariff.name
     if battery is None:
-        return savings
+        return 0.0
     if chooser.home.step < HOUR / 4:
         warnings.append("Perfect dispatch is left out at steps under 15 minutes, where it would need several GB.")
         return None
@@ -129,7 +165,7 @@ def _perfect_savings(chooser: Chooser, savings: float, warnings: list[str]) -> f
         warnings.append(
             f'Perfect dispatch on "{name}" is the best that was found. Its prices allow no proof that none saves more.'
         )
-    return max(chooser.baseline.yearly_bill[0, 0] - yardstick.bill, savings)
+    return max(bill - yardstick.bill, 0.0)
 
 
 def _doubts_about_design(chooser: Chooser, life: Lives) -> Iterator[str]:

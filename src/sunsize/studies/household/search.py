@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunsize.studies.household.home import Design
+from sunsize.studies.household.lives import Design
 
 MOST_TRIED_IN_FULL = 700
 PARTICLES, GENERATIONS = 16, 8
@@ -78,11 +78,11 @@ def refine(space: Space, score: Score, design: Design) -> Design:
     turned its own best way before they are compared.
     """
     seen = set()
-    (design,) = _turned(space, score, [design])
+    (design,) = turned(space, score, [design])
     while design not in seen:
         seen.add(design)
         for rivals in (_other_sizes, _other_ways_to_face):
-            best = best_of([design, *_turned(space, score, rivals(space, score, design))], score)
+            best = best_of([design, *turned(space, score, rivals(space, score, design))], score)
             if best != design:
                 break
         else:
@@ -109,7 +109,7 @@ def _other_sizes(space: Space, score: Score, design: Design) -> list[Design]:
     sizes = list(dict.fromkeys([*itertools.chain(*rows), *column]))
     best = _top(sizes, score)
     # A small array faces the load and a large one the sun, and the one's way may hide the other's peak.
-    (largest,) = _turned(space, score, [row[-1]])
+    (largest,) = turned(space, score, [row[-1]])
     best.append(best_of([largest._replace(pv_units=other.pv_units) for other in row], score))
     scores = score(row)
     padded = np.pad(scores, 1, constant_values=-np.inf)
@@ -141,7 +141,7 @@ def _other_ways_to_face(space: Space, score: Score, design: Design) -> list[Desi
     return list(dict.fromkeys([*rivals, *_top(resized, score, 1)]))
 
 
-def _turned(space: Space, score: Score, designs: list[Design]) -> list[Design]:
+def turned(space: Space, score: Score, designs: list[Design]) -> list[Design]:
     """Each design turned until no turn gains. A turn that gains is followed by a longer one."""
     strides = [1] * len(designs)
     while any(strides):

@@ -10,8 +10,10 @@ from sunsize.components.pv.settings import PvArray, PvUnits
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffNames
+from sunsize.dispatch.settings import forecast_error_key
 
-Mode = Literal["self_consumption", "shift_peak", "shift_peak_shoulder", "arbitrage_peak", "arbitrage_peak_shoulder"]
+Rule = Literal["self_consumption", "shift_peak", "shift_peak_shoulder", "arbitrage_peak", "arbitrage_peak_shoulder"]
+Mode = Literal[Rule, "smart"]
 
 
 class TiltRange(Settings):
@@ -78,6 +80,12 @@ class HouseholdPv(PvUnits):
         return super().price(kw, kwh, bought) + per_kw * kw
 
 
+class HouseholdBattery(BatteryUnits):
+    """A battery to choose."""
+
+    export: bool = key("Whether it may sell to the grid. Only the mode `smart` does.", default=False)
+
+
 class Inverter(Settings):
     """Replacing the PV inverter. The first is part of the panels' price."""
 
@@ -101,8 +109,13 @@ class Household(PricedScenario):
     load: LoadName = key("The household's load.")
     tariffs: TariffNames = key("The plans to choose from.", min_length=1)
     pv: HouseholdPv | None = key("The panels on offer.", default=None)
-    batteries: dict[str, BatteryUnits] = key("The batteries on offer, by name. A design has one kind.", default={})
-    modes: list[Mode] = key("The ways in which a battery may run.", default=list(get_args(Mode)), min_length=1)
+    batteries: dict[str, HouseholdBattery] = key("The batteries on offer, by name. A design has one kind.", default={})
+    modes: list[Mode] = key(
+        "The ways in which a battery may run. `smart` is tried only if it is named.",
+        default=list(get_args(Rule)),
+        min_length=1,
+    )
+    forecast_error: float = forecast_error_key()
     inverter: Inverter | None = key("Inverter replacement. Left out, none.", default=None)
     maintenance: Maintenance | None = key("Service visits. Left out, none.", default=None)
     resolution: Literal["hourly", "meter"] | None = key(
@@ -132,7 +145,8 @@ class Household(PricedScenario):
         turns = self.pv is not None and any(isinstance(a, Settings) for a in (self.pv.tilt_deg, self.pv.azimuth_deg))
         searches = 1 + len(self.batteries) * len(self.modes)
         each = (0.2 if turns else 0.05) * self.finance.years / 20 * (3 if self.resolution == "meter" else 1)
-        return 0.3 + len(self.tariffs) * (searches * each + 1.5 * bool(self.batteries))
+        smart = len(self.batteries) * ("smart" in self.modes) * (3 if self.resolution == "meter" else 1)
+        return 0.3 + len(self.tariffs) * (searches * each + smart + 1.5 * bool(self.batteries))
 
     def rough_megabytes(self) -> int:
         return 1500 if self.resolution == "meter" else 900

@@ -18,7 +18,8 @@ _CACHE_BYTES = 100e6
 class Sunlight:
     """Tilts and azimuths are positions in `tilts_deg` and `azimuths_deg`, which hold NaN where they do not apply."""
 
-    def __init__(self, settings: Household, inputs: Inputs, index: pd.DatetimeIndex) -> None:
+    def __init__(self, settings: Household, inputs: Inputs, index: pd.DatetimeIndex, years: int = 1) -> None:
+        """`years` is how many weather years share the memory for orientations."""
         pv, weather = settings.pv, inputs.weather(settings.site)
         self.tilts_deg = self.azimuths_deg = np.array([np.nan])
         self.azimuth_wraps = False
@@ -37,7 +38,7 @@ class Sunlight:
             self._site, self._array = PvSite(replace(weather, table=weather.table.iloc[used])), pv.array()
             self.tilts_deg = _tilts(pv.tilt_deg)
             self.azimuths_deg, self.azimuth_wraps = _azimuths(pv.azimuth_deg, self._site.equator_deg)
-        self._on_own_rows = lru_cache(int(_CACHE_BYTES / 8 / len(self._fixed)))(self._work_out)
+        self._on_own_rows = lru_cache(max(int(_CACHE_BYTES / years / 8 / len(self._fixed)), 1))(self._work_out)
 
     def rows_for(self, index: pd.DatetimeIndex) -> np.ndarray:
         return _rows_for(self._fixed.index, index)

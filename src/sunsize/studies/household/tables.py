@@ -25,7 +25,8 @@ _DESIGN = (
 
 SUMMARY = study_table(
     "household",
-    "One row for each case and tariff: the best design on that plan. Bills and energy are the first year's.",
+    "One row for each case and tariff: the best design on that plan. Bills and energy are the first year's, as the "
+    "mean of the weather years.",
     _TARIFF,
     flag("best", "Whether this is the plan to choose: no complete one has a higher NPV."),
     *_DESIGN,
@@ -122,7 +123,7 @@ SIZES = study_table(
 )
 DISPATCH = study_table(
     "household_dispatch",
-    "The first year of the best plan's design.",
+    "The first year of the best plan's design, in the weather year nearest to the mean.",
     _TARIFF,
     TIME,
     number("load_kw", "The load, less `existing` PV or the meter's own exports.", "kW"),
@@ -130,7 +131,7 @@ DISPATCH = study_table(
     number("battery_kw", "At the terminals; positive when charging.", "kW"),
     number("import_kw", "Power bought.", "kW"),
     number("export_kw", "Power sold.", "kW"),
-    number("curtailed_kw", "Surplus lost to the export limit.", "kW"),
+    number("curtailed_kw", "Surplus lost to the export limit, or given up at a negative price.", "kW"),
     number("stored_kwh", "Energy in the battery at the end of the step.", "kWh"),
     text("period", "`peak`, `shoulder` or `off_peak`, as the modes rank the prices."),
     key=("time",),
