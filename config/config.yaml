@@ -122,7 +122,7 @@ scenarios:
     batteries:
       wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 2400, end_of_life_capacity: 0.7, life_years: 10,
              replacement_cost_share: 0.5}
-    modes: [self_consumption, shift_peak, arbitrage_peak]
+    modes: [self_consumption, shift_peak, arbitrage_peak, smart]
     inverter: {life_years: 12, cost_per_kw: 250}
     finance: {years: 20, discount_rate: 0.04, price_growth: 0.02}
 

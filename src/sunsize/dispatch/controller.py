@@ -16,7 +16,7 @@ import numpy as np
 from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of
 from sunsize.dispatch.forecast import load_forecast, sun_forecast, with_history
-from sunsize.dispatch.grid import by_slot, marginal_prices, peaks_of, prices_of, steps_per_slot
+from sunsize.dispatch.grid import NO_LIMIT_KW, by_slot, marginal_prices, peaks_of, prices_of, steps_per_slot
 from sunsize.dispatch.loop import Flows, control
 from sunsize.dispatch.outlook import Cells
 from sunsize.dispatch.planning import Caution, Site
@@ -72,13 +72,15 @@ class Controller:
         load_kw: np.ndarray,
         *,
         forecast_error: float = FORECAST_ERROR,
+        import_limit_kw: float = math.inf,
         export_limit_kw: float = math.inf,
         prices: np.ndarray | None = None,
         demand_weight: float = 1.0,
         caution: Caution = Caution(),  # noqa: B008 (a tuple)
     ) -> None:
-        """`load_kw` is on the schedule's steps, and not negative. The tariff's export limit applies too.
+        """`load_kw` is on the schedule's steps, and below zero for a surplus that no forecast of the sun has.
 
+        The tariff's export limit applies too. Imports pass their limit only where nothing else can serve the load.
         `prices` has a row for imports and one for exports, where a kWh is worth more or less than its price.
         `demand_weight` is the same for demand charges, as a multiple of theirs.
         """
@@ -86,6 +88,7 @@ class Controller:
         self._per_slot = steps_per_slot(schedule)
         self._per_day = max(round(24 / schedule.step_hours / self._per_slot), 1)
         self._export_kw = min(export_limit_kw, schedule.tariff.export.most_kw)
+        self._import_kw = float(min(import_limit_kw, NO_LIMIT_KW))
         self._load_kw = np.array(load_kw, dtype=float)
         slot_load_kw = self._by_slot(self._load_kw)
         self._past_load_kw = with_history(slot_load_kw, self._per_day)
@@ -111,6 +114,7 @@ class Controller:
         floor_kwh, kw = kwh - cells.usable_kwh, cells.kw
         packed = sources_of(sources, steps, self._per_slot, per_day)
         most_kw = 2 * (generation_kw.max() + kw + sum(source.units * source.unit_kw for source in sources))
+        most_kw -= 2 * min(self._load_kw.min(), 0)
         site = Site(
             self._load_kw,
             generation_kw,
@@ -121,6 +125,7 @@ class Controller:
             per_day,
             float(min(self._export_kw, export_limit_kw, most_kw)),
             bool(storage.export),
+            self._import_kw,
         )
         sun = sun_forecast(slot_generation_kw, per_day, self._forecast_error)
         grid_kw, curtailed_kw, flow_kw, stored_kwh = np.zeros((4, steps))

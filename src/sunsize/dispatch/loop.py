@@ -80,6 +80,8 @@ def control(
                 outlook, windows, level_kw, peaks.price, peaks.of_window, cells, max(stored_kwh - floor_kwh, 0.0),
                 least_step_kw, 0.0, site.export_kw,
             )  # fmt: skip
+            for h in range(len(outlook)):
+                outlook[h, CAP_KW] = min(outlook[h, CAP_KW], site.import_kw)
             reserve_kwh = peak_reserve_kwh(outlook, cells)
             if not gone:
                 _price_supply(supply, order, outlook, cells, site.export_kw)
@@ -89,6 +91,7 @@ def control(
         read_kw = read_kw if in_reading else 0.0
         cap = max(outlook[0, CAP_KW], cap_kw(billed_kw, peaks.of_window, window))
         cap = max((cap * peaks.steps_per_reading - read_kw) / (peaks.steps_per_reading - in_reading), 0.0)
+        cap = min(cap, site.import_kw)
         export_kw = site.export_kw if prices.fixed[now, 1] + prices.dynamic[now, 1] >= 0 else 0.0
         supply[_OFFERED_KW, _EXPORTS], supply[_OFFERED_KW, _IMPORTS] = export_kw, cap
         can_give_kwh, can_take_kwh = flow_limits(stored_kwh, kwh, cells.kw * hours, losses)

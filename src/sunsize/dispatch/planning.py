@@ -49,6 +49,7 @@ class Site(NamedTuple):
     per_day: int
     export_kw: float
     battery_exports: bool
+    import_kw: float
 
 
 @part

@@ -172,7 +172,9 @@ class Home:
     def _smart(self) -> SmartHome:
         share = self.ageing.load_share[0] / self.schedule.step_hours
         load_kw, own_kw = self._year.load_kwh * share, self._year.own_kwh / self.schedule.step_hours
-        return SmartHome(self.settings, self.biller, self.lost_in_netting, load_kw, own_kw, self.existing_battery)
+        return SmartHome(
+            self.settings, self.biller, self.lost_in_netting, load_kw, own_kw, self._own_is_pv, self.existing_battery
+        )
 
     def _baseline_cost(self, storage: Storage) -> float:
         return round(rates_of(self.settings.finance).levelised(self.lives(storage, [NOTHING]).yearly_bill[0]), 6)

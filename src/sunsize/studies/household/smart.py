@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,15 @@ class SmartHome:
         lost_in_netting: Bill | None,
         load_kw: np.ndarray,
         own_kw: np.ndarray,
+        own_is_pv: bool,
         existing_battery: ExistingBattery | None,
     ) -> None:
+        """Unless `own_is_pv`, `own_kw` is a meter's exports. They follow the load, so no sun forecast has them."""
+        exported_kw, own_kw = own_kw * (not own_is_pv), own_kw * own_is_pv
         self._settings, self._biller, self._lost_in_netting = settings, biller, lost_in_netting
         self._own_kw, self._existing_battery, self._hours = own_kw, existing_battery, biller.schedule.step_hours
-        self._controller = cache(
-            lambda share: Controller(biller.schedule, load_kw * share, forecast_error=settings.forecast_error)
-        )
+        controller = partial(Controller, biller.schedule, forecast_error=settings.forecast_error)
+        self._controller = cache(lambda load_share: controller(load_kw * load_share - exported_kw))
 
     def lives(self, battery: str | None, designs: Sequence[Design], pv_kw: Iterable[np.ndarray]) -> Lives:
         each = [self._life(battery, *pair) for pair in zip(designs, pv_kw, strict=True)]

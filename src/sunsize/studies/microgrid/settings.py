@@ -12,7 +12,7 @@ from sunsize.components.equipment import Equipment
 from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffName
-from sunsize.dispatch.settings import FORECAST_ERROR
+from sunsize.dispatch.settings import forecast_error_key
 from sunsize.economics.settings import SALVAGE, Finance, Salvage
 from sunsize.errors import suggest
 from sunsize.solver.settings import SolverLimits
@@ -167,13 +167,7 @@ class Microgrid(PricedScenario):
         "`resolution: hourly` and otherwise `replay`.",
         default=None,
     )
-    forecast_error: float = key(
-        "The standard error of the controller's forecast of the sun, over the clear-sky output.",
-        SHARE,
-        default=FORECAST_ERROR,
-        ge=0,
-        le=1,
-    )
+    forecast_error: float = forecast_error_key()
     finance: MicrogridFinance = key(
         "The period, discounting, growth, tax, any loan, and payback.", default=MicrogridFinance()
     )

@@ -41,4 +41,5 @@ scenarios:
         life_years: 15
         cycle_life: 6000
         end_of_life_capacity: 0.7
+    modes: [self_consumption, smart]   # smart plans ahead, for time of use, dynamic prices and demand charges
     finance: {years: 15, discount_rate: 0.04, price_growth: 0.01}   # both net of inflation
