@@ -14,11 +14,12 @@ rule all:
         graph.report.output,
         WORKBOOK,
         graph.database.output,
-        list(graph.inputs.receipts),
+        list(graph.inputs.downloads),
 
 
 include: "rules/inputs.smk"
 include: "rules/profiles.smk"
+include: "rules/portfolios.smk"
 include: "rules/studies.smk"
 include: "rules/results.smk"
 

@@ -12,9 +12,9 @@ from benchmarks.pvwatts_peer import ARRAYS, pvwatts_monthly_kwh_per_kw
 from sunsize.components.pv.output import PvSite, pv_output
 from sunsize.components.pv.settings import PvArray
 from sunsize.config.home import HomeModel
+from sunsize.config.sites import sample_folder
 from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.weather.read import read_weather
-from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.studies.community.run import run
 from sunsize.studies.community.settings import Community
 

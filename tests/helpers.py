@@ -11,8 +11,8 @@ import yaml
 
 import sunsize
 from benchmarks.harness import reference_folder
+from sunsize.config.sites import sample_folder
 from sunsize.pipeline.in_process import run_jobs
-from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
 from sunsize.public_files import TESTS_FOLDER

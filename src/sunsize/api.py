@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,13 +34,18 @@ def open_results(path: str | Path = "results/results.duckdb") -> DuckDBPyConnect
     """A read-only DuckDB connection to the results of a run."""
     import duckdb
 
-    from sunsize.results.sql import literal
+    from sunsize.results.sql import literal, quoted
 
     if not Path(path).is_file():
         raise UserError(f"{path} does not exist. Make it with `sunsize run`.")
     # `duckdb.connect(path)` would give the replaced results for as long as a connection to those is open.
     database = duckdb.connect()
     try:
-        return database.execute(f"ATTACH {literal(path)} AS results (TYPE duckdb, READ_ONLY); USE results")
+        database.execute(f"ATTACH {literal(path)} AS results (TYPE duckdb, READ_ONLY); USE results")
+        for folder in Path(path).resolve().parent.glob("tables/portfolio_*/"):
+            files = literal(Path(glob.escape(str(folder)), "*", "*.parquet"))
+            rows = f"read_parquet({files}, hive_partitioning = true, hive_types_autocast = false)"
+            database.execute(f"CREATE TEMP VIEW {quoted(folder.name)} AS FROM {rows}")
+        return database
     except duckdb.Error as error:
         raise UserError(f"{path} cannot be opened: {error}") from None

@@ -10,6 +10,8 @@ MOST_ARCHIVE_MEMBERS = 1_000
 MOST_ROWS = 20_000_000
 MOST_COLUMNS = 5_000
 MOST_CELLS = 200_000_000
+MOST_TABLE_CASES = 100_000  # rows of `cases_from`
+MOST_CONFIG_CHARACTERS = 5_000_000  # in the keys and values of a config, with its aliases written out
 
 
 def check_size(name: str | Path, found: float, most: int, what: str) -> None:

@@ -17,7 +17,7 @@ def written_whole(target: Path) -> Iterator[Path]:
     remove(outdated)
     try:
         yield scratch
-        for path in scratch.iterdir() if scratch.is_dir() else [scratch]:
+        for path in filter(Path.is_file, scratch.rglob("*")) if scratch.is_dir() else [scratch]:
             _flush_to_disk(path)
         if target.is_dir():
             target.replace(outdated)  # in one step, as deleting it could stop half way

@@ -315,6 +315,6 @@ def test_a_deleted_download_is_due_again(service, tmp_path):
     run_jobs(plan, job)
     plan.notice_deleted_results()
     assert Path(job.output).exists()
-    Path(plan.inputs.receipts[job.output]).unlink()
+    Path(plan.inputs.downloads[job.output].path).unlink()
     plan.notice_deleted_results()
     assert not Path(job.output).exists()

@@ -11,6 +11,7 @@ from sunsize.errors import suggest
 
 SHARE = "share"
 MONEY = "money"
+UNKNOWN_KEY = "is not a known key."
 # YAML reads a name such as a meter's as a number.
 Label = Annotated[str, BeforeValidator(lambda given: str(given) if isinstance(given, int) else given)]
 
@@ -37,7 +38,7 @@ class Settings(BaseModel):
             known = cls.model_fields
             for name, value in given.items():
                 if name not in known:
-                    raise mistake(str(name), f"is not a known key. {suggest(str(name), known)}")
+                    raise mistake(str(name), f"{UNKNOWN_KEY} {suggest(str(name), known)}")
                 if isinstance(value, bool) and "bool" not in str(known[name].annotation):
                     raise mistake(name, f"is {str(value).lower()}, but is not a true or false setting.")
         return given

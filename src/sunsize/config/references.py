@@ -24,6 +24,7 @@ class References:
 
     declared: Mapping[str, Collection[str]]
     used: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    suggests_files: bool = True
 
     def note(self, section: str, name: str) -> None:
         if name not in self.used[section]:
@@ -61,7 +62,7 @@ def _existing(pattern: str, info: ValidationInfo, *, several: bool) -> str:
         files = matching_files(pattern)
         if not files:
             folder = Path(pattern).parent
-            beside = [str(path) for path in folder.glob("*") if path.is_file()]
+            beside = [str(path) for path in folder.glob("*") if path.is_file()] if info.context.suggests_files else []
             hint = suggest(pattern, beside)
             hint = hint if hint.startswith("Did") else "Paths are relative to the folder in which the run starts."
             hint = "It is a public file, which `sunsize fetch` downloads." if is_for_examples(pattern) else hint

@@ -15,7 +15,8 @@ class Scenario(Settings):
 
     study: str = key("The study to run.")
     time_series: bool | None = key(
-        f"Whether to keep step-by-step results. Left out, they are kept for up to {MOST_CASES_WITH_TIME_SERIES} cases.",
+        f"Whether to keep step-by-step results. Left out, they are kept for up to {MOST_CASES_WITH_TIME_SERIES} cases, "
+        "but not with `cases_from`.",
         default=None,
     )
 

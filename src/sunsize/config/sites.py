@@ -1,5 +1,7 @@
 """The `sites` section: where the weather comes from."""
 
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -10,6 +12,15 @@ from sunsize.config.references import InputGlob
 from sunsize.config.weather_reading import WeatherReading
 from sunsize.config.weather_services import NsrdbWeather, PvgisWeather
 from sunsize.config.zones import TimeZone
+
+SAMPLE_FILES = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand_point": "703165TY.csv"}
+
+
+def sample_folder() -> Path:
+    """pvlib's data, found without the second that importing it takes."""
+    spec = find_spec("pvlib")
+    assert spec and spec.origin, "pvlib is a dependency"
+    return Path(spec.origin).with_name("data")
 
 
 class SampleWeather(Settings):

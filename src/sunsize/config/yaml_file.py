@@ -1,5 +1,7 @@
 """Reading YAML as people save it."""
 
+import itertools
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -7,6 +9,7 @@ from typing import Any
 import yaml
 
 from sunsize.errors import UserError
+from sunsize.file_size import MOST_CONFIG_CHARACTERS
 from sunsize.text import read_text
 
 
@@ -36,10 +39,34 @@ _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
 
 
+def parse_yaml(text: str, name: str) -> Any:
+    """The size is checked before anything is built, as ten lines of nested aliases can stand for billions of values."""
+    loader = _Loader(text)
+    root = loader.get_single_node()
+    if root is None:
+        return None
+    if _characters_in(root, {}) > MOST_CONFIG_CHARACTERS:
+        raise UserError(
+            f"{name} is too large: with its aliases (`*name`) written out, the limit is {MOST_CONFIG_CHARACTERS:,} "
+            "characters. Nest fewer aliases, or move a long list of homes or sites to a table under `cases_from`."
+        )
+    return loader.construct_document(root)
+
+
+def _characters_in(node: yaml.Node, known: dict[yaml.Node, float]) -> float:
+    if isinstance(node, yaml.ScalarNode):
+        return len(node.value) + 1
+    if node not in known:
+        known[node] = math.inf  # what an alias to a group that holds it stands for
+        inner = itertools.chain(*node.value) if isinstance(node, yaml.MappingNode) else node.value
+        known[node] = 1 + sum(_characters_in(part, known) for part in inner)
+    return known[node]
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page
     try:
-        content = yaml.load(text, _Loader)
+        content = parse_yaml(text, str(path))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         fix = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else "Check that line and the one above."

@@ -3,18 +3,22 @@
 import platform
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import requires, version
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import pandas as pd
 
 from sunsize.config.base import sorted_json
-from sunsize.files import remove, sha256_of, written_whole
-from sunsize.pipeline.input_jobs import sample_folder
-from sunsize.pipeline.input_rows import add_inputs
+from sunsize.files import remove, written_whole
+from sunsize.pipeline.cases import case_row
+from sunsize.pipeline.input_rows import add_inputs, file_rows
+from sunsize.pipeline.row_tables import add_row_inputs
+from sunsize.results.case_columns import CaseColumns
 from sunsize.results.columns import Table
-from sunsize.results.database import create, create_from_files, export
+from sunsize.results.database import create, create_from_files, export, insert, insert_files, parquet_files
 from sunsize.results.design_tables import DESIGN_TABLES, DESIGNS
 from sunsize.results.run_tables import CASES, FORMAT_VERSION, INPUT_FILES, RUN, WARNINGS
 from sunsize.studies.registry import STUDIES
@@ -22,6 +26,7 @@ from sunsize.studies.registry import STUDIES
 # One thread, as the job is given one core. Beyond the memory limit, DuckDB works on disk.
 # Each table takes at least a block, and most tables are small.
 _DUCKDB_SETTINGS: dict[str, Any] = {"threads": 1, "memory_limit": "512MB", "default_block_size": 16384}
+_DUCKDB_SETTINGS["storage_compatibility_version"] = "v1.2.0"  # the oldest client that is to open the file
 
 
 def run(
@@ -29,6 +34,7 @@ def run(
     stored: list[dict[str, Any]],
     batches: list[dict[str, Any]],
     swept_keys: dict[str, list[str]],
+    listings: dict[str, dict[str, Any]],
     files: dict[str, list[str]],
     queries: list[str],
     currency: str | None,
@@ -39,8 +45,9 @@ def run(
             remove(path.with_name(f"{path.name}.wal"))
             folder.mkdir()
             with duckdb.connect(path, config=_DUCKDB_SETTINGS) as database:
-                tables = [*_add_run(database, files, currency), *_add_cases(database, batches, swept_keys)]
+                tables = [*_add_run(database, files, currency), *_add_cases(database, batches, swept_keys, listings)]
                 tables += add_inputs(database, stored, queries)
+                add_row_inputs(database, [batch for batch in batches if batch["rows"]], folder)
                 for table in tables:
                     export(database, table, folder)
                 database.execute("CHECKPOINT")
@@ -59,34 +66,58 @@ def _add_run(database: duckdb.DuckDBPyConnection, files: dict[str, list[str]], c
         "INSERT INTO run VALUES (?, ?, ?, ?)", [FORMAT_VERSION, version("sunsize"), sorted_json(libraries), currency]
     )
     create(database, INPUT_FILES)
-    rows = []
-    for subject, paths in files.items():
-        for path in map(Path, paths):
-            shown = f"pvlib/data/{path.name}" if path.parent == sample_folder() else str(path)
-            if subject.startswith("loads.") and "raw" not in path.parts:  # utilities name files after the account
-                shown = str(path.with_name(re.sub(r"\d{5,}(\d{4})", r"…\1", path.name)))
-            rows.append((subject, shown, sha256_of(path)))
-    if rows:  # together, as each statement waits for the disk
-        database.execute(
-            "INSERT INTO input_files SELECT unnest(?), unnest(?), unnest(?)", list(map(list, zip(*rows, strict=True)))
-        )
+    insert(database, INPUT_FILES, file_rows(files))
     return [RUN, INPUT_FILES]
 
 
 def _add_cases(
-    database: duckdb.DuckDBPyConnection, batches: list[dict[str, Any]], swept_keys: dict[str, list[str]]
+    database: duckdb.DuckDBPyConnection,
+    batches: list[dict[str, Any]],
+    swept_keys: dict[str, list[str]],
+    listings: dict[str, dict[str, Any]],
 ) -> Iterator[Table]:
-    def files_of(table: Table) -> list[Path]:
-        paths = (Path(batch["folder"], f"{table.name}.parquet") for batch in batches)
-        return [path for path in paths if path.exists()]
+    held = {batch["folder"]: {path.stem for path in Path(batch["folder"]).iterdir()} for batch in batches}
 
-    for table in (CASES, WARNINGS):
-        yield create_from_files(database, table, files_of(table))
-    priced = [batch for batch in batches if Path(batch["folder"], f"{DESIGNS.name}.parquet").exists()]
-    keys = sorted({key for batch in priced for key in swept_keys[batch["scenario"]]} - {"site", "load"})
+    def files_of(table: Table) -> list[Path]:
+        return [Path(folder, f"{table.name}.parquet") for folder, names in held.items() if table.name in names]
+
+    cases = _cases_in_order(database, files_of(CASES), listings)
+    labels = {case["case_id"]: case["labels"] for listing in listings.values() for case in listing["cases"]}
+    columns = CaseColumns(cases, swept_keys, labels)
+    added = columns.of(CASES, listings, without=[key for keys in swept_keys.values() for key in keys])
+    create(database, table := replace(CASES, columns=(*CASES.columns, *added)))
+    insert(database, table, cases.assign(**{column.name: values for column, values in added.items()}))
+    yield table
+    create(database, WARNINGS)
+    insert_files(database, WARNINGS, files_of(WARNINGS))
+    yield WARNINGS
+
+    priced = {batch["scenario"] for batch in batches if DESIGNS.name in held[batch["folder"]]}
     for table in DESIGN_TABLES:
-        yield create_from_files(database, table, files_of(table), keys if table is DESIGNS else ())
+        added = columns.of(table, priced, without=("site", "load")) if table is DESIGNS else {}
+        yield create_from_files(database, table, files_of(table), cases["case_id"], added)
     for name, study in STUDIES.items():
-        keys = sorted({key for batch in batches if batch["study"] == name for key in swept_keys[batch["scenario"]]})
+        scenarios = {batch["scenario"] for batch in batches if batch["study"] == name}
         for table in study.tables:
-            yield create_from_files(database, table, files_of(table), keys if table.kind == "summary" else (), name)
+            added = columns.of(table, scenarios) if scenarios and table.kind == "summary" else {}
+            yield create_from_files(database, table, files_of(table), cases["case_id"], added)
+
+
+def _cases_in_order(
+    database: duckdb.DuckDBPyConnection, files: list[Path], listings: dict[str, dict[str, Any]]
+) -> pd.DataFrame:
+    """That of the config, and of each `cases_from` table, whose refused rows are added."""
+    if not files:
+        return pd.DataFrame(columns=[column.name for column in CASES.columns], dtype="str")
+    cases = database.execute(f"FROM {parquet_files(map(str, files))}").df()
+    refused = [
+        case_row(name, (), case | {"name": case["case_name"], "parameters": {"study": it["study"]}}, "failed", message)
+        for name, it in listings.items()
+        for case in it["cases"]
+        if (message := case.get("message"))
+    ]
+    cases = pd.concat([cases, pd.DataFrame(refused)]) if refused else cases
+    scenarios = {name: place for place, name in enumerate(cases["scenario"].unique())}
+    rows = {case["case_id"]: place for it in listings.values() for place, case in enumerate(it["cases"])}
+    places = [(scenarios[name], rows.get(case_id, 0)) for name, case_id in cases[["scenario", "case_id"]].to_numpy()]
+    return cases.iloc[sorted(range(len(cases)), key=places.__getitem__)].reset_index(drop=True)

@@ -7,12 +7,11 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from sunsize.bundle import project_folder
-from sunsize.errors import warning_row
 from sunsize.pipeline.cases import Case
 from sunsize.pipeline.job import Job, run_job
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import Config
-from sunsize.pipeline.used_loads import input_warnings
+from sunsize.pipeline.used_loads import warning_rows
 from sunsize.results.run_tables import WARNINGS
 from sunsize.results.validation import validated
 
@@ -23,12 +22,7 @@ def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:
         (batch,) = graph.jobs["run_cases"].values()
         run_jobs(graph, batch)
         tables = {path.stem: pd.read_parquet(path) for path in sorted(Path(batch.output).iterdir())}
-        about_inputs = [
-            {"subject": f"{entry['section']}.{entry['name']}", **warning_row(message)}
-            for entry in graph.inputs.stored
-            if Path(entry["path"]).exists()
-            for message in input_warnings(entry)
-        ]
+        about_inputs = [row for it in graph.inputs.stored if Path(it["path"]).exists() for row in warning_rows(it)]
     if about_inputs:
         tables[WARNINGS.name] = validated(pd.concat([pd.DataFrame(about_inputs), tables[WARNINGS.name]]), WARNINGS)
     return tables

@@ -2,10 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +13,10 @@ from sunsize.config.demand import HeatPumpLoad
 from sunsize.config.downloads import Download, Downloaded
 from sunsize.config.home import HomeModel
 from sunsize.config.loads import LoadKeys
-from sunsize.config.sites import SampleWeather
+from sunsize.config.sites import SAMPLE_FILES, SampleWeather, sample_folder
+from sunsize.pipeline.cases import Case
+from sunsize.pipeline.declared import Input
 from sunsize.pipeline.job import Job
-from sunsize.pipeline.loading import Config, Input
-from sunsize.pipeline.receipts import is_current
-
-_SAMPLES = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand_point": "703165TY.csv"}
 
 
 def file_name(name: str) -> str:
@@ -28,30 +25,38 @@ def file_name(name: str) -> str:
     return safe if safe == name and name else f"{safe}-{fingerprint(name)[:6]}"
 
 
-def sample_folder() -> Path:
-    """pvlib's data, found without the second that importing it takes."""
-    spec = find_spec("pvlib")
-    assert spec and spec.origin, "pvlib is a dependency"
-    return Path(spec.origin).with_name("data")
-
-
 class InputJobs:
-    def __init__(self, config: Config, results: Path) -> None:
-        self._inputs, self._cases, self._results = config.inputs, config.cases, results
+    """Those of a config, or with `shared`, the steps that read what a batch of `cases_from` rows declare."""
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Mapping[str, Input]],
+        cases: Sequence[Case],
+        results: Path,
+        shared: "InputJobs | None" = None,
+    ) -> None:
+        self._inputs, self._cases, self._results, self._shared = inputs, cases, results, shared
         self.jobs: defaultdict[str, dict[str, Job]] = defaultdict(dict)
         self.stored: list[dict[str, Any]] = []  # each file that goes into the database
-        self.files_of_subject: dict[str, list[str]] = {}
         self._paths: dict[tuple[str, str, str | None], str] = {}
-        self.receipts: dict[str, str] = {}  # the download that each stands for
-        for site in config.inputs["sites"]:
+        self.steps: list[Job] = []  # all but downloads, each after those that it needs
+        self.downloads: dict[str, Download] = {}  # by the path of its receipt
+
+    def add_declared(self) -> None:
+        """Also what no case uses is read, so that a mistake in it shows."""
+        declared = {s: [name for name, entry in own.items() if not entry.of_row] for s, own in self._inputs.items()}
+        for site in declared["sites"]:
             self.weather_path(site)
-        used = {load for case in config.cases for load in case.uses.get("loads", ())}
-        for load in config.inputs["loads"]:
-            for site in self._sites_of_load[load] if load not in used else ():
+        used = {load for case in self._cases for load in case.uses.get("loads", ())}
+        for load in declared["loads"]:
+            for site in self._sites_of(load) if load not in used else ():
                 self._load_path(load, site)
             self._load_path(load, "")
-        for tariff in config.inputs["tariffs"]:
+        for tariff in declared["tariffs"]:
             self._tariff_path(tariff)
+
+    def _is_of_row(self, section: str, name: str | None) -> bool:
+        return name is not None and self._inputs[section][name].of_row
 
     def paths_for(self, uses: Mapping[str, list[str]], site: str) -> dict[str, dict[str, str]]:
         """The stored inputs that a case at `site` reads, by section and name."""
@@ -67,6 +72,8 @@ class InputJobs:
         return [*tariffs, *self._with_later(later)] if later else tariffs
 
     def weather_path(self, name: str) -> str:
+        if self._shared and not self._is_of_row("sites", name):
+            return self._shared.weather_path(name)
         if ("sites", name, None) not in self._paths:
             site = self._inputs["sites"][name]
             weather = site.settings.weather
@@ -82,9 +89,11 @@ class InputJobs:
         site = self._site_followed(name, scenario_site)
         if site == "":
             return ""
+        if self._shared and not (load.of_row or self._is_of_row("sites", site)):
+            return self._shared._load_path(name, scenario_site)
         if ("loads", name, site) not in self._paths:
             parts = {part: self._load_path(part, scenario_site) for part in load.uses.get("loads", ())}
-            used_at = {at: self.weather_path(at) for at in ([site] if site else self._sites_of_load[name])}
+            used_at = {at: self.weather_path(at) for at in ([site] if site else self._sites_of(name))}
             # Its own site drives a model. The parts of a load may need that of its users, to share one clock.
             weather = list(used_at.values()) if site or parts else []
             if site is None:
@@ -108,19 +117,26 @@ class InputJobs:
         follows = any(self._site_followed(part, "") == "" for part in load.uses.get("loads", ()))
         return scenario_site if follows else None
 
+    def _sites_of(self, load: str) -> list[str]:
+        """Where a load is used, alone or in another. One that no case uses is taken to be at the only site."""
+        sites = self._inputs["sites"]
+        used_at = self._sites_by_load.get(load, sites if len(sites) == 1 else ())
+        return sorted(site for site in used_at if self._shared or not sites[site].of_row)
+
     @cached_property
-    def _sites_of_load(self) -> dict[str, list[str]]:
-        """Where each load is used, alone or in another. One that no case uses is taken to be at the only site."""
-        loads, sites = self._inputs["loads"], list(self._inputs["sites"])
+    def _sites_by_load(self) -> dict[str, set[str]]:
+        loads = self._inputs["loads"]
         used_at: dict[str, set[str]] = {}
         for case in self._cases:
             waiting = list(case.uses.get("loads", ()))
             for name in waiting:
                 used_at.setdefault(name, set()).update(case.uses.get("sites", ()))
                 waiting += loads[name].uses.get("loads", ())
-        return {name: sorted(used_at.get(name, sites if len(sites) == 1 else ())) for name in loads}
+        return used_at
 
     def _tariff_path(self, name: str) -> str:
+        if self._shared:
+            return self._shared._tariff_path(name)
         if ("tariffs", name, None) not in self._paths:
             tariff = self._inputs["tariffs"][name]
             output = self._results / "inputs" / "tariffs" / f"{file_name(name)}.json"
@@ -134,7 +150,7 @@ class InputJobs:
         downloads = source.downloads() if isinstance(source, Downloaded) else []
         own = list(entry.uses.get("files", ()))
         if isinstance(source, SampleWeather):
-            own = [str(sample_folder() / _SAMPLES[source.name])]
+            own = [str(sample_folder() / SAMPLE_FILES[source.name])]
         files = [*own, *(download.path for download in downloads)]
         return Job(module, str(output), settings | {"files": files}, list(map(self._receipt, downloads)), own)
 
@@ -143,17 +159,12 @@ class InputJobs:
         name = f"{path.parent.name}-{fingerprint(asdict(download))}"
         receipt = str(self._results / "inputs" / "downloads" / f"{name}.txt")
         self.jobs["download"][name] = Job("sunsize.pipeline.download", receipt, {"download": asdict(download)})
-        self.receipts[receipt] = download.path
+        self.downloads[receipt] = download
         return receipt
-
-    def notice_changed_downloads(self) -> None:
-        """A download that was deleted is fetched again, and one that was touched is checked again."""
-        for receipt, download in self.receipts.items():
-            if not is_current(Path(receipt), Path(download)):
-                Path(receipt).unlink(missing_ok=True)
 
     def _add(self, rule: str, job: Job, section: str, name: str, site: str | None = None) -> None:
         self.jobs[rule][Path(job.output).stem] = job
         self._paths[section, name, site] = job.output
-        self.stored.append({"section": section, "name": name, "site": site, "path": job.output})
-        self.files_of_subject[f"{section}.{name}"] = list(job.settings.get("files", ()))
+        self.steps.append(job)
+        files = list(job.settings.get("files", ()))
+        self.stored.append({"section": section, "name": name, "site": site, "path": job.output, "files": files})

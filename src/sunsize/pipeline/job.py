@@ -23,6 +23,7 @@ class Job:
     settings: Mapping[str, Any]
     made_inputs: Sequence[str] = ()  # outputs of other jobs
     user_files: Sequence[str] = ()
+    stamped_files: Sequence[str] = ()  # users' files that are too many for Snakemake to follow as well
     also_runs: Sequence[str] = ()  # modules that it imports by name
     resources: Mapping[str, int] = field(default_factory=dict)
 
@@ -39,7 +40,7 @@ class Job:
                 "settings": self.settings,
                 "code": code_hash(self.module, *self.also_runs),
                 # A file may be swapped for an older one, which a comparison of dates would miss.
-                "files": {path: _stamp(Path(path)) for path in self.user_files},
+                "files": {path: _stamp(Path(path)) for path in (*self.user_files, *self.stamped_files)},
             }
         )
 
@@ -73,6 +74,16 @@ def run_logged(job_json: str, log: str) -> None:
         print(FAILURE_MARK + message, file=sys.stderr)
         print(FAILURE_MARK + message, file=log_file)
     sys.exit(1)
+
+
+def reason_for(error: Exception) -> str:
+    """Why one row of `cases_from` failed. A fault of the machine is no row's, and ends the job."""
+    if isinstance(error, OSError | MemoryError):
+        raise error
+    if isinstance(error, UserError):
+        return str(error)
+    logging.getLogger("sunsize").info("A row failed:", exc_info=error)
+    return f"{type(error).__name__}: {error}. This looks like a bug in Sunsize; results/logs/ has the details."
 
 
 def failure_messages(logs: Mapping[str, str], since: float) -> dict[str, str]:

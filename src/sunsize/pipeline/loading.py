@@ -1,32 +1,20 @@
 """From config files to checked settings and cases."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
-from sunsize.config.loads import LoadSource
-from sunsize.config.messages import explain
 from sunsize.config.references import References
-from sunsize.config.sites import Site
-from sunsize.config.tariffs import TariffSource, mistakes_in_succession
+from sunsize.config.tariffs import mistakes_in_succession
 from sunsize.config.yaml_file import read_yaml
 from sunsize.errors import UserError, suggest
-from sunsize.pipeline.cases import Case, expand
+from sunsize.pipeline.cases import Case, Sweep
+from sunsize.pipeline.declared import INPUT_SECTIONS, Input, checked_input
+from sunsize.pipeline.portfolio import Portfolio, expand_table
 
-INPUT_SECTIONS: dict[str, Any] = {"sites": Site, "loads": LoadSource, "tariffs": TariffSource}
 SECTIONS = (*INPUT_SECTIONS, "scenarios")
-
-
-@dataclass(frozen=True)
-class Input:
-    """One entry under `sites`, `loads` or `tariffs`."""
-
-    settings: Any
-    uses: Mapping[str, list[str]]  # as in Case
 
 
 @dataclass(frozen=True)
@@ -34,6 +22,7 @@ class Config:
     inputs: Mapping[str, Mapping[str, Input]]  # by section, then by name
     cases: Sequence[Case]
     currency: str | None = None  # a label for reports, which changes no number
+    portfolios: Mapping[str, Portfolio] = field(default_factory=dict)  # by scenario
 
 
 def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -62,27 +51,33 @@ def parse_config(content: Mapping[str, Any]) -> Config:
     mistakes: list[str] = []
 
     inputs: dict[str, dict[str, Input]] = {section: {} for section in INPUT_SECTIONS}
-    for section, settings_type in INPUT_SECTIONS.items():
-        adapter = TypeAdapter(settings_type)
+    for section in INPUT_SECTIONS:
         for name, given in declared[section].items():
-            references = References(declared)
             try:
-                inputs[section][name] = Input(adapter.validate_python(given, context=references), references.used)
-            except ValidationError as error:
-                mistakes += explain(error, given, [section, name])
+                inputs[section][name] = checked_input(section, given, [section, name], References(declared))
+            except UserError as error:
+                mistakes.append(str(error))
 
     mistakes += mistakes_in_succession({name: entry.settings for name, entry in inputs["tariffs"].items()})
     mistakes += _loads_made_from_themselves(inputs["loads"])
 
     cases: list[Case] = []
+    portfolios: dict[str, Portfolio] = {}
     for name, scenario in declared["scenarios"].items():
         try:
-            cases += expand(name, scenario, declared)
+            sweep = Sweep.of(name, scenario)
+            if scenario.get("cases_from") is None:
+                cases += sweep.cases(declared)
+                continue
+            portfolios[name] = portfolio = expand_table(sweep, scenario["cases_from"], declared)
+            cases += portfolio.cases
+            for section, entries in portfolio.inputs.items():
+                inputs[section] |= entries
         except UserError as error:
             mistakes.append(str(error))
     if mistakes:
         raise UserError("\n".join(mistakes))
-    return Config(inputs, cases, currency)
+    return Config(inputs, cases, currency, portfolios)
 
 
 def _loads_made_from_themselves(loads: Mapping[str, Input]) -> list[str]:

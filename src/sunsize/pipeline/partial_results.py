@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from sunsize.config.base import sorted_json
 from sunsize.files import remove
+from sunsize.pipeline.cases import case_row
 from sunsize.pipeline.job import Job, run_job
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.results.run_tables import CASES
@@ -33,7 +33,7 @@ def build_partial_results(graph: JobGraph, unfinished: Collection[str], failures
         reason = cause(batch["folder"]) or "It was stopped from outside, such as for lack of memory or time."
         stand_in = scratch / Path(batch["folder"]).name
         _write_missing_cases(graph.job_that_makes(batch["folder"]), f"Its job did not finish. {reason}", stand_in)
-        return batch | {"folder": str(stand_in)}
+        return batch | {"folder": str(stand_in), "rows": None}
 
     whole = graph.database.settings
     stored = [entry for entry in whole["stored"] if entry["path"] not in unfinished]
@@ -49,16 +49,7 @@ def build_partial_results(graph: JobGraph, unfinished: Collection[str], failures
 
 
 def _write_missing_cases(batch: Job, message: str, folder: Path) -> None:
-    cases = batch.settings["cases"]
-    rows = pd.DataFrame(
-        {
-            "scenario": batch.settings["scenario"],
-            "case_id": [case["case_id"] for case in cases],
-            "study": batch.settings["study"],
-            "parameters": [sorted_json(case["parameters"]) for case in cases],
-            "status": "missing",
-            "message": message,
-        }
-    )
+    scenario, swept_keys = batch.settings["scenario"], batch.settings["swept_keys"]
+    rows = pd.DataFrame([case_row(scenario, swept_keys, case, "missing", message) for case in batch.settings["cases"]])
     folder.mkdir()
     validated(rows, CASES).to_parquet(folder / f"{CASES.name}.parquet", index=False)

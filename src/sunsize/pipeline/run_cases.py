@@ -12,15 +12,18 @@ from typing import Any
 import pandas as pd
 
 from sunsize.components.pv.settings import PvArray
-from sunsize.config.base import fingerprint, sorted_json
+from sunsize.config.base import fingerprint
 from sunsize.config.dotted import value_at
 from sunsize.errors import ESTIMATED_LOAD, UserError, warning_row
 from sunsize.files import written_whole
-from sunsize.pipeline.cases import in_case_with
+from sunsize.pipeline.cases import case_row, in_case_with
 from sunsize.pipeline.incomplete import marked
+from sunsize.pipeline.job import reason_for
 from sunsize.pipeline.progress import with_progress
+from sunsize.pipeline.row_failures import failures_in
 from sunsize.pipeline.store import open_load, open_weather, stored_offset_hours
 from sunsize.pipeline.tariff_store import open_tariff
+from sunsize.pipeline.used_loads import warning_rows
 from sunsize.results.design_tables import DESIGN_TABLES, DESIGNS
 from sunsize.results.run_tables import CASES, WARNINGS
 from sunsize.results.validation import validated
@@ -38,6 +41,10 @@ class StoredInputs:
     paths: Mapping[str, Mapping[str, str]]
     opened: Callable[[Callable[[str], Any], str], Any]
     notes: list[str] = field(default_factory=list)  # about what the case has read
+
+    def files(self) -> list[str]:
+        profiles = [f"{folder}/{array_id}.parquet" for array_id, folder in self.paths["pv"].items()]
+        return [*self.paths["sites"].values(), *self.paths["loads"].values(), *profiles]
 
     def weather(self, site: str) -> Weather:
         return self.opened(open_weather, self.paths["sites"][site])
@@ -71,52 +78,60 @@ class StoredInputs:
         return pd.Series(profile["pv_kw"].to_numpy(), profile.index, name="pv_kw")
 
 
-def run(output: Path, scenario: str, study: str, swept_keys: list[str], cases: list[dict[str, Any]]) -> None:
+def run(
+    output: Path, scenario: str, study: str, swept_keys: list[str], cases: list[dict[str, Any]], rows: str | None
+) -> None:
+    """A case with a `name` is a row of `cases_from`, and fails alone. `rows` is the folder of such rows' inputs."""
     tables = {table.name: table for table in (CASES, WARNINGS, *DESIGN_TABLES, *STUDIES[study].tables)}
     run_study = STUDIES[study].run
     opened = lru_cache(maxsize=64)(lambda open_file, path: open_file(path))
     frames: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
     case_ids: defaultdict[str, list[str]] = defaultdict(list)
-    case_rows, warning_rows = [], []
-    study_seconds = 0.0
+    case_rows, warnings = [], []
+    failures, study_seconds = failures_in(rows), 0.0
     for case in with_progress(cases, output.stem):
         settings = STUDIES[study].settings.model_validate(case["parameters"])
-        start, inputs = time.perf_counter(), StoredInputs(case["paths"], opened)
-        swept = {key: value_at(case["parameters"], key) for key in swept_keys}
+        start, inputs, case_id = time.perf_counter(), StoredInputs(case["paths"], opened), case["case_id"]
         try:
+            if reason := next((failures[path] for path in inputs.files() if path in failures), None):
+                raise UserError(reason)
             outcome = marked(run_study(settings, inputs), inputs.tariffs(case["paths"]["tariffs"]), tables)
-        except UserError as error:
-            raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
+            texts = dict.fromkeys([*slips_of(settings, inputs, outcome), *outcome.warnings, *inputs.notes])
+        except Exception as error:
+            if "name" in case:
+                case_rows.append(case_row(scenario, swept_keys, case, "failed", reason_for(error)))
+                continue
+            if isinstance(error, UserError):
+                swept = {key: value_at(case["parameters"], key) for key in swept_keys}
+                raise UserError(f"scenarios.{scenario}: {error}{in_case_with(swept)}") from None
+            raise
         study_seconds += time.perf_counter() - start
-        case_id = case["case_id"]
-        case_rows.append((case_id, study, sorted_json(case["parameters"]), outcome.status, outcome.message))
-        warnings = dict.fromkeys([*slips_of(settings, inputs, outcome), *outcome.warnings, *inputs.notes])
-        warning_rows += [{"case_id": case_id, **warning_row(warning)} for warning in warnings]
+        case_rows.append(case_row(scenario, swept_keys, case, outcome.status, outcome.message))
+        own = [{"subject": f"scenarios.{scenario}", **warning_row(text)} for text in texts]
+        own += [row for entry in case.get("own_inputs", ()) for row in warning_rows(entry)]
+        warnings += [row | {"case_id": case_id} for row in own]
         for name, frame in outcome.tables.items():
             if len(frame) and (settings.time_series or tables[name].kind != "time_series"):
-                about = _about_case(scenario, case["parameters"], swept) if name == DESIGNS.name else {}
+                about = _about_case(case["parameters"], case_rows[-1]["case_name"]) if name == DESIGNS.name else {}
                 frames[name].append(frame.assign(**about) if about else frame)
                 case_ids[name] += [case_id] * len(frame)
     logging.getLogger(__name__).info(f"The study took {study_seconds:.2f} s.")
 
-    rows = {name: pd.concat(frames[name], ignore_index=True).assign(case_id=case_ids[name]) for name in frames}
-    rows[CASES.name] = pd.DataFrame(case_rows, columns=["case_id", "study", "parameters", "status", "message"])
-    rows[WARNINGS.name] = pd.DataFrame(warning_rows, columns=["case_id", "message", "severity"]).assign(
-        subject=f"scenarios.{scenario}"
-    )
+    whole = {name: pd.concat(frames[name], ignore_index=True).assign(case_id=case_ids[name]) for name in frames}
+    whole[CASES.name] = pd.DataFrame(case_rows)
+    whole[WARNINGS.name] = pd.DataFrame(warnings, columns=["subject", "case_id", "message", "severity"])
     with written_whole(output) as folder:
         folder.mkdir()
-        for name, frame in rows.items():
+        for name, frame in whole.items():
             validated(frame.assign(scenario=scenario), tables[name]).to_parquet(folder / f"{name}.parquet", index=False)
 
 
-def _about_case(scenario: str, parameters: Mapping[str, Any], swept: Mapping[str, Any]) -> dict[str, str]:
+def _about_case(parameters: Mapping[str, Any], case_name: str) -> dict[str, str]:
     """The columns by which designs of different studies are told apart."""
     loads = parameters["load"] if isinstance(parameters["load"], list) else [parameters["load"]]
-    values = (f"{key} = {value if isinstance(value, str) else sorted_json(value)}" for key, value in swept.items())
     return {
         "study": parameters["study"],
-        "case_name": ", ".join([scenario, *values]),
+        "case_name": case_name,
         "site": parameters["site"],
         "load": ", ".join(dict.fromkeys(loads)),
     }

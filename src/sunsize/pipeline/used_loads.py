@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sunsize.errors import warning_row
 from sunsize.pipeline.store import open_load, stored_offset_hours, stored_warnings
 from sunsize.timeline.load_clock import at_site, utc_name
 from sunsize.timeline.series import Load
@@ -33,7 +34,11 @@ def shared_offset_hours(weather_paths: list[str]) -> float | None:
     return offsets.pop() if len(offsets) == 1 else None
 
 
-def input_warnings(entry: dict[str, Any]) -> list[str]:
+def warning_rows(entry: dict[str, Any]) -> list[dict[str, str]]:
+    return [{"subject": f"{entry['section']}.{entry['name']}", **warning_row(text)} for text in _warnings(entry)]
+
+
+def _warnings(entry: dict[str, Any]) -> list[str]:
     if "used_at" not in entry:
         return stored_warnings(entry["path"])
     return list(next(iter(loads_by_site(entry).values())).warnings)

@@ -1,16 +1,14 @@
 """Filling a DuckDB database with defined tables, and writing them out as files."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sunsize.results.columns import Table
+from sunsize.results.columns import Column, Table
 from sunsize.results.sql import FORMULA_START, literal, quoted
-from sunsize.results.swept_columns import swept_columns
 
 
 def create(database: DuckDBPyConnection, table: Table) -> None:
@@ -26,34 +24,43 @@ def insert(database: DuckDBPyConnection, table: Table, rows: pd.DataFrame) -> No
     database.unregister("new_rows")
 
 
+def insert_files(database: DuckDBPyConnection, table: Table, paths: Iterable[Path]) -> None:
+    if files := [str(path) for path in paths]:
+        database.execute(f"INSERT INTO {quoted(table.name)} BY NAME FROM {parquet_files(files)}")
+
+
+def parquet_files(files: Iterable[str]) -> str:
+    """A folder may be called `a=b`, which is no partition."""
+    return f"read_parquet([{', '.join(map(literal, files))}], hive_partitioning = false)"
+
+
 def create_from_files(
     database: DuckDBPyConnection,
     table: Table,
-    paths: Iterable[Path],
-    swept_keys: Sequence[str] = (),
-    study: str | None = None,
+    paths: list[Path],
+    case_ids: pd.Series,
+    added: Mapping[Column, pd.Series],
 ) -> Table:
-    """Create a table from Parquet files, with `swept_keys` from the cases of `study`, or all. Returns it as created."""
-    files = [str(path) for path in paths]
-    if not swept_keys or not files:
+    """Create a table from Parquet files. Returns it as created.
+
+    A summary takes the order of `case_ids`, and gains the columns `added`, which have a value for each of them.
+    """
+    if table.kind != "summary" or not paths:
         create(database, table)
-        if files:
-            database.execute(f"INSERT INTO {quoted(table.name)} BY NAME FROM read_parquet(?)", [files])
+        insert_files(database, table, paths)
         return table
-    cases = database.execute("SELECT case_id, parameters FROM cases WHERE study = coalesce(?, study)", [study]).df()
-    columns = swept_columns(table, swept_keys, [json.loads(parameters) for parameters in cases["parameters"]])
-    table = replace(table, columns=(*table.columns[:2], *columns, *table.columns[2:]))
+    table = replace(table, columns=(*table.columns[:2], *added, *table.columns[2:]))
     create(database, table)
-    swept = pd.DataFrame({"case_id": cases["case_id"]} | {column.name: values for column, values in columns.items()})
-    database.register("swept", swept)
+    about = {"case_id": case_ids, "case_order": range(len(case_ids))}
+    database.register("about", pd.DataFrame(about | {column.name: values for column, values in added.items()}))
     database.execute(
         f"""INSERT INTO {quoted(table.name)} BY NAME
-            SELECT * EXCLUDE (row_order)
-            FROM (SELECT *, row_number() OVER () AS row_order FROM read_parquet(?)) JOIN swept USING (case_id)
-            ORDER BY row_order""",
-        [files],
+            SELECT * EXCLUDE (case_order, row_order)
+            FROM (SELECT *, row_number() OVER () AS row_order FROM {parquet_files(map(str, paths))})
+            JOIN about USING (case_id)
+            ORDER BY case_order, row_order"""
     )
-    database.unregister("swept")
+    database.unregister("about")
     return table
 
 

@@ -2,6 +2,7 @@
 
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import flag, integer, number, study_table, text
+from sunsize.results.run_tables import CASE_NAME
 from sunsize.results.tariff_columns import INCOMPLETE
 
 SIZES = ("pv_kw", "wind_kw", "battery_kwh", "battery_kw", "generator_kw")
@@ -12,7 +13,7 @@ DESIGNS = study_table(
     "One row for each case and option: what to buy, and what it is worth. Sizes leave out `existing` equipment.",
     _OPTION,
     text("study", "The study that chose it."),
-    text("case_name", "The scenario's name, with the case's swept values."),
+    CASE_NAME,
     text("site", "The site's name in the config."),
     text("load", "The load's name in the config, or several."),
     flag("best", "Whether this is the option to choose."),

@@ -69,4 +69,7 @@ LOADS_MONTHLY = Table(
     kind="summary",
 )
 
+# Those of `cases_from` rows stay out of the database, in tables/NAME/scenario=SCENARIO/, with a file for each batch.
+PARTITIONED = {"portfolio_loads": LOADS, "portfolio_weather": WEATHER}
+
 INPUT_TABLES = (SITES, WEATHER, LOADS, WEATHER_MONTHLY, LOADS_MONTHLY)

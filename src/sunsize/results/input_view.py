@@ -58,7 +58,9 @@ def describe_inputs(database: DuckDBPyConnection) -> list[InputPart]:
         return database.execute(query, [subject]).df()["message"].drop_duplicates().tolist()
 
     parts = []
-    for number, site in enumerate(database.execute("FROM sites").df().itertuples()):
+    for number, site in enumerate(
+        database.execute("FROM sites WHERE site IN (SELECT site FROM weather)").df().itertuples()
+    ):
         ghi = _Power.of(database, "ghi_w_m2", "weather WHERE site = ?", [site.site])
         summary = (
             f"{_FORMATS.get(site.format, site.format.upper())}, {'a typical year' if site.typical else ghi.period()}, "
@@ -69,7 +71,7 @@ def describe_inputs(database: DuckDBPyConnection) -> list[InputPart]:
         if number < _MOST_MAPS:
             charts.append(_by_day_and_hour(ghi.hourly, "Irradiance by day and hour", "GHI (W/m²)"))
         parts.append(InputPart(f"Weather: {site.site}", summary, charts, warnings_of(f"sites.{site.site}")))
-    peaks = database.execute("SELECT load, site, max(peak_kw) FROM loads_monthly GROUP BY ALL ORDER BY ALL").fetchall()
+    peaks = database.execute("SELECT load, site, max(load_kw) FROM loads GROUP BY ALL ORDER BY ALL").fetchall()
     for number, (load, at, peak_kw) in enumerate(peaks):
         kw = _Power.of(database, "load_kw", "loads WHERE load = ? AND site IS NOT DISTINCT FROM ?", [load, at])
         summary = f"{kw.period()}: {amount(annual_kwh(kw.hourly))} kWh a year, with a peak of {amount(peak_kw)} kW."

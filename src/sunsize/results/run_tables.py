@@ -25,13 +25,15 @@ INPUT_FILES = Table(
         text("sha256", "The checksum of its bytes."),
     ),
 )
+CASE_NAME = text("case_name", "The row's `name` in `cases_from`, or else the scenario's with the swept values.")
 CASES = study_table(
     "cases",
     "One row for each case.",
     text("study", "The study that it runs."),
     Column("parameters", "JSON", "The scenario's keys as in the config, with defaults filled in."),
-    text("status", "`ok`, `infeasible` or `time_limit`. In results/partial/, also `missing`."),
+    text("status", "`ok`, `infeasible`, `time_limit`, or `failed` for a bad row. In results/partial/, also `missing`."),
     text("message", "Why the case has no answer or only a part of one, and what to change.", optional=True),
+    CASE_NAME,
     kind="summary",
 )
 WARNINGS = Table(

@@ -1,0 +1,102 @@
+"""What a portfolio leaves in the database, against arithmetic and against its homes run alone."""
+
+from contextlib import chdir
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+from sunsize.pipeline import batches
+from sunsize.pipeline.job_graph import JobGraph
+from sunsize.pipeline.loading import parse_config
+from tests.helpers import GREENSBORO, GREENSBORO_FILE, ROOT, YEAR, from_file, query, run_in_folder, run_one
+from tests.portfolio.town import INPUTS, PRICE, meter_kw, town, write_meter
+from tests.weather.server import serving
+
+TABLE = """name,load.path,load.annual_kwh,pv.kw,site.weather.source,site.weather.name,Postcode_Label
+12 Elm St,a.csv,,,,,0200
+cut,cut.csv,,,,,0200
+Miami roof,b.csv,,3,sample,miami,
+absent,nowhere.csv,,,,,0300
+Miami hut,,1000,,sample,miami,0300
+negative,a.csv,,-3,,,0300
+"""
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("town")), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(batches, "_MOST_ROWS", 1)  # so that two batches read Miami's weather
+        write_meter("a.csv", 1)
+        write_meter("b.csv", 2)
+        Path("cut.csv").write_text("time,load_kw\n")
+        Path("homes.csv").write_text(TABLE)
+        return run_in_folder(folder, town(load="house"))
+
+
+def test_rows_keep_their_order_names_and_labels_and_bad_ones_fail_alone(results):
+    cases = query(results, "FROM cases").set_index("case_name")
+    assert list(cases.index) == [line.partition(",")[0] for line in TABLE.splitlines()[1:]]
+    assert list(cases["status"]) == ["ok", "failed", "ok", "failed", "ok", "failed"]
+    assert list(cases["postcode_label"].fillna("")) == ["0200", "0200", "", "0300", "0300", "0300"]
+    assert "cut.csv" in cases["message"]["cut"]
+    assert 'homes.csv, line 5: load.path is "nowhere.csv", but there is no such file' in cases["message"]["absent"]
+    assert "line 7: pv.kw is -3" in cases["message"]["negative"]
+
+
+def test_each_row_is_billed_for_its_own_load(results):
+    bills = dict(query(results, "SELECT case_name, sum(total) FROM bill WHERE pv_kw IS NULL GROUP BY 1").to_numpy())
+    assert bills == pytest.approx({"12 Elm St": 8760 * PRICE, "Miami hut": 1000 * PRICE})
+
+
+def test_a_row_gives_the_same_as_its_home_alone(results):
+    miami = {"weather": {"source": "sample", "name": "miami"}}
+    scenario = {"study": "bill", "site": "there", "load": "b", "tariffs": ["flat"], "pv": {"kw": 3}}
+    sections = INPUTS | {"sites": {"there": miami}, "loads": {"b": from_file(results / "b.csv")}}
+    alone = run_one(scenario, **sections)["bill"].select_dtypes("number")
+    in_portfolio = query(results, "FROM bill WHERE case_name = 'Miami roof'")[alone.columns]
+    pd.testing.assert_frame_equal(in_portfolio, alone, check_dtype=False, check_exact=True)
+
+
+def test_the_rows_time_series_are_in_parquet_once_and_not_in_the_database(results):
+    assert list(query(results, "SELECT DISTINCT load FROM loads")["load"]) == ["house"]
+    energy = {"town/12 Elm St": 8760, "town/Miami roof": 2 * 8760}
+    sql = "SELECT load, sum(load_kw) FROM {} WHERE scenario = 'town' AND load != 'town/Miami hut' GROUP BY 1"
+    assert dict(query(results, sql.format("portfolio_loads")).to_numpy()) == pytest.approx(energy)
+    files = f"'{results}/results/tables/portfolio_loads/*/*.parquet'"
+    assert dict(duckdb.sql(sql.format(files)).fetchall()) == pytest.approx(energy)
+    assert len(query(results, "FROM portfolio_weather")) == 8760
+    assert len(query(results, "FROM sites")) == 2
+    assert len(query(results, "FROM loads_monthly WHERE load LIKE 'town/%'")) == 3 * 12
+    assert {"a.csv", "homes.csv"} <= set(query(results, "FROM input_files")["path"])
+
+
+@pytest.mark.parametrize("meters", [3, 45])
+def test_a_file_with_a_column_for_each_meter_is_a_table_of_cases(meters, tmp_path):
+    columns = {f"Flat {number}": meter_kw(number) for number in range(1, meters + 1)} | {"Empty": float("nan")}
+    pd.DataFrame(columns, YEAR).round(4).to_csv("homes.csv")
+    config = town(load={"unit": "kWh"})
+    assert [case.name for case in parse_config(config).cases] == list(columns)
+    if meters == 3:
+        run_in_folder(tmp_path, config)
+        bills = query(tmp_path, "SELECT sum(total) AS total FROM bill GROUP BY case_name ORDER BY case_name")
+        assert list(bills["total"]) == pytest.approx([8760 * PRICE * number for number in (1, 2, 3)], rel=1e-4)
+        assert query(tmp_path, "FROM cases WHERE status = 'failed'")["case_name"].item() == "Empty"
+
+
+def test_a_download_that_fails_fails_its_row_and_is_asked_for_again(tmp_path):
+    with serving() as service:
+        service.files["/year.csv"] = GREENSBORO_FILE.read_bytes()
+        rows = [f"{name},{service.url}/{name}.csv" for name in ("year", "later")]
+        Path("homes.csv").write_text("\n".join(["name,site.weather.url", *rows]))
+        config = town(load="house") | {"sites": {"here": GREENSBORO}}
+        run_in_folder(tmp_path, config)
+    cases = query(tmp_path, "FROM cases")
+    assert list(cases["status"]) == ["ok", "failed"]
+    assert "later.csv was not fetched" in cases["message"][1]
+    graph = JobGraph(parse_config(config), ROOT / "workflow", tmp_path / "results")
+    (job,) = graph.jobs["download_rows"].values()
+    assert Path(job.output).exists()
+    graph.notice_deleted_results()
+    assert not Path(job.output).exists()
