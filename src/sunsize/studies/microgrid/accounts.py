@@ -56,6 +56,7 @@ def accounts_of(operation: Operation) -> Accounts:
     gas_kwh = hours * (problem.kw["gas"] + operation.boiler_kw / settings.gas.boiler_efficiency)
     co2_kg = (hours * operation.import_kw) @ problem.grid_co2_kg_per_kwh + gas_kwh.sum() * settings.gas.co2_kg_per_kwh
     output_kwh = {"pv": float(hours @ np.minimum(operation.pv_kw, operation.new_pv_kw))}
+    output_kwh["wind"] = float(hours @ operation.wind_kw)
     fuel_cost = fuel_kwh = 0.0
     for name, generator in problem.generators(items).items():
         units = operation.generators[name]

@@ -74,7 +74,7 @@ def outage_doubts(replay: Operation) -> Iterator[str]:
     """The requirement is met on hourly means, which hide what finer data show."""
     year, design, outage = replay.problem, replay.design, replay.problem.settings.outage
     if outage and outage.hours:
-        most_kw = design.generator_kw + replay.battery_kw + replay.available_pv_kw
+        most_kw = design.generator_kw + replay.battery_kw + replay.available_kw
         if (short_kw := (outage.load_share * year.electric_kw - most_kw).max()) > 0.01:
             yield (
                 f"`outage` is met on hourly means. Within some hours its load is up to {short_kw:,.1f} kW more than "
@@ -100,8 +100,8 @@ def _idle_keys(problem: Problem) -> Iterator[str]:
             yield f"`generators.{name}.fuel_co2_kg_per_kwh` has no effect without `co2`."
         if generator.fuel_on_site_kwh is not None and settings.outage is None:
             yield f"`generators.{name}.fuel_on_site_kwh` has no effect without `outage`."
-    if settings.changed("forecast_error") and not (settings.pv or problem.has_own_equipment):
-        yield "`forecast_error` has no effect without PV."
+    if settings.changed("forecast_error") and not (settings.pv or settings.wind or problem.has_own_equipment):
+        yield "`forecast_error` has no effect without PV or wind."
     pv = settings.pv
     if pv and pv.model in ("derate", "file") and pv.area_m2 is None and settings.roof_area_m2 is None:
         for key in pv.given("gcr", "module_efficiency"):

@@ -50,6 +50,7 @@ class Appraiser:
         design, old = self._choice.design, self._baseline.design
         sizes = {
             "pv_kw": design.kw("pv") - old.kw("pv"),
+            "wind_kw": design.kw("wind") - old.kw("wind"),
             "battery_kwh": design.kwh("battery") - old.kwh("battery"),
             "battery_kw": design.kw("battery") - old.kw("battery"),
             "generator_kw": design.generator_kw - old.generator_kw,

@@ -74,15 +74,21 @@ def _sizes(operation: Operation) -> Iterator[Excess]:
 
 def _flows(operation: Operation) -> Iterator[Excess]:
     problem, battery, tank = operation.problem, operation.battery, operation.heat_storage
-    generated_kw = operation.pv_kw + operation.generator_kw
+    generated_kw = operation.renewable_kw + operation.generator_kw
     supplied_kw = generated_kw + operation.import_kw - operation.export_kw + battery.discharge_kw - battery.charge_kw
     wanted_kw = problem.electric_kw - operation.dropped(electric=True) - operation.relieved_kw
     yield "electricity balance", abs(supplied_kw - wanted_kw)
     heat_kw = operation.boiler_kw + operation.free_heat_kw + tank.discharge_kw - tank.charge_kw
     yield "heat balance", operation.heat_wanted_kw - heat_kw
-    flows = (operation.import_kw, operation.export_kw, operation.pv_kw, operation.boiler_kw, operation.relieved_kw)
+    flows = (
+        operation.import_kw,
+        operation.export_kw,
+        operation.renewable_kw,
+        operation.boiler_kw,
+        operation.relieved_kw,
+    )
     yield "no negative flow", -np.min([*flows, *battery, *tank, *operation.dropped_kw])
-    yield "PV output", operation.pv_kw - operation.available_pv_kw
+    yield "PV and wind output", operation.renewable_kw - operation.available_kw
     sellable_kw = generated_kw + battery.discharge_kw * operation.battery_may_export
     yield "export limit", operation.export_kw - np.minimum(operation.export_limit_kw, sellable_kw)
     yield "import or export", np.minimum(operation.import_kw, operation.export_kw)

@@ -70,7 +70,7 @@ def foresight_gain(replay: Operation) -> float | None:
                 blocks.append(Block(price / weight, kw))
                 plainly += problem.hours @ (price / weight * used_kw.clip(0, kw))
                 used_kw = used_kw - kw
-        given = (problem.electric_kw, replay.available_pv_kw, storage_of(replay, Policy()), replay.export_limit_kw)
+        given = (problem.electric_kw, replay.available_kw, storage_of(replay, Policy()), replay.export_limit_kw)
         return (
             max(plainly - least_at_first_prices(schedule, *given, blocks), 0) * weight * (1 - settings.finance.tax_rate)
         )

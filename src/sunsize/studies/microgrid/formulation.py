@@ -56,7 +56,7 @@ class Formulation:
         self._penalty: Any = 0.0
         self.generators: dict[str, Any] = {}
         self.tranches: list[Any] = []
-        self.sunshine: list[Any] = []  # what is used of the new panels' output, and of the site's own
+        self.sunshine: list[Any] = []  # what is used of the new panels' and turbines' output, and of the site's own
         self._generated: list[Any] = []
         self._supplied: list[Any] = []
         self._drawn: list[Any] = []
@@ -83,11 +83,12 @@ class Formulation:
 
     def _add_sunshine(self) -> None:
         problem = self.problem
-        if problem.settings.pv and "pv" in self.items:
-            self.model.pv = pv = pv_block(problem.steps, problem.kw["pv"], self.investment.kw("pv"))
-            self.sunshine.append(pv.used_kw)
-            if per_kwh := levelised_incentive(problem.settings.pv, problem.settings.finance):
-                self._cost -= weighted_sum(problem.hours * per_kwh, pv.used_kw.values())
+        for name in (name for name in ("pv", "wind") if name in self.items):
+            block = pv_block(problem.steps, problem.kw[name], self.investment.kw(name))
+            self.model.add_component(name, block)
+            self.sunshine.append(block.used_kw)
+            if per_kwh := levelised_incentive(getattr(problem.settings, name), problem.settings.finance):
+                self._cost -= weighted_sum(problem.hours * per_kwh, block.used_kw.values())
         if problem.kw[OWN].any():
             self.model.own = pv_block(problem.steps, problem.kw[OWN], 1.0)
             self.sunshine.append(self.model.own.used_kw)
@@ -189,8 +190,8 @@ class Formulation:
         """Eqs. 3.2, 3.20 and 4.9. Only what is generated may be sold, unless the battery may export."""
         problem, model, steps = self.problem, self.model, self.problem.steps
         can_export = np.full(steps.count, bool(self.generators))  # even unpaid, it lets a unit keep its minimum load
-        if "pv" in self.items:
-            can_export |= (problem.kw["pv"] > 0) & (problem.schedule.export_price.max() > 0)
+        for name in {"pv", "wind"} & set(self.items):
+            can_export |= (problem.kw[name] > 0) & (problem.schedule.export_price.max() > 0)
         can_export |= (problem.kw[OWN] > 0) | self._battery_sells
         most_export_kw = can_export * min(problem.export_limit_kw, problem.connection_kw)
         model.uncovered_kw = pyo.Var(self._drop_steps, bounds=(0, None))
@@ -236,6 +237,7 @@ class Formulation:
         @model.Constraint(self._drop_steps)
         def drop_is_covered_or_billed(_: Any, t: int) -> Any:
             firm_kw = firm_per_kw[t] * self.investment.kw("pv") + own_firm_kw[t]
+            firm_kw += float(problem.kw["wind"][t]) * self.investment.kw("wind")
             return _net([model.uncovered_kw, *self._cover], self.sunshine, t) + firm_kw >= 0
 
     def _add_goal(self, goal: Goal) -> None:

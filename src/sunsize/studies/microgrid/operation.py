@@ -32,7 +32,7 @@ class Operation:
     design: Design
     import_kw: np.ndarray
     export_kw: np.ndarray
-    pv_kw: np.ndarray  # used, stored or exported, with what the site already generates
+    renewable_kw: np.ndarray  # PV and wind that is used, stored or exported, with what the site already generates
     battery: Store
     heat_storage: Store
     boiler_kw: np.ndarray  # heat
@@ -89,12 +89,22 @@ class Operation:
         return self.design.kw("pv") * self.problem.kw["pv"]
 
     @property
-    def available_pv_kw(self) -> np.ndarray:
-        return self.new_pv_kw + self.problem.kw[OWN]
+    def available_kw(self) -> np.ndarray:
+        return self.new_pv_kw + self.design.kw("wind") * self.problem.kw["wind"] + self.problem.kw[OWN]
+
+    @property
+    def wind_kw(self) -> np.ndarray:
+        """Its part of `renewable_kw`. PV and wind are curtailed in proportion."""
+        output_kw = self.design.kw("wind") * self.problem.kw["wind"]
+        return self.renewable_kw * output_kw / np.maximum(self.available_kw, 1e-12)
+
+    @property
+    def pv_kw(self) -> np.ndarray:
+        return self.renewable_kw - self.wind_kw
 
     @property
     def curtailed_kw(self) -> np.ndarray:
-        return np.maximum(self.available_pv_kw - self.pv_kw, 0)
+        return np.maximum(self.available_kw - self.renewable_kw, 0)
 
     @property
     def battery_cycles_per_year(self) -> float:

@@ -1,7 +1,7 @@
 """Riding through an outage that may start in any hour of the year, or on given dates.
 
-Generators give up to their rating while their fuel lasts, the battery starts from what it holds, and PV gives what it
-did in those hours.
+Generators give up to their rating while their fuel lasts, the battery starts from what it holds, and PV and wind give
+what they did in those hours.
 """
 
 from typing import Any
@@ -38,7 +38,7 @@ class Outage:
         hourly = year.means(HOUR)
         self.index, self.hours = hourly.index, settings.outage.hours
         self.load_kw = settings.outage.load_share * (hourly["electricity"] + hourly["cooling"]).to_numpy()
-        self.pv_kw_per_kw = hourly["pv"].to_numpy()
+        self._kw_per_kw = {name: hourly[name].to_numpy() for name in ("pv", "wind")}
         self._settings = settings
         self.own_kw, self.bank = hourly[OWN].to_numpy(), year.bank(settings)
         self.possible_starts = _possible_starts(settings.outage.start, hourly.index, year.location)
@@ -118,7 +118,7 @@ class Outage:
                 battery.balance[0].set_value(battery.usable_kwh[0] == backup_kwh)
             fuelled = [self._on_fuel(block, name, investment.kw(name)) for name in names if name in self._fuelled_kwh]
             for t, hour in enumerate((start + np.arange(self.hours)) % len(self.load_kw), start=1):
-                supply_kw = generator_kw + float(self.pv_kw_per_kw[hour]) * investment.kw("pv")
+                supply_kw = generator_kw + sum(float(kw[hour]) * investment.kw(n) for n, kw in self._kw_per_kw.items())
                 supply_kw += sum(output_kw[t - 1] for output_kw in fuelled)
                 if battery is not None:
                     supply_kw += battery.discharge_kw[t] - battery.charge_kw[t]
@@ -148,7 +148,8 @@ class Outage:
         return Design(sizes)
 
     def _surplus_kw(self, design: Design) -> np.ndarray:
-        return design.generator_kw + design.kw("pv") * self.pv_kw_per_kw + self.own_kw - self.load_kw
+        renewable_kw = sum(design.kw(name) * kw for name, kw in self._kw_per_kw.items())
+        return design.generator_kw + renewable_kw + self.own_kw - self.load_kw
 
     def _from_backup(self, design: Design, *, stop: bool) -> tuple[np.ndarray, np.ndarray]:
         least_kwh = self.bank.losses.min_soc * self.bank.kwh(design.kwh("battery")) + design.backup_kwh

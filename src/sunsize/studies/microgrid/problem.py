@@ -215,6 +215,7 @@ def on_typical_days(settings: Microgrid, year: Year, schedule: Schedule, clouds:
     kw = {name: days.load(hourly[name].to_numpy()) for name in (*LOADS, METERED)}
     kw["pv"] = days.sunshine(hourly["pv"].to_numpy(), clouds.cloudy_day_kw_per_kw if clouds else None)
     kw["solar_thermal"] = days.sunshine(hourly["solar_thermal"].to_numpy(), None)
+    kw["wind"] = days.sunshine(hourly["wind"].to_numpy(), np.zeros(SLOTS))  # a peak day may be calm
     existing_kw = _existing_kw(settings, year)
     kw[OWN] = days.sunshine(
         hourly[OWN].to_numpy(), existing_kw * clouds.cloudy_day_kw_per_kw if clouds and existing_kw else None

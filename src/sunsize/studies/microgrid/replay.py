@@ -70,7 +70,7 @@ class Replay:
         if not (design.sizes or problem.has_own_equipment or self.settings.demand_response):
             return operation
         co2_price = policy.co2_price + problem.tax_per_kg
-        offers, generation_kw = offers_of(design, problem, co2_price), operation.available_pv_kw
+        offers, generation_kw = offers_of(design, problem, co2_price), operation.available_kw
         sources = list(offers.sources.values())
         controller = self._controller(condition, weather, co2_price)
         run = controller.run(generation_kw, storage_of(operation, policy), sources, operation.export_limit_kw)
@@ -89,7 +89,7 @@ class Replay:
             operation,
             import_kw=run.import_kw,
             export_kw=run.export_kw,
-            pv_kw=generation_kw - run.curtailed_kw,
+            renewable_kw=generation_kw - run.curtailed_kw,
             battery=Store(run.charge_kw, run.discharge_kw, run.stored_kwh),
             relieved_kw=relieved_kw,
             dropped_kw=[dropped_kw[at] for at in range(len(dropped_kw))],

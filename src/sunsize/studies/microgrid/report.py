@@ -19,6 +19,7 @@ Figure = Chart | HeatMap
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 _SIZES = {
     "pv_kw": "kW of panels",
+    "wind_kw": "kW of wind",
     "generator_kw": "kW of generators",
     "solar_thermal_kw": "kW of solar collectors",
     "heat_storage_kwh": "kWh of heat storage",
@@ -37,6 +38,7 @@ _GROUP_OF_LINE = {
 _SUPPLIES = {
     "import_kw": "Grid",
     "pv_kw": "PV",
+    "wind_kw": "Wind",
     "generator_kw": "Generators",
     "discharge_kw": "Battery",
     "demand_response_kw": "Dropped",
@@ -106,6 +108,8 @@ def _listed(parts: list[str]) -> str:
 
 
 def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
+    if design["wind_kw"] and results.parameters["wind"]["model"] != "file":
+        yield "The wind is the weather file's, not measured at the site."
     if pd.notna(design["co2_kg"]):
         after_t, before_t = (amount(design[column] / 1000) for column in ("replayed_co2_kg", "baseline_co2_kg"))
         yield f"It emits {after_t} t of CO2 a year against {before_t} t."

@@ -19,7 +19,7 @@ from sunsize.timeline.calendar import HOUR
 
 def sizes(design: Design) -> dict[str, float]:
     return {
-        **{f"{name}_kw": design.kw(name) for name in ("pv", "solar_thermal", "absorption_chiller")},
+        **{f"{name}_kw": design.kw(name) for name in ("pv", "wind", "solar_thermal", "absorption_chiller")},
         **{f"{name}_kwh": design.kwh(name) for name in ("battery", "heat_storage")},
         **{f"{name}_kw": design.kw(name) for name in ("battery", "heat_storage")},
         "generator_kw": design.generator_kw,
@@ -153,6 +153,7 @@ def _flows(operation: Operation) -> dict[str, np.ndarray]:
         "import_kw": operation.import_kw,
         "export_kw": operation.export_kw,
         "pv_kw": operation.pv_kw,
+        "wind_kw": operation.wind_kw,
         "curtailed_kw": operation.curtailed_kw,
         "generator_kw": operation.generator_kw,
         **operation.battery._asdict(),

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from sunsize.components.choice import Storage
 from sunsize.components.equipment import Equipment
 from sunsize.components.scenario import PricedScenario
+from sunsize.components.wind.settings import WindChoice
 from sunsize.config.base import MONEY, SHARE, Settings, key, mistake
 from sunsize.config.references import LoadName, SiteName, TariffName
 from sunsize.dispatch.settings import forecast_error_key
@@ -144,6 +145,7 @@ class Microgrid(PricedScenario):
     )
     front_points: int = key("Designs on the front, with its two ends.", "designs", default=5, ge=2, le=50)
     pv: MicrogridPv | None = key("Panels.", default=None)
+    wind: WindChoice | None = key("Wind turbines.", default=None)
     battery: MicrogridBattery | None = key("A battery.", default=None)
     solar_thermal: SolarThermal | None = key("Solar collectors.", default=None)
     heat_storage: Storage | None = key("A store of heat.", default=None)
@@ -202,7 +204,7 @@ class Microgrid(PricedScenario):
 
     @property
     def technologies(self) -> dict[str, Any]:
-        names = ("pv", "battery", "solar_thermal", "heat_storage", "absorption_chiller")
+        names = ("pv", "wind", "battery", "solar_thermal", "heat_storage", "absorption_chiller")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
     @property

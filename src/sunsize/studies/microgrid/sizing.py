@@ -107,5 +107,5 @@ def _spanning_years(replay: Replay) -> tuple[int, ...]:
     count = len(replay.years)
     if count <= _YEARS_SEARCHED:
         return tuple(range(count))
-    order = np.argsort([year.table[[*SUNSHINE, OWN]].mean().sum() for year in replay.years], kind="stable")
+    order = np.argsort([year.table[[*SUNSHINE, "wind", OWN]].mean().sum() for year in replay.years], kind="stable")
     return tuple(order[((np.arange(_YEARS_SEARCHED) + 0.5) * count / _YEARS_SEARCHED).astype(int)].tolist())

@@ -13,6 +13,7 @@ def _amount(name: str, description: str, unit: str, *, optional: bool = False) -
 
 _SIZES = (
     _amount("pv_kw", "Rated panels.", "kW"),
+    _amount("wind_kw", "Rated wind turbines.", "kW"),
     _amount("battery_kwh", "Battery capacity.", "kWh"),
     _amount("battery_kw", "The battery's power limit.", "kW"),
     _amount("generator_kw", "Rated generators of all types.", "kW"),
@@ -38,7 +39,8 @@ _FLOWS = (
     _amount("import_kw", "Bought.", "kW"),
     _amount("export_kw", "Sold.", "kW"),
     _amount("pv_kw", "PV output that is used, stored or sold.", "kW"),
-    _amount("curtailed_kw", "PV output that is not.", "kW"),
+    _amount("wind_kw", "The same of wind.", "kW"),
+    _amount("curtailed_kw", "PV and wind output that is not.", "kW"),
     _amount("generator_kw", "Output of all generators.", "kW"),
     _amount("charge_kw", "Into the battery.", "kW"),
     _amount("discharge_kw", "Out of the battery.", "kW"),
@@ -67,7 +69,7 @@ SUMMARY = study_table(
     _amount("import_kwh", "Bought.", "kWh/year"),
     _amount("baseline_import_kwh", "The same for business as usual.", "kWh/year"),
     _amount("export_kwh", "Sold.", "kWh/year"),
-    _amount("curtailed_kwh", "PV output that finds no use.", "kWh/year"),
+    _amount("curtailed_kwh", "PV and wind output that finds no use.", "kWh/year"),
     _amount("generator_kwh", "Output of all generators.", "kWh/year"),
     _amount("fuel_kwh", "Burnt by generators.", "kWh/year"),
     _amount("gas_kwh", "Gas for the boiler and other uses.", "kWh/year"),

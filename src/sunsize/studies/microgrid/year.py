@@ -18,6 +18,7 @@ from sunsize.studies.existing import existing_pv_kw, metered_site, tariff_at
 from sunsize.studies.interface import Inputs
 from sunsize.studies.microgrid.settings import Microgrid
 from sunsize.studies.microgrid.technology_settings import SolarThermal
+from sunsize.studies.wind import wind_per_kw
 from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import Schedule, billing_step, lay_out
@@ -34,7 +35,7 @@ OWN, METERED = "own", "metered"  # what the site already generates, and the load
 
 @dataclass(frozen=True)
 class Year:
-    table: pd.DataFrame  # LOADS, SUNSHINE, OWN and METERED, in kW, over whole days
+    table: pd.DataFrame  # LOADS, SUNSHINE, wind, OWN and METERED, in kW, over whole days
     tariff: Tariff
     location: Location
     meter: MeterYear
@@ -99,6 +100,9 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     if settings.solar_thermal:
         sunshine["solar_thermal"] = collector_output(settings.solar_thermal, weather)
     sunshine |= {name: with_passing_clouds(sunshine[name]) for name in modelled}
+    if settings.wind:
+        sunshine["wind"], doubts = wind_per_kw(settings.wind, weather)
+        warnings += doubts
 
     steps = [HOUR, *(step_of(series.index) for series in (load_kw, *given.values(), *sunshine.values()))]
     step = pd.Timedelta(seconds=math.gcd(*(round(step.total_seconds()) for step in steps)))
@@ -116,7 +120,11 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
     uses["cooling"] = uses["cooling"] + uses.pop("refrigeration")
     uses |= {name: laid_on(kw, index, f'the weather of site "{settings.site}"') for name, kw in sunshine.items()}
     uses[METERED] = laid_on(load_kw, index, f'load "{settings.load}"')
-    table = pd.DataFrame(uses, index).reindex(columns=[*LOADS, *SUNSHINE, OWN, METERED], fill_value=0.0).astype(float)
+    table = (
+        pd.DataFrame(uses, index)
+        .reindex(columns=[*LOADS, *SUNSHINE, "wind", OWN, METERED], fill_value=0.0)
+        .astype(float)
+    )
     load_minutes = step_of(load_kw.index).total_seconds() / 60
     if (
         tariff.demand_charges

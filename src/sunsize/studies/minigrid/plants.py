@@ -81,7 +81,7 @@ def _by_year(problem: Problem, designs: np.ndarray, cycles: np.ndarray | None) -
     if grid:
         plants[op.RESERVE] = capacity_kwh * designs[:, RESERVE_SOC, None]
         plants[op.IMPORT_LIMIT] = grid.import_limit_kw or NO_POWER_LIMIT_KW
-    array_kw = built[PV_KW] + built[WIND_KW] + (settings.existing.pv.rated_kw if settings.existing.pv else 0.0)
+    array_kw = built[PV_KW] + (settings.existing.pv.rated_kw if settings.existing.pv else 0.0)
     for contract in problem.contracts:
         export = contract.biller.tariff.export
         most_kw = NO_POWER_LIMIT_KW if export.limit_share is None else export.limit_share * array_kw[:, contract.years]
