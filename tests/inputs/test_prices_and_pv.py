@@ -61,6 +61,11 @@ def test_what_a_price_file_leaves_open_names_its_key(tmp_path, form, key):
         prices_in(tmp_path, PRICE_FILES[form]()[0])
 
 
+def test_a_daily_price_holds_all_day(tmp_path):
+    daily = pd.Series(np.arange(365) / 1000, YEAR[::24])
+    assert_same(prices_in(tmp_path, table(daily, "date,price", "%Y-%m-%d")), daily.reindex(YEAR).ffill())
+
+
 def test_a_market_that_moves_to_quarters_of_an_hour_keeps_its_hourly_prices(tmp_path):
     quarters = shape_kw(pd.date_range("2023-10", "2024", freq="15min", inclusive="left"))
     found = prices_in(tmp_path, table(pd.concat([PRICE[:"2023-09"], quarters]), "time,price"))

@@ -45,6 +45,13 @@ def test_a_register_is_one_however_flat_or_short(tmp_path, kwh):
     assert found["load_kw"].sum() / 4 == pytest.approx(kwh[-1] - kwh[0])
 
 
+def test_a_daytime_load_is_not_passed_over_for_a_column_without_a_meaning(tmp_path):
+    rows = (f"{t},{SUN_KW[t]},{10 * USE_KW[t]:.1f}" for t in TIMES)
+    found, warnings = own_rows(tmp_path, lines("time,Pump power (kW),Lämpötila", rows))
+    assert_same(found["load_kw"], SUN_KW)
+    assert "zero at night" in warnings
+
+
 def by_day(label, kw):
     return (f"{day:%d.%m.%Y},{label}," + ",".join(map(str, own)) for day, own in kw.resample("D"))
 

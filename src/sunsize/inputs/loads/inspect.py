@@ -51,8 +51,8 @@ def period_facts(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, d
             f"Times are in {reading.facts['times_in']}, as the file does not say where the building is. A run moves "
             "them to the site's standard time. Set `timezone` to see them so here."
         )
-    if step > HOUR and reading.is_energy:
-        reading.warn(f"The file {too_coarse(step, reading)}")
+    if step > HOUR and reading.kind == "load":
+        reading.warn(f"The file {too_coarse(step)}")
     elif missing_from_year(table, step):
         reading.warn(
             f"The file covers only part of a year ({len(table) * step / DAY:.1f} days). A run needs a whole one: "

@@ -126,8 +126,9 @@ def _load_columns(series: list[Series], reading: Reading) -> list[str]:
     possible = [each for each in series if each.column_role != "other"]
     possible = possible or [each for each in series if each.unit and PLAINLY_LOAD.search(each.heading)]  # "EV charge"
     possible = narrowed(possible, lambda each: not is_aside(each), lambda each: not each.is_idle)
-    if any(map(_flows_out, possible)):
-        possible = narrowed(possible, lambda each: not _flows_out(each))
+    if any(each.is_sunny and each.column_role == "load" for each in possible):  # it may be a daytime load
+        possible = narrowed(possible, lambda each: each.column_role or each.unit)
+    possible = narrowed(possible, lambda each: not _flows_out(each))
     if not any(each.is_sunny and each.column_role == "load" for each in series):  # or the words have it backwards
         possible = [each for each in possible if each.column_role in ("load", None, "other") or _is_a_building(each)]
     if not possible:

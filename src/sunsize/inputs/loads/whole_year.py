@@ -17,10 +17,10 @@ _FINEST_SPLIT = pd.Timedelta(minutes=5)
 
 
 def whole_year(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.DataFrame:
-    if step > HOUR and not reading.is_energy:  # a price may hold for a day, or for a block of hours
+    if step > HOUR and reading.kind != "load":  # a price may hold for a day, or for a block of hours
         table, step = at_step(table, HOUR), HOUR
     if step > HOUR:
-        raise UserError(f"{reading.name} {too_coarse(step, reading)}")
+        raise UserError(f"{reading.name} {too_coarse(step)}")
     if len(table) * step < DAY:
         raise UserError(f"{reading.name} covers less than a day, and a run needs a whole year.")
     table = in_step_with_midnight(table, step, reading)
@@ -34,11 +34,11 @@ def whole_year(table: pd.DataFrame, step: pd.Timedelta, reading: Reading) -> pd.
     return filled.join(exports)
 
 
-def too_coarse(step: pd.Timedelta, reading: Reading) -> str:
-    fix = " Without such data, read the file with `source: bills`, or use `source: standard`." * (
-        reading.kind == "load"
+def too_coarse(step: pd.Timedelta) -> str:
+    return (
+        f"has one value every {step / HOUR:g} hours, and a run needs one at least every hour. Without such data, read "
+        "the file with `source: bills`, or use `source: standard`."
     )
-    return f"has one value every {step / HOUR:g} hours, and a run needs one at least every hour.{fix}"
 
 
 def missing_from_year(table: pd.DataFrame, step: pd.Timedelta) -> pd.Timedelta:

@@ -164,6 +164,9 @@ def _bought_and_sold(series: list[Series], named: list[str], reading: Reading) -
             choices = [quoted(names) for names in (columns, areas) if len(names) > 1]
             fix = "one of them" if len(choices) == 1 else "a list of one column and one area"
             raise reading.unclear(f"has several series of prices: {'; for '.join(choices)}", f"`{key}` to {fix}")
+    if sold and not told and sold[0].heading != "export_price":
+        name = ", ".join([sold[0].heading, *sold[0].group.labels])
+        reading.warn(f'Exports earn the price file\'s "{name}". If they do not, set `export_column: none`.')
     reading.facts["column"] = ", ".join([bought[0].heading, *bought[0].group.labels])
     return [("load_kw", bought[0]), *(("export_kw", each) for each in sold)]
 
