@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 
 FILE = "corpora/Ouessant_data_2016.csv"
 _YEAR = pd.date_range("2023-01-01", periods=8760, freq="h", name="time")
-_HUB_GAIN = np.log(50 / 200e-6) / np.log(10 / 200e-6)  # from 10 m to 50 m, over open sea
+_HUB_GAIN = 1.059  # over the file's wind speed
 
 
 class Ouessant:
@@ -37,8 +37,15 @@ class Ouessant:
 
     def peer_best_cost(self, has_wind: bool) -> float:
         """By Nelder and Mead's search on the peer alone."""
-        start = [3000, 5000, 900][: 2 + has_wind]
-        return minimize(self.peer_cost, start, method="Nelder-Mead", options={"xatol": 5, "fatol": 500}).fun
+        sizes = np.array([3000.0, 5000.0, 900.0][: 2 + has_wind])
+        for _ in range(2):  # it can stall, so it starts afresh from its answer
+            options = {
+                "xatol": 10,
+                "fatol": 1000,
+                "initial_simplex": sizes * (1 - np.eye(len(sizes) + 1, len(sizes)) / 3),
+            }
+            sizes = minimize(self.peer_cost, sizes, method="Nelder-Mead", options=options).x
+        return self.peer_cost(sizes)
 
     def config(self, folder: Path, **keys: Any) -> dict[str, Any]:
         """`keys` are laid over the scenario's groups of keys."""

@@ -58,7 +58,7 @@ def doubts_about_wind(turbines: WindTurbines, weather: Weather, per_kw: pd.Serie
 def doubts_about_size(turbines: WindTurbines, kw: float) -> Iterator[str]:
     if turbines.model != "file" and kw > 0:
         rated_kw = turbines.machine().rated_kw
-        if abs((count := kw / rated_kw) - round(count)) > 0.02 * count:
+        if abs((count := float(kw) / rated_kw) - round(count)) > 0.02 * count:
             yield (
                 f"{kw:,.6g} kW of wind is {count:.3g} turbines of {rated_kw:,.6g} kW, and their power curve is scaled "
                 "to it. `wind.unit_kw` or `wind.kw` gives whole turbines."
