@@ -54,7 +54,7 @@ def _community() -> Iterator[Figure]:
     peer_s = 10 * seconds_for_one_year(np.array(pv_per_kw), np.array(load.kw))
 
     keys = {"study": "community", "site": "site", "load": "home", "time_series": True}
-    array_kw = 1.15 * _HOMES * load.kw.sum() / pv_per_kw.sum()
+    array_kw = 1.5 * _HOMES * load.kw.sum() / pv_per_kw.sum()
     for name, generator, target in (("", None, 1), (" with a generator", {"kw": 100, "heat_per_kwh": 1}, np.inf)):
         settings = Community.model_validate(keys | {"pv": {"kw": array_kw}, "generator": generator})
         homes = len(run(settings, inputs).tables["community_sizes"])

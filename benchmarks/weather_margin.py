@@ -37,16 +37,14 @@ _GENERATOR = {"unit_kw": 0.25, "unit_cost": 250, "fuel_price": 0.3}
 class Case(NamedTuple):
     targets: list[dict[str, Any]]
     kinds: tuple[str, ...] = ("1 year",)
-    stride: int = 2  # through the samples
+    stride: int = 4  # through the samples
 
 
 _CASES = {
     "offgrid": Case([_OFFGRID, _OFFGRID | {"lpsp": 0.01}], (PUBLISHED, TYPICAL, "1 year", "5 years"), stride=1),
     "offgrid with a generator": Case([_OFFGRID | {"generator": _GENERATOR, "load": "home_model", "trials": 30}]),
-    "minigrid, 2% of the energy": Case([_MINIGRID], (PUBLISHED, "1 year", "5 years")),
-    "minigrid with a generator": Case(
-        [_MINIGRID | {"generator": _GENERATOR | {"dispatch": "load_following"}}], stride=4
-    ),
+    "minigrid, 2% of the energy": Case([_MINIGRID], (PUBLISHED, "1 year", "5 years"), stride=2),
+    "minigrid with a generator": Case([_MINIGRID | {"generator": _GENERATOR | {"dispatch": "load_following"}}]),
 }
 
 

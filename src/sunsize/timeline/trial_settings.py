@@ -1,12 +1,13 @@
 """The keys with which a study off the grid says how sure its design must be, and of which weather."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from sunsize.config.base import SHARE, Settings, key
+from sunsize.config.base import SHARE, Settings, key, mistake
 
+_MOST_MARGIN = 3
 _ROUNDING = 1e-9  # 0.07 × 100 must count as 7
 
 
@@ -14,12 +15,21 @@ class ConfidenceSettings(Settings):
     confidence: float = key(
         "The share of years in which the design must meet its target.", SHARE, default=0.9, gt=0, le=1
     )
-    weather_margin: Literal["auto"] | Annotated[float, Field(ge=0, le=5)] | None = key(
+    weather_margin: Literal["auto"] | Annotated[float, Field(ge=0, le=_MOST_MARGIN)] | None = key(
         "Added to demand for sizing alone. `auto` makes `confidence` hold in years that the weather lacks. Left out, "
         "`auto`, but 0 with `as_published`, `recorded` or `markov` weather, or any of `margins`.",
         SHARE,
         default=None,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _margin_is_auto_or_a_share(cls, given: Any) -> Any:
+        margin = given.get("weather_margin") if isinstance(given, dict) else None
+        if margin not in (None, "auto") and not (isinstance(margin, int | float) and 0 <= margin <= _MOST_MARGIN):
+            problem = f"is {margin}. Write `auto`, or a share from 0 to {_MOST_MARGIN}, as in 0.2 for 20% more demand."
+            raise mistake("weather_margin", problem)
+        return given
 
     @property
     def margin_asked(self) -> Literal["auto"] | float:

@@ -44,9 +44,10 @@ class Sizing:
     def weather_margin(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> Margin:
         """`auto` falls towards the most homes, whose battery is so large that only a whole winter's sun matters."""
         period, pv_kw = self.period, self._pv_kw if pv_kw is None else pv_kw
-        supply_kw = np.multiply(pv_kw, period.pv_per_kw.mean()) + period.other_kw.mean() + generator_kw
-        utilization = np.multiply(homes, period.home_kw.mean()) / np.maximum(supply_kw, _ROUNDING)
-        return margin_for(self.settings, self.variability, utilization=utilization)
+        renewable_kw = np.multiply(pv_kw, period.pv_per_kw.mean()) + period.other_kw.mean()
+        utilization = np.multiply(homes, period.home_kw.mean()) / np.maximum(renewable_kw + generator_kw, _ROUNDING)
+        demand, peak = margin_for(self.settings, self.variability, utilization=utilization)
+        return Margin(np.where(renewable_kw > 0, demand, peak), peak)
 
     def least_kwh(self, homes: ArrayLike, generator_kw: ArrayLike, pv_kw: ArrayLike | None = None) -> np.ndarray:
         """The least battery of each design, with the weather margin but not its own, or infinity. They broadcast."""
