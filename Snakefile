@@ -4,6 +4,9 @@
 include: "rules/common.smk"
 
 
+report: "workflow/report/workflow.rst"
+
+
 graph = load_graph()
 
 

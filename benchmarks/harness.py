@@ -1,5 +1,6 @@
 """Timing, memory and reporting for the benchmarks."""
 
+import compileall
 import math
 import os
 import subprocess
@@ -17,6 +18,18 @@ import yaml
 from sunsize.public_files import TESTS_FOLDER
 
 ROOT = Path(__file__).parents[1]
+# It adopts the fork server (PR_SET_CHILD_SUBREAPER) and waits for it, so that the jobs' memory is counted.
+_GO_BETWEEN = """
+import contextlib, ctypes, os, resource, subprocess, sys
+if sys.platform == "linux":
+    ctypes.CDLL(None).prctl(36, 1)
+code = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+with contextlib.suppress(ChildProcessError):
+    while os.wait():
+        pass
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(code)
+"""
 
 
 @dataclass(frozen=True)
@@ -70,14 +83,10 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def run_measured(command: Sequence[object], folder: Path) -> Usage:
     """A child starts with its parent's peak memory on record, so a small go-between starts the command."""
-    go_between = (
-        "import resource, subprocess, sys; code = subprocess.call(sys.argv[1:], stdout=sys.stderr);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(code)"
-    )
     with TemporaryFile("w+") as log:
         start = time.perf_counter()
         done = subprocess.run(
-            [sys.executable, "-c", go_between, *map(str, command)], cwd=folder, stdout=subprocess.PIPE, stderr=log
+            [sys.executable, "-c", _GO_BETWEEN, *map(str, command)], cwd=folder, stdout=subprocess.PIPE, stderr=log
         )
         seconds = time.perf_counter() - start
         if done.returncode:
@@ -97,6 +106,7 @@ def project(config: dict[str, Any]) -> Iterator[Path]:
 
 
 def run_workflow(folder: Path, *options: object, cores: int = 2) -> Usage:
+    compileall.compile_dir(ROOT / "src", quiet=1)  # as pip does, in case Python is told to keep no bytecode
     return run_measured([Path(sys.executable).with_name("sunsize"), "run", "--cores", cores, *options], folder)
 
 

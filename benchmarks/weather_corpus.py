@@ -15,10 +15,10 @@ from sunsize.components.pv.output import pv_output
 from sunsize.components.pv.settings import PvArray
 from sunsize.config.home import HomeModel
 from sunsize.config.loads import LoadKeys
+from sunsize.config.sites import sample_folder
 from sunsize.inputs.demand.home_model import home_demand
 from sunsize.inputs.loads.read import read_load
 from sunsize.inputs.weather.read import read_weather
-from sunsize.pipeline.input_jobs import sample_folder
 from sunsize.timeline.calendar import HOUR, at_step, is_leap_day
 from sunsize.timeline.record import Record
 from sunsize.timeline.series import TYPICAL_YEAR, Load, Weather

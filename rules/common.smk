@@ -7,6 +7,11 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
+from sunsize import fork_server
+from sunsize.bundle import project_folder
+from sunsize.pipeline.estimate import estimate
 from sunsize.pipeline.loading import read_config
 from sunsize.errors import UserError
 from sunsize.files import remove, written_whole
@@ -18,6 +23,7 @@ from sunsize.terminal.answers import closing_text
 STARTED = time.time()
 SAVED_GRAPH = Path(".snakemake/sunsize-graph.pickle")
 INPUTS_CHECKED = "results/.inputs-checked"
+CONDA = "../workflow/envs/sunsize.yaml"
 WORKBOOK = "results/summary.xlsx"
 held_locks = []
 
@@ -28,20 +34,38 @@ wildcard_constraints:
 
 def load_graph():
     """The `configfile:` directive is not used: it would merge the example's scenarios into a user's own."""
-    if not workflow.is_main_process:  # a cluster job, which must not see edits made while it was in the queue
+    is_module = workflow.modifier.parent_modifier is not None
+    if not (workflow.is_main_process or is_module):  # a cluster job, which must not see edits made since the start
         return pickle.loads(SAVED_GRAPH.read_bytes())
     given = workflow.config_settings
     paths = [_short(path) for path in given.configfiles or [os.environ.get("SUNSIZE_CONFIG", "config/config.yaml")]]
     try:
-        graph = JobGraph(read_config(paths, dict(given.config or {})), Path(workflow.basedir) / "workflow")
+        checked = read_config([], config) if is_module else read_config(paths, dict(given.config or {}))
+        graph = JobGraph(checked, project_folder() / "workflow")
     except UserError as error:
         sys.exit(str(error))
+    if not workflow.is_main_process:
+        return graph
+    if is_module:  # the other workflow has the run's locks and handlers
+        graph.notice_deleted_results()
+        return graph
     if not has_run_here():
         graph.distrust_prepared_inputs()
     if wait_until_idle():
         remove(Path(".snakemake/locks"))  # Snakemake's own, which a kill leaves behind
         graph.notice_deleted_results()
+    print_estimate(graph)
     return graph
+
+
+def print_estimate(graph):
+    """A batch's folder is named after all that goes into it, so one that exists is up to date."""
+    forced = workflow.dag_settings and workflow.dag_settings.forceall
+    due = [job for job in graph.jobs["run_cases"].values() if forced or not Path(job.output).exists()]
+    is_local = workflow.resource_settings.nodes is None
+    cores = is_local and workflow.resource_settings.cores or None
+    if text := estimate(due, cores, psutil.virtual_memory().total / 1e6):
+        print(text, file=sys.stderr)
 
 
 def inputs_of(rule):
@@ -72,6 +96,11 @@ def begin_run():
     if workflow.non_local_exec:
         with written_whole(SAVED_GRAPH) as scratch:
             scratch.write_bytes(pickle.dumps(graph))
+    elif not workflow.deployment_settings.deployment_method:  # in conda, a job has other libraries
+        due = {str(path) for job in workflow.dag.needrun_jobs() for path in job.output}
+        jobs = [*(job for jobs in graph.jobs.values() for job in jobs.values()), graph.database, graph.report]
+        jobs.sort(key=lambda job: not job.output.startswith(str(graph.results / "inputs")))
+        fork_server.offer(dict.fromkeys(module for job in jobs if job.output in due for module in job.modules))
 
 
 def log_answers():

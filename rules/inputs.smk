@@ -8,6 +8,8 @@ rule download:
     retries: 0  # the job retries by itself, within the service's limits
     log:
         "results/logs/download/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -22,6 +24,8 @@ rule read_weather:
         job=job_of("read_weather"),
     log:
         "results/logs/read_weather/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -36,6 +40,8 @@ rule read_load:
         job=job_of("read_load"),
     log:
         "results/logs/read_load/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -50,5 +56,7 @@ rule read_tariff:
         job=job_of("read_tariff"),
     log:
         "results/logs/read_tariff/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"

@@ -10,6 +10,8 @@ rule download_rows:
         "Fetching the files of {wildcards.name}"
     log:
         "results/logs/download_rows/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -29,5 +31,7 @@ rule read_rows:
         "Reading the rows of {wildcards.name}"
     log:
         "results/logs/read_rows/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"

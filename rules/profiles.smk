@@ -8,6 +8,8 @@ rule model_demand:
         job=job_of("model_demand"),
     log:
         "results/logs/model_demand/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -22,5 +24,7 @@ rule pv_profiles:
         job=job_of("pv_profiles"),
     log:
         "results/logs/pv_profiles/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"

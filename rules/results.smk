@@ -14,6 +14,8 @@ rule build_database:
         "Building the database"
     log:
         "results/logs/results/database.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"
 
@@ -23,8 +25,9 @@ rule write_report:
     input:
         graph.report.inputs,
     output:
-        graph.report.output,
-        WORKBOOK,
+        report(graph.report.output, category="Report"),
+        report(WORKBOOK, category="Report"),
+        report(directory("results/.summaries"), patterns=["{table}.csv"], category="Tables"),
     params:
         job=lambda wildcards: graph.report.as_json(),
     resources:
@@ -34,5 +37,7 @@ rule write_report:
         "Writing the report"
     log:
         "results/logs/results/report.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"

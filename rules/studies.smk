@@ -24,5 +24,7 @@ rule run_cases:
         "Running the cases of {params.batch}"
     log:
         "results/logs/run_cases/{name}.log",
+    conda:
+        CONDA
     script:
         "../workflow/scripts/run_job.py"

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import glob
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sunsize.errors import UserError
 
@@ -16,11 +17,17 @@ if TYPE_CHECKING:
     from sunsize.pipeline.loading import Config
 
 
-def load_config(path: str | Path = "config/config.yaml") -> Config:
-    """Read and check a config file. Its `cases` each have a `scenario`, a `case_id` and `parameters`."""
-    from sunsize.pipeline.loading import read_config
+def load_config(
+    path: str | Path | Mapping[str, Any] = "config/config.yaml", folder: str | Path | None = None
+) -> Config:
+    """Read and check a config: a file, or a dict in which a data frame may stand for a load, weather or any file.
 
-    return read_config([Path(path)])
+    Paths in it are relative to `folder`, or else to the working folder. Its `cases` each have a `scenario`, a
+    `case_id`, `parameters` and, from `cases_from`, a `name`.
+    """
+    from sunsize.pipeline.in_process import load_in_process
+
+    return load_in_process(path, folder)
 
 
 def run_case(config: Config, case: Case) -> dict[str, DataFrame]:

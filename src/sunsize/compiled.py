@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,6 +29,13 @@ def _use_widest_vectors() -> None:
 
 
 _use_widest_vectors()
+
+
+@cache
+def prepare_numba() -> None:
+    """What numba does before it loads its first kernel, so that forked jobs need not each do it."""
+    target: Any = cpu_target
+    target.target_context.refresh()
 
 
 def kernel(function: Function) -> Function:
@@ -56,6 +65,7 @@ def _cache_folder(package: Path) -> str:
     """A folder outside the install, which may be read-only.
 
     Numba notices a change only in a kernel's own file, so the name covers every file that a kernel may call into.
+    Each type of processor has its own, as the nodes of a cluster would otherwise write over each other's code.
     """
     digest = hashlib.sha256(Path(__file__).read_bytes())
     shared = (path for name in _SHARED_KERNELS for path in Path(__file__).with_name(name).rglob("*.py"))
@@ -63,4 +73,7 @@ def _cache_folder(package: Path) -> str:
         source = path.read_bytes()
         if b"sunsize.compiled" in source:
             digest.update(source)
-    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("sunsize"), digest.hexdigest()[:16]))
+    config: Any = numba.config
+    features = hashlib.sha256(str(config.CPU_FEATURES or get_host_cpu_features()).encode()).hexdigest()[:8]
+    processor = f"{config.CPU_NAME or get_host_cpu_name()}-{features}"
+    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("sunsize"), processor, digest.hexdigest()[:16]))

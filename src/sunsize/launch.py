@@ -12,6 +12,7 @@ from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
 
+from sunsize import fork_server
 from sunsize.bundle import project_folder
 from sunsize.errors import UserError
 from sunsize.terminal.answers import closing_text
@@ -34,6 +35,8 @@ def launch(arguments: Sequence[str]) -> int:
     if verbose := "--verbose" in options:
         options.remove("--verbose")  # a second one reaches Snakemake, for its debugging output
 
+    if not any(re.fullmatch(r"-n|--dry-?run|--profile.*|--executor.*", option) for option in options):
+        fork_server.start()  # it imports the libraries while Snakemake starts
     interrupts: list[int] = []
 
     def interrupt(number: int, _frame: Any) -> None:

@@ -10,6 +10,7 @@ import pytest
 from sunsize.pipeline import batches
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
+from tests import browser
 from tests.helpers import GREENSBORO, GREENSBORO_FILE, ROOT, YEAR, from_file, query, run_in_folder, run_one
 from tests.portfolio.town import INPUTS, PRICE, meter_kw, town, write_meter
 from tests.weather.server import serving
@@ -100,3 +101,16 @@ def test_a_download_that_fails_fails_its_row_and_is_asked_for_again(tmp_path):
     assert Path(job.output).exists()
     graph.notice_deleted_results()
     assert not Path(job.output).exists()
+
+
+def test_the_report_says_how_many_failed_ranks_the_rest_and_maps_them_offline(results):
+    with browser.opened(results / "results/report.html") as page:
+        section = page.locator("#scenario-1")
+        assert section.locator(".answer").first.inner_text().startswith("Over 3 of 6 rows (3 failed)")
+        ranked = section.locator(".ranking tbody td:first-child").all_inner_texts()
+        assert ranked == ["Miami roof", "12 Elm St", "Miami hut"]  # 17,520 kWh less some PV, 8,760 and 1,000
+        assert section.locator(".failed-rows b").all_inner_texts() == ["cut", "absent", "negative"]
+        the_map = section.locator("figure", has_text="Map")
+        assert the_map.locator(".hm image").count() == 1
+        assert the_map.locator(".point").count() == 2
+        assert browser.layout_problems(page) == []

@@ -1,9 +1,8 @@
 import pandas as pd
-import pandera.errors
 import pytest
 
 from sunsize.results.columns import Table, number
-from sunsize.results.validation import validated
+from sunsize.results.validation import BrokenTable, validated
 from tests import browser
 from tests.helpers import query, run_in_folder
 from tests.workflow.test_workflow import INPUTS, VILLAGE
@@ -41,7 +40,9 @@ def test_names_stay_text_in_csv_and_in_the_report(results):
         assert "Raise battery.kwh" in page.locator("#scenario-3").inner_text()
 
 
-@pytest.mark.parametrize("values", [{"x": [-1.0]}, {"x": [float("nan")]}, {"x": [float("inf")]}, {"x": [1], "y": [1]}])
+@pytest.mark.parametrize(
+    "values", [{"x": [-1.0]}, {"x": [float("nan")]}, {"x": [float("inf")]}, {"x": [1], "y": [1]}, {"x": [1, 1]}]
+)
 def test_a_frame_that_breaks_its_definition_is_not_stored(values):
-    with pytest.raises((pandera.errors.SchemaError, pandera.errors.SchemaErrors)):
-        validated(pd.DataFrame(values), Table("t", "", (number("x", "", "kW", least=0),)))
+    with pytest.raises(BrokenTable):
+        validated(pd.DataFrame(values), Table("t", "", (number("x", "", "kW", least=0),), key=("x",)))

@@ -1,5 +1,8 @@
-from sunsize.pipeline.job import run_logged
-from sunsize.pipeline.locks import hold_job_lock
+import sys
+from pathlib import Path
 
-with hold_job_lock():
-    run_logged(snakemake.params.job, snakemake.log[0])
+sys.path.append(str(Path(__file__).parents[2] / "src"))  # a conda environment has the libraries, but not a checkout
+
+from sunsize.fork_server import run_as_script
+
+sys.exit(run_as_script(snakemake.params.job, snakemake.log[0]))

@@ -45,9 +45,11 @@ def run(
             remove(path.with_name(f"{path.name}.wal"))
             folder.mkdir()
             with duckdb.connect(path, config=_DUCKDB_SETTINGS) as database:
+                database.execute("BEGIN")  # or each statement would wait for the disk
                 tables = [*_add_run(database, files, currency), *_add_cases(database, batches, swept_keys, listings)]
                 tables += add_inputs(database, stored, queries)
                 add_row_inputs(database, [batch for batch in batches if batch["rows"]], folder)
+                database.execute("COMMIT")
                 for table in tables:
                     export(database, table, folder)
                 database.execute("CHECKPOINT")

@@ -7,13 +7,14 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 _SOURCE_ROOT = Path(__file__).parents[2]
-# Only imports at the top level count: the others are for type checkers or for the Python API.
-_IMPORT = re.compile(r"^(?:from (\w[\w.]*) import (\([^)]*\)|.*)|import (\w[\w.]*))", re.MULTILINE)
+# An import inside a function counts too: slow libraries are imported only where they are needed.
+_IMPORT = re.compile(r"^ *(?:from (\w[\w.]*) import (\([^)]*\)|.*)|import (\w[\w.]*))", re.MULTILINE)
 # The libraries that compute results, by the name imported and the name installed.
 _LIBRARIES = {name: name for name in ("demandlib", "highspy", "holidays", "numpy", "pandas", "pvlib", "scipy")} | {
     "opendssdirect": "dss-python-backend"
 }
-_WITHOUT_EFFECT = {"sunsize.studies.registry"}  # adding a study changes no other study's results
+# Adding a study changes no other study's results, and a job needs no part of the API but `open_results`.
+_WITHOUT_EFFECT = {"sunsize.studies.registry", "sunsize.pipeline.in_process"}
 
 
 @cache

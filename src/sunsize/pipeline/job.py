@@ -14,6 +14,7 @@ from typing import Any
 from sunsize.config.base import sorted_json
 from sunsize.errors import FAILURE_MARK, UserError
 from sunsize.pipeline.code_hash import code_hash
+from sunsize.pipeline.locks import hold_job_lock
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,18 @@ class Job:
     def inputs(self) -> list[str]:
         return [*self.made_inputs, *self.user_files]
 
+    @property
+    def modules(self) -> list[str]:
+        return [self.module, *self.also_runs]
+
     def as_json(self) -> str:
         """All that the output depends on. When this text changes, the job runs again."""
         return sorted_json(
             {
-                "module": self.module,
+                "modules": self.modules,
                 "output": self.output,
                 "settings": self.settings,
-                "code": code_hash(self.module, *self.also_runs),
+                "code": code_hash(*self.modules),
                 # A file may be swapped for an older one, which a comparison of dates would miss.
                 "files": {path: _stamp(Path(path)) for path in (*self.user_files, *self.stamped_files)},
             }
@@ -47,12 +52,12 @@ class Job:
 
 def run_job(job_json: str) -> None:
     job = json.loads(job_json)
-    import_module(job["module"]).run(Path(job["output"]), **job["settings"])
+    import_module(job["modules"][0]).run(Path(job["output"]), **job["settings"])
 
 
-def run_logged(job_json: str, log: str) -> None:
-    """Run a job as a script. A failure ends it with one message; only a bug leaves a traceback, in the log."""
-    with Path(log).open("w", encoding="utf-8") as log_file:
+def run_logged(job_json: str, log: str) -> int:
+    """Returns an exit status. A failure ends the job with one message; only a bug leaves a traceback, in the log."""
+    with hold_job_lock(), Path(log).open("w", encoding="utf-8") as log_file:
         logger = logging.getLogger("sunsize")
         logger.setLevel(logging.INFO)
         logger.propagate = False
@@ -63,7 +68,7 @@ def run_logged(job_json: str, log: str) -> None:
             run_job(job_json)
             seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - start_cpu
             logger.info(f"The job took {seconds:.2f} s, and {cpu_seconds:.2f} s of processor time.")
-            return
+            return 0
         except UserError as error:
             message = str(error)
         except OSError as error:
@@ -73,7 +78,7 @@ def run_logged(job_json: str, log: str) -> None:
             message = f"{type(error).__name__}: {error}. This looks like a bug in Sunsize; {log} has the details."
         print(FAILURE_MARK + message, file=sys.stderr)
         print(FAILURE_MARK + message, file=log_file)
-    sys.exit(1)
+    return 1
 
 
 def reason_for(error: Exception) -> str:

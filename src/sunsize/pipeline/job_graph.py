@@ -165,7 +165,11 @@ class JobGraph:
         return Job(
             "sunsize.pipeline.write_report",
             str(self.results / "report.html"),
-            {"template": str(template), "scenarios": list(self.swept_keys.items())},
+            {
+                "template": str(template),
+                "scenarios": list(self.swept_keys.items()),
+                "portfolios": {name: portfolio.keys for name, portfolio in self.config.portfolios.items()},
+            },
             made_inputs=[self.database.output],
             user_files=sorted(map(str, template.parent.iterdir())),
             also_runs=sorted({f"{STUDIES[batch['study']].package}.report" for batch in self._batches}),

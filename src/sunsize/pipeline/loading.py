@@ -23,6 +23,8 @@ class Config:
     cases: Sequence[Case]
     currency: str | None = None  # a label for reports, which changes no number
     portfolios: Mapping[str, Portfolio] = field(default_factory=dict)  # by scenario
+    folder: Path | None = None  # what paths are relative to, if not the working folder
+    scratch: Any = None  # keeps the files that stand for data frames
 
 
 def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -33,7 +35,7 @@ def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = Non
     try:
         return parse_config(content)
     except UserError as error:
-        source = ", ".join(map(str, paths))
+        source = ", ".join(map(str, paths)) or "config"
         raise UserError("\n".join(f"{source}: {line}" for line in str(error).splitlines())) from None
 
 

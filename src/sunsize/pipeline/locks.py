@@ -1,57 +1,72 @@
 """Telling a live run from a killed one, with locks that the system frees when their process dies."""
 
-import fcntl
+import os
 import socket
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
 
-_RUN_LOCK = Path(".snakemake/sunsize-run.lock")
-_JOBS_LOCK = Path(".snakemake/sunsize-jobs.lock")
+from filelock import BaseFileLock, FileLock
+
+_FOLDER = Path(".snakemake/sunsize")
+_HOST = _FOLDER / "host"  # of the last run
+_NO_LOCK = (OSError, NotImplementedError)  # another holds it, or the file system has no locks
 
 
-def hold_run_lock() -> TextIO:
-    """The lock is held until the file is closed."""
-    lock = _held(_RUN_LOCK)
-    lock.truncate(0)
-    lock.write(socket.gethostname())
-    lock.flush()
+def hold_run_lock() -> BaseFileLock:
+    """The lock is held for as long as it is kept."""
+    lock = _lock(_FOLDER / "run.lock")
+    with suppress(*_NO_LOCK):
+        lock.acquire(blocking=False)
+    _HOST.write_text(socket.gethostname(), encoding="utf-8")
     return lock
 
 
-def hold_job_lock() -> TextIO:
-    return _held(_JOBS_LOCK)
+@contextmanager
+def hold_job_lock() -> Iterator[None]:
+    path = _FOLDER / f"job-{socket.gethostname()}-{os.getpid()}.lock"
+    lock = _lock(path)
+    with suppress(*_NO_LOCK):
+        lock.acquire(blocking=False)
+    try:
+        yield
+    finally:
+        lock.release()
+        with suppress(OSError):
+            path.unlink()
 
 
 def has_run_here() -> bool:
-    return _RUN_LOCK.exists()
+    return _HOST.exists()
 
 
 def wait_until_idle() -> bool:
     """Whether the last run here is known to be over. If it was killed, this waits for the jobs that outlived it."""
     if not has_run_here():
         return True
-    with _RUN_LOCK.open("r+", encoding="utf-8") as run, _JOBS_LOCK.open("a") as jobs:
-        # Some cluster file systems show a lock to its own host alone.
-        if run.read() not in ("", socket.gethostname()) or not _taken(run):
-            return False
-        if not _taken(jobs):
-            print("Waiting for the jobs of an interrupted run to end.", file=sys.stderr)
-            fcntl.flock(jobs, fcntl.LOCK_EX)
-        return True
-
-
-def _held(path: Path) -> TextIO:
-    lock = path.open("a+", encoding="utf-8")
-    with suppress(OSError):  # a file system without locks, where no run is ever known to be over
-        fcntl.flock(lock, fcntl.LOCK_SH)
-    return lock
-
-
-def _taken(lock: TextIO) -> bool:
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
+    # Some cluster file systems show a lock to its own host alone.
+    if _HOST.read_text(encoding="utf-8") not in ("", socket.gethostname()) or not _is_free(_FOLDER / "run.lock"):
         return False
+    jobs = list(_FOLDER.glob("job-*.lock"))
+    if not all(map(_is_free, jobs)):
+        print("Waiting for the jobs of an interrupted run to end.", file=sys.stderr)
+    for path in jobs:
+        with _lock(path):
+            pass
+        path.unlink(missing_ok=True)
     return True
+
+
+def _lock(path: Path) -> BaseFileLock:
+    """A soft lock would outlast a kill."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return FileLock(path, thread_local=False, fallback_to_soft=False)
+
+
+def _is_free(path: Path) -> bool:
+    try:
+        with _lock(path).acquire(blocking=False):
+            return True
+    except _NO_LOCK:
+        return False

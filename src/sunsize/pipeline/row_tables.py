@@ -1,7 +1,5 @@
 """A batch's part of the input tables. The time series stay in these files, and the database takes the rest."""
 
-import os
-import shutil
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sunsize.errors import UserError
+from sunsize.files import link_or_copy
 from sunsize.pipeline.input_rows import file_rows, input_rows
 from sunsize.results.columns import Table
 from sunsize.results.database import parquet_files
@@ -80,12 +79,5 @@ def add_row_inputs(database: duckdb.DuckDBPyConnection, batches: list[dict[str, 
                 database.execute(f"COPY ({rows}) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd)")
                 database.unregister("fresh")
             else:
-                _link(source, target)
+                link_or_copy(source, target)
             seen |= own
-
-
-def _link(source: Path, target: Path) -> None:
-    try:
-        os.link(source, target)
-    except OSError:  # a file system without hard links
-        shutil.copyfile(source, target)

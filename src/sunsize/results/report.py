@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from sunsize.results.charts import labelled
 from sunsize.results.input_view import describe_inputs
 from sunsize.results.overview import overview_charts, overview_tables
+from sunsize.results.portfolio_view import MOST_ROWS_LISTED
 from sunsize.results.scenario_view import ScenarioView, read_money
 from sunsize.results.sweep_view import MOST_TABLE_ROWS
 
@@ -26,6 +27,7 @@ def render_report(database: DuckDBPyConnection, template: Path, scenarios: Seque
         run=database.execute("FROM run").df().iloc[0],
         money=read_money(database),
         labelled=labelled,
+        most_rows_listed=MOST_ROWS_LISTED,
         most_table_rows=MOST_TABLE_ROWS,
         plotly_js=files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8"),
     )

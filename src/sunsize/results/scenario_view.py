@@ -10,6 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 from pydantic import BaseModel
 
+from sunsize.config.dotted import value_at
 from sunsize.errors import ESTIMATED_LOAD
 from sunsize.results.assumptions import Assumption, assumption, assumptions
 from sunsize.results.cash_flow_view import CashFlowView
@@ -17,6 +18,7 @@ from sunsize.results.charts import Figure
 from sunsize.results.design_tables import CASH_FLOWS
 from sunsize.results.key_figures import KeyFigure, key_figures, read_designs
 from sunsize.results.money import Money
+from sunsize.results.portfolio_view import PortfolioView, failed_rows
 from sunsize.results.section import ScenarioResults, Section
 from sunsize.results.sweep_view import SweepView
 from sunsize.results.words import first_sentence, named
@@ -58,6 +60,8 @@ class ScenarioView:
     answer: str = "No case has an answer."
     cases: list[CaseView] = field(default_factory=list)  # those that are shown in detail
     sweep: SweepView | None = None
+    portfolio: PortfolioView | None = None
+    failed_rows: pd.DataFrame | None = None  # of `cases_from`
     charts: Sequence[Figure] = ()  # over all its cases
 
     @property
@@ -70,12 +74,17 @@ def read_money(database: DuckDBPyConnection) -> Money:
 
 
 def scenario_views(
-    database: DuckDBPyConnection, swept_keys: Mapping[str, Sequence[str]], studies: Mapping[str, DescribedStudy]
+    database: DuckDBPyConnection,
+    swept_keys: Mapping[str, Sequence[str]],
+    studies: Mapping[str, DescribedStudy],
+    portfolios: Mapping[str, Sequence[str]] | None = None,
 ) -> list[ScenarioView]:
-    """`swept_keys` lists the scenarios in the config's order."""
+    """`swept_keys` lists the scenarios in the config's order, and `portfolios` the keys that each table sets."""
     designs = read_designs(database).query("best").drop_duplicates("case_id").set_index("case_id")
     return [
-        _scenario_view(database, name, keys, studies, designs[designs["scenario"] == name])
+        _scenario_view(
+            database, name, keys, studies, designs[designs["scenario"] == name], (portfolios or {}).get(name)
+        )
         for name, keys in swept_keys.items()
     ]
 
@@ -86,6 +95,7 @@ def _scenario_view(
     swept_keys: Sequence[str],
     studies: Mapping[str, DescribedStudy],
     designs: pd.DataFrame,
+    table_keys: Sequence[str] | None,
 ) -> ScenarioView:
     cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
     parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
@@ -102,13 +112,25 @@ def _scenario_view(
     reasons = not_ok["status"].map(_STATUSES).fillna("Not run") + ": " + not_ok["message"].fillna("").astype(str)
     fixed = list(assumptions(study.settings, parameters[first]))
     view = ScenarioView(name, study.title, len(cases), designs, fixed, serious, notes, _counted(reasons, len(cases)))
+    if table_keys is not None:
+        view.failed_rows = failed_rows(cases)
+        view.unanswered = [f"{name}: {reason}" for name, _, reason in view.failed_rows.head(1).to_numpy()]
+        if len(view.failed_rows) > 1:
+            view.unanswered = [f"{len(view.failed_rows):,} rows have no answer. The first is {view.unanswered[0]}"]
+        view.unanswered += _counted(reasons[not_ok["status"] == "time_limit"], len(cases))
     if not answered:
         return view
 
     results = ScenarioResults(database, name, first, parameters[first], read_money(database))
     section, in_detail = study.describe(results), [first]
-    if len(cases) > 1:
-        explained = partial(assumption, study.settings)
+    explained = partial(assumption, study.settings)
+    if table_keys is not None:
+        view.portfolio = PortfolioView(results, section.headline, cases, parameters, swept_keys, designs)
+        in_detail, keys = [view.portfolio.median_case[0]], dict.fromkeys([*swept_keys, *table_keys, "site", "load"])
+        varied = {key: _swept_text([value_at(parameters[case], key) for case in answered]) for key in keys}
+        view.assumptions = [explained(key, values) for key, values in varied.items() if len(values) > 1]
+        view.assumptions += [item for item in fixed if len(varied.get(item.key, ())) < 2]
+    elif len(cases) > 1:
         view.sweep = sweep = SweepView(results, section.headline, parameters, swept_keys, designs, explained)
         in_detail, view.charts = sweep.cases_in_detail(answered), [*sweep.charts(), *section.over_cases()]
         view.assumptions = [explained(key, _swept_text(values)) for key, values in sweep.keys.items()]
@@ -119,8 +141,8 @@ def _scenario_view(
         added = estimates["message"][estimates["case_id"] == case_id]
         view.cases.append(_case_view(own, section if case_id == first else study.describe(own), designs, added))
     view.answer = view.cases[0].answer
-    if view.sweep:
-        view.answer = " ".join([view.sweep.answer(), *estimates["message"].unique()[:1]])
+    if over_all := view.sweep or view.portfolio:
+        view.answer = " ".join([over_all.answer(), *estimates["message"].unique()[:1]])
     return view
 
 
@@ -151,7 +173,7 @@ def _about_inputs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str
         subjects |= {f"tariffs.{name}" for name in case.get("tariffs") or [case.get("tariff")]}
     rows = database.execute(
         "SELECT subject, severity, message FROM warnings "
-        "WHERE subject LIKE 'tariffs.%' OR severity = 'serious' ORDER BY rowid"
+        "WHERE case_id IS NULL AND (subject LIKE 'tariffs.%' OR severity = 'serious') ORDER BY rowid"
     )
     return [
         (severity, f"{subject.partition('.')[0][:-1].capitalize()} {named(subject.partition('.')[2])}: {message}")

@@ -47,12 +47,8 @@ class SweepView:
     ) -> None:
         """`parameters` holds each case's, and `designs` its best design if it has one, by the case's id."""
         self._label, self._money, self._assumption = headline.label, results.money, assumption
-        rows = results.all_cases(headline.table)
-        groups = rows[headline.split_by].astype(str) if headline.split_by else pd.Series(headline.label, rows.index)
-        by_case = rows[headline.column].astype(float).groupby([rows["case_id"], groups], sort=False)
-        values = (by_case.sum(min_count=1) if headline.summed else by_case.first()).unstack()
-        self._all_values = values.reindex(index=list(parameters))
-        self._values = self._all_values.reindex(columns=groups.unique()[:_MOST_SERIES])
+        self._all_values = headline.values(results).reindex(index=list(parameters))
+        self._values = self._all_values.iloc[:, :_MOST_SERIES]
         self._groups = {
             key: _differing(key, [value_at(case, key) for case in parameters.values()]) for key in swept_keys
         }

@@ -1,10 +1,7 @@
-"""Holding a frame to its table's definition."""
-
-from collections.abc import Sequence
+"""Holding a frame to its table's definition. A schema library would cost a small run more time than its study."""
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pandera
 
 from sunsize.results.columns import Column, Table
 
@@ -16,27 +13,29 @@ _PANDAS_TYPES = {
     "BOOLEAN": "boolean",
     "TIMESTAMP": "datetime64[us]",
 }
-_LARGEST = float(np.finfo(float).max)
 
 
-def schema_of(columns: Sequence[Column], key: Sequence[str] = ()) -> pandera.DataFrameSchema:
-    return pandera.DataFrameSchema(
-        {column.name: pandera.Column(checks=_checks(column), nullable=column.optional) for column in columns},
-        unique=list(key) or None,
-        strict=True,
-    )
+class BrokenTable(Exception):
+    """A bug in the code that made the rows."""
 
 
 def validated(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """`frame` with the table's types and column order. It raises where a value breaks the definition."""
-    absent = {column.name: None for column in table.columns if column.optional and column.name not in frame}
-    frame = frame.assign(**absent).reset_index(drop=True)
-    frame = frame.astype({column.name: _PANDAS_TYPES[column.type] for column in table.columns})
-    schema_of(table.columns, table.key).validate(frame)
-    return frame[[column.name for column in table.columns]]
+    if unknown := set(frame) - {column.name for column in table.columns}:
+        raise BrokenTable(f"`{table.name}` has no column {sorted(unknown)}")
+    frame = pd.DataFrame({column.name: _values(frame, column, table.name) for column in table.columns})
+    if table.key and (repeated := frame.duplicated(list(table.key))).any():
+        raise BrokenTable(f"`{table.name}` has {frame[repeated].iloc[0][list(table.key)].to_dict()} twice")
+    return frame
 
 
-def _checks(column: Column) -> list[pandera.Check]:
-    if column.type != "DOUBLE":
-        return []
-    return [pandera.Check.in_range(max(column.least, -_LARGEST), min(column.most, _LARGEST))]
+def _values(frame: pd.DataFrame, column: Column, table: str) -> pd.Series:
+    given = frame[column.name] if column.name in frame else pd.Series(None, frame.index, dtype=object)
+    values = given.astype(_PANDAS_TYPES[column.type]).reset_index(drop=True)
+    if not column.optional and (column.name not in frame or values.hasnans):
+        raise BrokenTable(f"`{table}.{column.name}` lacks a value")
+    if column.type == "DOUBLE":
+        numbers = values.to_numpy()
+        if (wrong := np.isinf(numbers) | (numbers < column.least) | (numbers > column.most)).any():
+            raise BrokenTable(f"`{table}.{column.name}` is {numbers[wrong][0]}, not in {column.least} to {column.most}")
+    return values

@@ -6,7 +6,6 @@ from itertools import compress
 
 import numpy as np
 import pandas as pd
-from pyomo.common.gc_manager import PauseGC
 
 from sunsize.components.costs import rebate_warnings
 from sunsize.economics.cash_flows import mean_cash_flows
@@ -16,7 +15,6 @@ from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.home import Home
 from sunsize.studies.household.lives import Lives, mean_lives
-from sunsize.studies.household.perfect import perfect_dispatch
 from sunsize.studies.household.settings import Household
 from sunsize.studies.household.shortlist import shortlist
 from sunsize.studies.household.sunlight import Sunlight
@@ -67,8 +65,9 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
             parts[name].append(frame)
         life, flows = mean_lives(lives), mean_cash_flows(list(by_year.values()))
         row = assessment.summary_row(chooser, life, first_years, flows) | {"best": chooser is winner}
-        if chooser is winner or not home.tariff.in_folder:
+        if is_in_detail := chooser is winner or not home.tariff.in_folder:
             warnings += _doubts_about_tariff(home)
+        if is_in_detail and settings.perfect_dispatch:
             gain = _gain_of_foresight(chooser, lives[0].yearly_bill[0, 0], warnings)
             row["perfect_dispatch_savings"] = None if gain is None else row["savings"] + gain
         choices = [chooser.without_battery, *chooser.with_battery]
@@ -156,6 +155,11 @@ def _gain_of_foresight(chooser: Chooser, bill: float, warnings: list[str]) -> fl
     if chooser.home.step < HOUR / 4:
         warnings.append("Perfect dispatch is left out at steps under 15 minutes, where it would need several GB.")
         return None
+    # Pyomo takes longer to import than a home without a battery takes to size.
+    from pyomo.common.gc_manager import PauseGC
+
+    from sunsize.studies.household.perfect import perfect_dispatch
+
     with PauseGC():  # collections would take a third of the time
         yardstick = perfect_dispatch(chooser.home, chooser.settings.batteries[battery], design)
     if yardstick is None:

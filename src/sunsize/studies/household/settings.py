@@ -122,6 +122,10 @@ class Household(PricedScenario):
         "The simulation's step. Left out, an hour; with demand charges, the meter's step down to 15 minutes.",
         default=None,
     )
+    perfect_dispatch: bool = key(
+        "Whether to work out `perfect_dispatch_savings`, whose LP takes longer than the search for a battery.",
+        default=True,
+    )
     seed: int = key("Seeds the search.", default=0, ge=0)
 
     @model_validator(mode="after")

@@ -29,13 +29,14 @@ class Sunlight:
         elif pv.model == "file":
             self._fixed = inputs.pv(pv.array())
         elif not pv.can_be_turned:
-            self._fixed = PvSite(weather).output(pv.array())
+            self._fixed = PvSite.of(weather).output(pv.array())
         else:
             self._fixed = pd.Series(np.arange(len(weather.table)), weather.table.index)
             dates = weather.table.index.normalize()  # of several years, only the load's days are worked out
             used = np.flatnonzero(dates.isin(dates[np.unique(_rows_for(self._fixed.index, index))]))
-            self._fixed = self._fixed.iloc[used]
-            self._site, self._array = PvSite(replace(weather, table=weather.table.iloc[used])), pv.array()
+            if len(used) < len(dates):
+                self._fixed, weather = self._fixed.iloc[used], replace(weather, table=weather.table.iloc[used])
+            self._site, self._array = PvSite.of(weather), pv.array()
             self.tilts_deg = _tilts(pv.tilt_deg)
             self.azimuths_deg, self.azimuth_wraps = _azimuths(pv.azimuth_deg, self._site.equator_deg)
         self._on_own_rows = lru_cache(max(int(_CACHE_BYTES / years / 8 / len(self._fixed)), 1))(self._work_out)
