@@ -67,6 +67,9 @@ LAYOUTS = {
     "a day a row": lambda: lines(
         "Qux,Zoy," + ",".join(TIMES[:96].strftime("%H:%M")), by_day("Wo", EXPORT_KW), by_day("Ju", IMPORT_KW)
     ),
+    "a serial number like a date": lambda: lines(
+        "Qux,Zoy,Wo,Ju,Ky", rows_of("1SAG0000000001,{t:%d/%m/%Y,%H:%M},{i},{e}")
+    ),
     "the end before the start": lambda: lines("Slut,Början,Värde,Zoy", rows_of("{end},{t},{i},{e}")),
     "numbers beside a unit": lambda: lines(
         "Qux,Zoy,Wo,Ju,Ky", rows_of("10001234567,{i},kW,{t},a\n10001234567,{e},kW,{t},b")

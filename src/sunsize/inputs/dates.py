@@ -185,7 +185,7 @@ def read_stamps(
     first = replace(rows, cells=rows.cells.iloc[:1]).text(headings[0]).fillna("").iloc[0]
     if len(headings) > 1 and (headings[0] in PARTS["year"] + PARTS["month"] or re.fullmatch(r"\d{1,4}", first)):
         stamps = _from_parts(rows, headings, zone)
-    elif len(headings) == 2 and rows.text(headings[1]).fillna("").str.fullmatch(r"[0-2]?\d?\d|300").all():
+    elif len(headings) == 2 and rows.text(headings[1]).fillna("").str.fullmatch(r"(?:[0-2]?\d?\d|300)(?:\.0)?").all():
         days = _from_text(rows, headings[:1], date_order, owner, once_a_day=True)
         days = replace(days, times=days.times.normalize(), offset_hours=None)
         stamps = _with_counted(rows, days, headings[1], zone)

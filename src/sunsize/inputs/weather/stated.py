@@ -25,7 +25,7 @@ _ZONE = re.compile(
 _SOLAR_TIME = re.compile(r"time reference\W+true solar time|dates .* in lst\b")
 _STAMP = re.compile(r"averaging method\W+(begin|start|middle|end)")
 # Reanalyses give the light of the hour before each stamp. Open-Meteo marks its samples as `instant`.
-_HOUR_BEFORE = re.compile(r"ssrd|shortwave_radiation(?!_instant)\b.*")
+_HOUR_BEFORE = re.compile(r"ssrd|shortwave_radiation(?!_instant).*")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def stated_in(source: Source, heading_line: int) -> Stated:
     rows = [[cell.lower() for cell in cells] for cells in source.first_rows[: heading_line + 1] if cells]
     lines = tuple(" ".join(cells) for cells in rows[: len(rows) - 2]) if preamble else ()
     # Names in one row and values in the next, as the headings and the first row of data are too.
-    facts = {name: value for pair in pairwise(rows) for name, value in zip(*pair, strict=False)}
+    facts = {name.replace(" ", "_"): value for pair in pairwise(rows) for name, value in zip(*pair, strict=False)}
     for name in set(_NAMES["elevation"].split("|")).intersection(*rows[-2:-1]):
         facts.pop(name, None)  # a column of these is mostly the sun's
     place = {name: _figure(name, facts, lines) for name in _NAMES}
