@@ -34,7 +34,7 @@ def good(write, hours):
 def test_a_damaged_file_is_described_or_refused(tmp_path, write, data):
     (tmp_path / "damaged").write_bytes(data.draw(damaged(good(write, 48))))
     with suppress(UserError):
-        facts = inspect_weather(tmp_path / "damaged", PLACE)
+        facts = inspect_weather([tmp_path / "damaged"], PLACE)
         json.dumps(facts, allow_nan=False)
         assert facts["start"] < facts["end"]
 
