@@ -116,7 +116,7 @@ def test_a_folder_of_plans_is_compared_and_an_incomplete_one_is_not_the_cheapest
     warnings = " ".join(query(tmp_path, "SELECT message FROM warnings")["message"])
     for words in ("cut.json, line 1", "Passed over empty: ", '"all/fair": The record ended', 'be billed: "all/part"'):
         assert words in warnings
-    assert "The cheapest plan is all/fair, at 1,752" in (tmp_path / "results/report.html").read_text()
+    assert "The cheapest plan is “all/fair”, at 1,752" in (tmp_path / "results/report.html").read_text()
 
 
 def test_a_folder_is_narrowed_to_the_plans_on_offer(steady, tmp_path):

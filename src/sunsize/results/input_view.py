@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from sunsize.results.charts import Chart, HeatMap, Series
-from sunsize.results.section import amount
+from sunsize.results.words import amount
 from sunsize.timeline.calendar import DAY, HOUR, annual_kwh
 
 _MOST_MONTHS_APART = 25  # more are shown as a mean year

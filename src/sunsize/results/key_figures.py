@@ -1,6 +1,6 @@
 """The figures by which a design is judged, from `designs` and `cash_flows`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -54,18 +54,22 @@ def read_designs(database: DuckDBPyConnection) -> pd.DataFrame:
     return database.execute(_DESIGNS).df()
 
 
-def key_figures(design: pd.Series, money: Money, years: int, spreads: Mapping[str, str]) -> list[KeyFigure]:
-    """None where nothing is bought. `spreads` replace the notes, by column."""
+def key_figures(design: pd.Series, money: Money, years: int, weather_years: pd.DataFrame) -> list[KeyFigure]:
+    """None where nothing is bought. `weather_years` are its rows of `design_years`."""
     if not (design["capital_cost"] or design[list(_EQUIPMENT)].any()):
         return []
     figures: dict[str, tuple[str, Callable[[float], str], str]] = {
         "capital_cost": ("Investment", money, "after rebates")
     }
     if pd.notna(design["npv"]):
-        p90 = design["npv_p90"]
+        savings, npv = "after O&M and fuel, before tax", "on one year's weather"
+        if len(weather_years):
+            each_year = design["savings"] + weather_years["savings"] - weather_years["savings"].mean()
+            savings = f"{span(each_year)} over {len(weather_years)} weather years; {savings}"
+            npv = f"{span(weather_years['npv'])}; P90 {amount(design['npv_p90'])}"
         figures |= {
-            "savings": ("Savings in year 1", money, "after O&M and fuel, before tax"),
-            "npv": (f"NPV over {years} years", money, "on one year's weather" if pd.isna(p90) else f"P90 {money(p90)}"),
+            "savings": ("Savings in year 1", money, savings),
+            "npv": (f"NPV over {years} years", money, npv),
             "irr": ("IRR", _shown("irr"), "a year, without a loan"),
             "payback_years": ("Payback", lambda value: "Never" if pd.isna(value) else f"{value:.1f} years", ""),
         }
@@ -75,10 +79,7 @@ def key_figures(design: pd.Series, money: Money, years: int, spreads: Mapping[st
             "net_present_cost": ("Net present cost", money, f"over {years} years"),
             "lcoe": ("LCOE", money, "for each kWh served"),
         }
-    return [
-        KeyFigure(label, show(design[column]), spreads.get(column, note))
-        for column, (label, show, note) in figures.items()
-    ]
+    return [KeyFigure(label, show(design[column]), note) for column, (label, show, note) in figures.items()]
 
 
 def figure_columns(designs: pd.DataFrame) -> list[str]:

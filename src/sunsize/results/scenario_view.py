@@ -15,7 +15,7 @@ from sunsize.errors import ESTIMATED_LOAD
 from sunsize.results.assumptions import Assumption, assumption, assumptions
 from sunsize.results.cash_flow_view import CashFlowView
 from sunsize.results.charts import Figure
-from sunsize.results.design_tables import CASH_FLOWS
+from sunsize.results.design_tables import CASH_FLOWS, DESIGN_YEARS
 from sunsize.results.key_figures import KeyFigure, key_figures, read_designs
 from sunsize.results.money import Money
 from sunsize.results.portfolio_view import PortfolioView, failed_rows
@@ -155,9 +155,13 @@ def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame
     figures, cash_flow = [], None
     charts: list[Figure] = [section.energy] if section.energy and section.energy.flows() else []
     if results.case_id in designs.index:
-        design, rows = designs.loc[results.case_id], results.table(CASH_FLOWS.name)
-        figures = key_figures(design, results.money, results.parameters["finance"]["years"], section.spreads)
-        if len(rows := rows[rows["option"] == design["option"]]):
+        design = designs.loc[results.case_id]
+        rows, years = (
+            table[table["option"] == design["option"]]
+            for table in map(results.table, (CASH_FLOWS.name, DESIGN_YEARS.name))
+        )
+        figures = key_figures(design, results.money, results.parameters["finance"]["years"], years)
+        if len(rows):
             cash_flow = CashFlowView(rows, pd.notna(design["npv"]))
             charts = [cash_flow.chart(), cash_flow.breakdown(), *charts]
     answer = " ".join([section.answer, *added])

@@ -12,7 +12,7 @@ from sunsize.results.money import Money
 from sunsize.results.sql import quoted
 from sunsize.results.words import amount, per_cent
 
-__all__ = ["Headline", "ScenarioResults", "Section", "amount", "formatted", "per_cent"]
+__all__ = ["Headline", "ScenarioResults", "Section", "amount", "energy_kwh", "formatted", "per_cent"]
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,13 @@ class Section:
     charts: Sequence[Figure]
     headline: Headline
     energy: EnergyFlows | None = None
-    spreads: Mapping[str, str] = field(default_factory=dict)  # to stand under a key figure, by its column in `designs`
     over_cases: Callable[[], Sequence[Figure]] = list  # for a sweep, of which it is called for one case
+
+
+def energy_kwh(steps: pd.DataFrame) -> pd.Series:
+    """The energy in each `_kw` column of a time series, by the column's name without that ending."""
+    hours = steps["time"].diff().median() / pd.Timedelta(hours=1) if len(steps) > 1 else 1.0
+    return (steps.filter(regex="_kw$").sum() * hours).rename(lambda column: column.removesuffix("_kw"))
 
 
 def formatted(table: pd.DataFrame, headings: Mapping[str, str], shares: Collection[str] = ()) -> pd.DataFrame:

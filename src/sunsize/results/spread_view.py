@@ -8,7 +8,8 @@ import pandas as pd
 from sunsize.economics.sensitivity import STEPS
 from sunsize.results.charts import Chart, Series
 from sunsize.results.design_tables import DESIGN_YEARS, DESIGNS, SENSITIVITIES
-from sunsize.results.section import ScenarioResults, amount
+from sunsize.results.money import Money
+from sunsize.results.section import ScenarioResults
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,15 @@ def spread_sentence(results: ScenarioResults) -> str:
     if years.empty or years["npv"].nunique() == 1:
         return ""
     return (
-        f"Over {len(years)} weather years the NPV runs from {amount(years['npv'].min())} to "
-        f"{amount(years['npv'].max())}, and 9 years in 10 beat {amount(design['npv_p90'].iloc[0])} (P90)."
+        f"Over {len(years)} weather years the NPV runs from {results.money(years['npv'].min())} to "
+        f"{results.money(years['npv'].max())}, and 9 years in 10 beat {results.money(design['npv_p90'].iloc[0])} (P90)."
     )
 
 
 def spread_charts(results: ScenarioResults) -> list[Chart]:
     moved, years = _best(results, SENSITIVITIES.name), _best(results, DESIGN_YEARS.name)
-    return [draw(rows) for draw, rows in ((_tornado, moved), (_by_year, years)) if rows["npv"].any()]
+    charts = [_tornado(moved, results.money)] if moved["npv"].any() else []
+    return [*charts, _by_year(years)] if years["npv"].any() else charts
 
 
 def _best(results: ScenarioResults, table: str) -> pd.DataFrame:
@@ -45,7 +47,7 @@ def _best(results: ScenarioResults, table: str) -> pd.DataFrame:
     return rows[rows["option"].isin(designs["option"][designs["best"]])]
 
 
-def _tornado(moved: pd.DataFrame) -> Chart:
+def _tornado(moved: pd.DataFrame, money: Money) -> Chart:
     changes = moved.assign(side=moved["change"] > 0).pivot(index="factor", columns="side", values="npv_change")
     changes = changes.reindex(columns=[False, True]).fillna(0.0)
     changes = changes.loc[changes.abs().sum(axis=1).sort_values(kind="stable").index]
@@ -54,8 +56,8 @@ def _tornado(moved: pd.DataFrame) -> Chart:
         for factor in changes.index
     ]
     series = [Series(name, names, changes[side], "bars") for side, name in ((False, "Lower"), (True, "Higher"))]
-    note = f"The chosen design, with one thing changed at a time. Its NPV is {amount(_unmoved(moved))}."
-    return Tornado("What the NPV hangs on", "", "Change in NPV", series, note)
+    note = f"The chosen design, with one thing changed at a time. Its NPV is {money(_unmoved(moved))}."
+    return Tornado("Sensitivity of the NPV", "", "Change in NPV (money)", series, note)
 
 
 def _unmoved(moved: pd.DataFrame) -> float:
@@ -68,4 +70,4 @@ def _by_year(years: pd.DataFrame) -> Chart:
         Series("Each year", names, years["npv"], "bars"),
         Series("Mean", names, [years["npv"].mean()] * len(years), "dashed"),
     ]
-    return Chart("NPV by weather year", "Weather year", "NPV", series, "If that year stood for the whole life.")
+    return Chart("NPV by weather year", "Weather year", "NPV (money)", series, "If that year stood for the whole life.")

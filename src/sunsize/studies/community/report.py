@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.charts import Chart, EnergyFlows, Series, series_by
 from sunsize.results.margin_columns import margin_sentence
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.results.section import Headline, ScenarioResults, Section, formatted
+from sunsize.results.words import amount
 from sunsize.studies.community.tables import DEMAND, DISPATCH, GENERATORS, SIZES, SUMMARY
 
 _BATTERY = "Battery (kWh)"
@@ -28,9 +29,17 @@ def describe(results: ScenarioResults) -> Section:
         *_stored(results, summary),
     ]
     answer = " ".join(_sentences(results, summary, sizes))
-    return Section(
-        answer, _notable_sizes(sizes, summary), charts, Headline(SUMMARY.name, "max_homes", "The most homes")
-    )
+    headline = Headline(SUMMARY.name, "max_homes", "The most homes")
+    return Section(answer, _notable_sizes(sizes, summary), charts, headline, _energy(results, summary))
+
+
+def _energy(results: ScenarioResults, summary: pd.Series) -> EnergyFlows:
+    hours = results.table(DISPATCH.name)
+    kwh = hours.filter(regex="_kw$").mean().fillna(0).rename(lambda name: name.removesuffix("_kw")) * 8760
+    note = f"A mean year for {_homes(summary['detailed_homes'])}. The battery delivers {amount(kwh['discharge'])} kWh."
+    sources = {"PV": kwh["pv"], "Wind": kwh["wind"], "Generator": kwh["generator"]}
+    uses = {"Load": kwh["load"] - kwh["heating_saved"], "Curtailed": kwh["spilled"]}
+    return EnergyFlows(sources, uses, note, rest="Losses")
 
 
 def _homes(count: float) -> str:
@@ -49,16 +58,16 @@ def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame
     if row["homes"] == cheapest:
         needs = f"{panels} are cheapest for {_homes(cheapest)}, with {battery}"
     if pd.notna(row[_COST]):
-        needs += f", at {amount(row[_COST])} each over {parameters['finance']['years']} years"
+        needs += f", at {results.money(row[_COST])} each over {parameters['finance']['years']} years"
     yield f"{'With the safety margins, ' * any(parameters['margins'].values())}{needs}."
     if generator and generator["kw"]:
         yield f"The {amount(generator['kw'])} kW generator runs {amount(round(row['generator_hours']))} hours a year."
     if row["weather_margin"] > 0:
         confidence = parameters["confidence"] if parameters["weather_margin"] in (None, "auto") else None
-        money = (row[_COST] - summary[f"no_margin_{_COST}"], summary["more_years_saving"] / row["homes"])
-        yield margin_sentence(row["weather_margin"], confidence, *money, " a home")
+        each = (row[_COST] - summary[f"no_margin_{_COST}"], summary["more_years_saving"] / row["homes"])
+        yield margin_sentence(row["weather_margin"], confidence, *each, results.money, " a home")
     if pd.notna(cheapest) and cheapest != row["homes"]:
-        yield f"The cheapest size is {_homes(cheapest)}, at {amount(summary[f'cheapest_{_COST}'])} each."
+        yield f"The cheapest size is {_homes(cheapest)}, at {results.money(summary[f'cheapest_{_COST}'])} each."
     yield (
         f"The panels{' and turbines' * bool(wind)} cover the yearly demand of "
         f"{_homes(summary['max_homes_by_annual_balance'])}, and with a battery "
@@ -81,13 +90,13 @@ def _notable_sizes(sizes: pd.DataFrame, summary: pd.Series) -> pd.DataFrame:
     headings = {
         "label": "Size",
         "homes": "Homes",
-        "battery_kwh": "Battery, kWh",
+        "battery_kwh": _BATTERY,
         "per_home": "kWh a home",
-        "capital_cost_per_home": "Capital per home",
-        _COST: "Life-cycle per home",
-        "generator_hours": "Generator, h/year",
-        "fuel_kwh": "Fuel, kWh/year",
-        "co2_kg": "CO2, kg/year",
+        "capital_cost_per_home": "Capital per home (money)",
+        _COST: "NPC per home (money)",
+        "generator_hours": "Generator (h/year)",
+        "fuel_kwh": "Fuel (kWh/year)",
+        "co2_kg": "CO2 (kg/year)",
     }
     return formatted(rows, {name: text for name, text in headings.items() if rows[name].notna().any()})
 
@@ -143,10 +152,10 @@ def _cost_curve(sizes: pd.DataFrame, summary: pd.Series) -> list[Chart]:
         return []
     least = summary[f"cheapest_{_COST}"]
     near = sizes[sizes[_COST] <= 3 * least]
-    series = [_line("Life-cycle", near, _COST), _line("Capital", near, "capital_cost_per_home")]
+    series = [_line("NPC", near, _COST), _line("Capital", near, "capital_cost_per_home")]
     series += _mark("Cheapest", summary["cheapest_homes"], least)
     note = "Each size with its least battery. Sizes at over three times the least cost are left out."
-    return [Chart("Cost against homes", "Homes", "Cost per home", series, note)]
+    return [Chart("Cost against homes", "Homes", "Cost per home (money)", series, note)]
 
 
 def _generator_curves(generators: pd.DataFrame) -> Iterator[Chart]:
@@ -156,7 +165,7 @@ def _generator_curves(generators: pd.DataFrame) -> Iterator[Chart]:
     note = f"For {homes}, each size with its least battery."
     for title, label, column in (
         ("Battery", _BATTERY, "battery_kwh"),
-        ("Cost", "Life-cycle cost per home", _COST),
+        ("Cost", "NPC per home (money)", _COST),
         ("Running hours", "Hours a year", "generator_hours"),
         ("Fuel", "Fuel (kWh a year)", "fuel_kwh"),
     ):
@@ -181,7 +190,7 @@ def _stored(results: ScenarioResults, summary: pd.Series) -> list[Chart]:
     note = f"For {_homes(summary['detailed_homes'])}, with the least battery before its margin."
     if results.parameters["as_published"]:
         series = Series("Stored", hours["hour"], hours["stored_kwh"])
-        return [Chart("Energy in store", "Hour of the walk", "Stored (kWh)", [series], note)]
+        return [Chart("State of charge", "Hour of the walk", "Stored (kWh)", [series], note)]
     days = hours.groupby(hours["time"].dt.normalize())["stored_kwh"].min()
     series, date_format = Series("Stored", days.index, days), "%b" if summary["recorded_years"] == 1 else ""
-    return [Chart("Energy in store", "Date", "Lowest of the day (kWh)", [series], note, date_format=date_format)]
+    return [Chart("State of charge", "Date", "Lowest of the day (kWh)", [series], note, date_format=date_format)]

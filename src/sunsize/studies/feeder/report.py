@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sunsize.results.charts import Chart, Kind, Series
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, per_cent
+from sunsize.results.section import Headline, ScenarioResults, Section
+from sunsize.results.words import amount, joined, per_cent
 from sunsize.studies.feeder.tables import BUSES, HARMONICS, HOURS, LIMITS, PV_SHARES, SUMMARY
 
 _SHARE_AXIS = "Buses with PV (%)"
@@ -42,9 +43,7 @@ def _answer(case: pd.Series) -> str:
     count = case["pv_bus_count"]
     pv = f"{amount(case['total_pv_kw'])} kW of PV at {count} bus{'es' * int(count > 1)}" if count else "no added PV"
     broken = [] if pd.isna(case["limits_broken"]) else [LIMITS[name] for name in case["limits_broken"].split(", ")]
-    verdict = (
-        f"breaks {' and '.join(filter(None, [', '.join(broken[:-1]), broken[-1]]))}" if broken else "meets every limit"
-    )
+    verdict = f"breaks {joined(broken)}" if broken else "meets every limit"
     answer = (
         f"With {amount(round(case['demand_kw'], 3))} kW of demand and {pv}, the network {verdict}. It loses "
         f"{amount(case['loss_kw'])} kW, {amount(case['loss_kvar'])} kvar and {amount(case['loss_kva'])} kVA."

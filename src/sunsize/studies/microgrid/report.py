@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 
 from sunsize.config.dotted import value_at
-from sunsize.results.charts import Chart, HeatMap, Series
+from sunsize.results.charts import Chart, EnergyFlows, Figure, HeatMap, Series
 from sunsize.results.design_tables import DESIGNS
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
 from sunsize.results.spread_view import spread_charts, spread_sentence
+from sunsize.results.words import amount, joined, named, per_cent
 from sunsize.studies.microgrid import tables
-
-Figure = Chart | HeatMap
 
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 _SIZES = {
-    "pv_kw": "kW of panels",
+    "pv_kw": "kW of PV",
     "wind_kw": "kW of wind",
     "generator_kw": "kW of generators",
     "solar_thermal_kw": "kW of solar collectors",
@@ -27,6 +26,7 @@ _SIZES = {
 }
 _COLUMNS = {"replayed_baseline_cost": "As usual", "replayed_cost": "Design"}
 _PLANNED = {"baseline_cost": "As usual, in the plan", "annual_cost": "Design, in the plan"}
+_LINE_NAMES = {"Upkeep": "O&M"}
 _GROUP_OF_LINE = {
     "Energy charge": "Energy",
     "Export credit": "Energy",
@@ -50,14 +50,25 @@ def describe(results: ScenarioResults) -> Section:
     design = results.table(tables.SUMMARY.name).iloc[0]
     costs = results.table(tables.COSTS.name)
     costs = costs[costs.filter(like="cost").abs().max(axis=1) > 1e-6]
-    costs = costs.assign(line=costs["line"].str.replace("_", " ").str.capitalize())
+    costs = costs.assign(line=costs["line"].str.replace("_", " ").str.capitalize().replace(_LINE_NAMES))
     columns = _COLUMNS | _PLANNED if design["sizing"] == "plan" else _COLUMNS
     total = pd.DataFrame([{"line": "Total", **costs[list(columns)].sum()}])
-    table = formatted(pd.concat([costs, total]), {"line": "Cost a year", **columns})
-    views = (spread_charts, _peak_day, _monthly_peaks, _drops, _front, _survival, _sizes_over_price_and_confidence)
+    table = formatted(pd.concat([costs, total]), {"line": "Cost a year (money)", **columns})
+    views = (spread_charts, _peak_day, _monthly_peaks, _drops, _front, _survival)
     charts = [_cost_by_line(costs), *(chart for view in views for chart in view(results))]
     answer = " ".join([_what_to_build(results, design), *_money(results, design), *_what_to_know(results, design)])
-    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "replayed_savings", "Savings a year"))
+    headline = Headline(tables.SUMMARY.name, "replayed_savings", "Savings a year after capital (money)")
+    return Section(
+        answer, table, charts, headline, _energy(results), lambda: list(_sizes_over_price_and_confidence(results))
+    )
+
+
+def _energy(results: ScenarioResults) -> EnergyFlows:
+    kwh = energy_kwh(results.table(tables.REPLAY.name))
+    sources = {"PV": kwh["pv"] + kwh["curtailed"], "Generators": kwh["generator"], "Grid": kwh["import"]}
+    load = kwh["load"] - kwh["demand_response"] - kwh["absorption"]
+    note = f"Electricity in the replayed year. The battery delivers {amount(kwh['discharge'])} kWh."
+    return EnergyFlows(sources, {"Load": load, "Exported": kwh["export"], "Curtailed": kwh["curtailed"]}, note)
 
 
 def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:
@@ -68,43 +79,39 @@ def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:
             f"a battery of {amount(design['battery_kwh'])} kWh and {amount(design['battery_kw'])} kW",
         )
     if not parts:
-        before = amount(design["replayed_baseline_cost"])
+        before = results.money(design["replayed_baseline_cost"])
         return f"Nothing on offer is worth buying: business as usual costs {before} a year."
     units = results.table(tables.GENERATORS.name)
-    which = f" (generators: {', '.join(f'{row.units} × {row.generator}' for row in units.itertuples())})" * bool(
+    which = f" (generators: {', '.join(f'{row.units} × {named(row.generator)}' for row in units.itertuples())})" * bool(
         len(units)
     )
     aim = "cleanest" if results.parameters["objective"] == "co2" else "cheapest"
-    return f"The {aim} design has {_listed(parts)}{which}."
+    return f"The {aim} design has {joined(parts)}{which}."
 
 
 def _money(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
     """Always the replay's figures."""
-    worth = results.table(DESIGNS.name).iloc[0]
+    worth, money = results.table(DESIGNS.name).iloc[0], results.money
     if not worth["capital_cost"] and not design["replayed_savings"]:
         return
-    figures = [f"an NPV of {amount(worth['npv'])}"]
+    figures = [f"an NPV of {money(worth['npv'])}"]
     figures += [f"an IRR of {worth['irr']:.1%}"] if pd.notna(worth["irr"]) else []
     if worth["capital_cost"]:
         years = worth["payback_years"]
         figures.append(f"a payback of {years:.1f} years" if pd.notna(years) else "no payback")
     yield (
-        f"An investment of {amount(worth['capital_cost'])} takes the yearly electricity bill from "
-        f"{amount(design['replayed_baseline_bill'])} to {amount(design['replayed_bill'])}, for {_listed(figures)}."
+        f"An investment of {money(worth['capital_cost'])} takes the yearly electricity bill from "
+        f"{money(design['replayed_baseline_bill'])} to {money(design['replayed_bill'])}, for {joined(figures)}."
     )
     bound = design["foresight_savings"]
     yield (
         f"Replayed in {design['replay_step_minutes']:g}-minute steps, knowing {design['replay_knows']}, it saves "
-        f"{amount(design['replayed_savings'])} a year after capital"
-        + (f"; perfect foresight would save up to {amount(bound)}." if bound > design["replayed_savings"] else ".")
+        f"{money(design['replayed_savings'])} a year after capital"
+        + (f"; perfect foresight would save up to {money(bound)}." if bound > design["replayed_savings"] else ".")
     )
     if design["sizing"] == "plan":
-        yield f"The optimiser's plan promises {amount(design['savings'])}."
+        yield f"The optimiser's plan promises {money(design['savings'])}."
     yield from filter(None, [spread_sentence(results)])
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
@@ -117,8 +124,8 @@ def _what_to_know(results: ScenarioResults, design: pd.Series) -> Iterator[str]:
         limit, years = results.parameters["finance"]["max_payback_years"], blind["payback_years"]
         is_late = bool(limit and blind["capital_cost"] and not years <= limit + 0.005)
         yield (
-            f"A design that ignored clouds would promise {amount(blind['promised_cost'])} but cost "
-            f"{amount(blind['annual_cost'])}{', and miss the payback limit' * is_late}."
+            f"A design that ignored clouds would promise {results.money(blind['promised_cost'])} but cost "
+            f"{results.money(blind['annual_cost'])}{', and miss the payback limit' * is_late}."
         )
     if pd.notna(design["drops_estimated"]) and design["drops_estimated"]:
         yield "Cloud drops are estimated from hourly weather."
@@ -133,7 +140,7 @@ def _cost_by_line(costs: pd.DataFrame) -> Chart:
     labels = list(_COLUMNS.values())
     series = [Series(str(name), labels, row, "bars") for name, row in groups.iterrows()]
     note = "In the replay. Energy is net of exports."
-    return Chart("Cost against business as usual", "", "Cost a year", series, note, stacked=True)
+    return Chart("Cost against business as usual", "", "Cost a year (money)", series, note, stacked=True)
 
 
 def _peak_day(results: ScenarioResults) -> Iterator[Figure]:
@@ -172,7 +179,7 @@ def _front(results: ScenarioResults) -> Iterator[Figure]:
     front = results.table(tables.FRONT.name)
     if len(front):
         series = [Series("Designs", front["co2_kg"] / 1000, front["annual_cost"], "marked_line")]
-        yield Chart("Cost against CO2", "CO2 (t/year)", "Cost a year", series)
+        yield Chart("Cost against CO2", "CO2 (t/year)", "Cost a year (money)", series)
 
 
 def _survival(results: ScenarioResults) -> Iterator[Figure]:
@@ -196,7 +203,7 @@ def _sizes_over_price_and_confidence(results: ScenarioResults) -> Iterator[Figur
     if len(alike) < 2:
         return
     alike["confidence"] = [per_cent(share) if share else "No drop" for share in alike["confidence"]]
-    sizes = {"pv_kw": "Panels (kW)", "battery_kw": "Battery power (kW)", "battery_kwh": "Battery capacity (kWh)"}
+    sizes = {"pv_kw": "PV (kW)", "battery_kw": "Battery power (kW)", "battery_kwh": "Battery capacity (kWh)"}
     for column, label in (sizes | {"generator_kw": "Generators (kW)"}).items():
         title = label.partition(" (")[0]
         if alike[column].any() and alike["price"].nunique() > 1:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from sunsize.results.charts import Chart, HeatMap, Series
+from sunsize.results.charts import Chart, EnergyFlows, HeatMap, Series
 from sunsize.results.margin_columns import margin_sentence
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
+from sunsize.results.words import amount, joined, per_cent
 from sunsize.studies.minigrid.tables import COSTS, DISPATCH, KINDS, MAP, SUMMARY, YEARS
 
-_NPC = "Net present cost"
+_NPC = "NPC (money)"
 _KINDS = {
     "generator_only": "Generator alone",
     "pv_battery": "PV and battery",
@@ -33,15 +34,15 @@ def describe(results: ScenarioResults) -> Section:
     best, kinds = results.table(SUMMARY.name).iloc[0], results.table(KINDS.name)
     headings = {
         "name": "Design",
-        "pv_kw": "PV, kW",
-        "wind_kw": "Wind, kW",
-        "battery_kwh": "Battery, kWh",
-        "battery_kw": "Inverter, kW",
-        "generator_kw": "Generator, kW",
-        "net_present_cost": "NPC",
-        "lcoe": "LCOE",
-        "fuel_litres": "Fuel, litres/year",
-        **({"fuel_kwh": "Fuel, kWh/year"} if kinds["fuel_litres"].isna().all() else {}),
+        "pv_kw": "PV (kW)",
+        "wind_kw": "Wind (kW)",
+        "battery_kwh": "Battery (kWh)",
+        "battery_kw": "Inverter (kW)",
+        "generator_kw": "Generator (kW)",
+        "net_present_cost": _NPC,
+        "lcoe": "LCOE (money/kWh)",
+        "fuel_litres": "Fuel (litres/year)",
+        **({"fuel_kwh": "Fuel (kWh/year)"} if kinds["fuel_litres"].isna().all() else {}),
         "renewable_share": "Renewable",
         "unserved_share": "Unserved",
     }
@@ -49,31 +50,42 @@ def describe(results: ScenarioResults) -> Section:
     shown = {c: text for c, text in headings.items() if kinds[c].fillna(0).any() or c.endswith("_share")}
     charts: list[Chart | HeatMap] = [_by_component(results, best), *_week(results), *_map(results), *_by_year(results)]
     table = formatted(kinds, shown, shares=["renewable_share", "unserved_share"])
-    return Section(_answer(results, best, kinds), table, charts, Headline(SUMMARY.name, "net_present_cost", _NPC))
+    headline = Headline(SUMMARY.name, "net_present_cost", _NPC)
+    return Section(_answer(results, best, kinds), table, charts, headline, _energy(results))
+
+
+def _energy(results: ScenarioResults) -> EnergyFlows:
+    kwh = energy_kwh(results.table(DISPATCH.name))
+    sources = {"PV": kwh["pv"], "Wind": kwh["wind"], "Generator": kwh["generator"], "Grid": kwh["import"]}
+    uses = {"Load served": kwh["load"] - kwh["unserved"], "Sold": kwh["export"], "Curtailed": kwh["curtailed"]}
+    note = (
+        f"The project's worst year, on the worst recorded weather. The battery delivers {amount(kwh['discharge'])} "
+        f"kWh, and {amount(kwh['unserved'])} kWh go unserved."
+    )
+    return EnergyFlows(sources, uses | {"Dumped": kwh["dumped"]}, note)
 
 
 def _answer(results: ScenarioResults, best: pd.Series, kinds: pd.DataFrame) -> str:
-    parameters = results.parameters
+    parameters, money = results.parameters, results.money
     supply = "supply beside the grid" if parameters["grid"] else "supply"
     sentences = [
         f"Over {parameters['finance']['years']} years the cheapest {supply} is {_plant(best) or 'nothing new'}"
     ]
     if year := parameters["second_stage_year"]:
         sentences[0] += f", with {_plant(best, 'added_') or 'nothing'} added in year {year}"
-    sentences[0] += f", at a net present cost of {amount(best['net_present_cost'])}."
+    sentences[0] += f", at a net present cost of {money(best['net_present_cost'])}."
     if pd.notna(best["break_even_tariff"]):
         sentences.append(
-            f"It breaks even at a tariff of {amount(best['break_even_tariff'])} a kWh, is "
+            f"It breaks even at a tariff of {money(best['break_even_tariff'])} a kWh, is "
             f"{best['renewable_share']:.0%} renewable, and leaves {per_cent(best['unserved_share'])} of the energy "
             "unserved in the project's worst year."
         )
     for kind, name in (("generator_only", "A generator alone"), ("nothing_new", "Building nothing")):
         for cost in kinds.loc[(kinds["kind"] == kind) & (kinds["rank"] > 1), "net_present_cost"]:
-            sentences.append(f"{name} costs {amount(cost)}.")
+            sentences.append(f"{name} costs {money(cost)}.")
     confidence = parameters["confidence"] if parameters["weather_margin"] in (None, "auto") else None
-    sentences.append(
-        margin_sentence(best["weather_margin"], confidence, *best[["weather_margin_cost", "more_years_saving"]])
-    )
+    cost, saving = best[["weather_margin_cost", "more_years_saving"]]
+    sentences.append(margin_sentence(best["weather_margin"], confidence, cost, saving, money))
     if best["wind_kwh"] and parameters["wind"]["model"] != "file":
         sentences.append("The wind is the weather file's, not measured at the site.")
     return " ".join(filter(None, sentences))
@@ -81,7 +93,7 @@ def _answer(results: ScenarioResults, best: pd.Series, kinds: pd.DataFrame) -> s
 
 def _plant(row: pd.Series, prefix: str = "") -> str:
     inverter_kw = row[f"{prefix}battery_kw"]
-    rule = "" if prefix or pd.isna(row["dispatch"]) else f" in {row['dispatch'].replace('_', ' ')}"
+    rule = "" if prefix or pd.isna(row["dispatch"]) else f" ({row['dispatch'].replace('_', ' ')})"
     words = {
         "pv_kw": "kW of PV",
         "wind_kw": "kW of wind",
@@ -89,7 +101,7 @@ def _plant(row: pd.Series, prefix: str = "") -> str:
         "generator_kw": f"kW of generator{rule}",
     }
     parts = [f"{amount(row[prefix + name])} {text}" for name, text in words.items() if row[prefix + name]]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return joined(parts)
 
 
 def _by_component(results: ScenarioResults, best: pd.Series) -> Chart:

@@ -2,14 +2,20 @@
 
 import pandas as pd
 
-from sunsize.results.charts import Chart, Series, series_by
+from sunsize.results.charts import Chart, EnergyFlows, Series, series_by
 from sunsize.results.design_tables import DESIGNS
 from sunsize.results.margin_columns import margin_sentence
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
+from sunsize.results.words import amount
 from sunsize.studies.offgrid.tables import CANDIDATES, DISPATCH, SUMMARY, TRIALS
 
-_COST = "Capital cost per home"
-_LIFE_CYCLE = "Life-cycle cost per home"
+_COST = "Capital cost per home (money)"
+_LIFE_CYCLE = "NPC per home (money)"
+_STRATEGIES = {
+    "isolated": "a system for each home",
+    "centralized": "one shared system",
+    "interconnected": "linked systems that trade",
+}
 
 
 def describe(results: ScenarioResults) -> Section:
@@ -21,22 +27,22 @@ def describe(results: ScenarioResults) -> Section:
         return _by_life_cycle_cost(results, designs, best_strategy)
     best = designs[designs["strategy"] == best_strategy].iloc[0]
     answer = (
-        f"For {homes} home{'s' * (homes > 1)}, the cheapest is {best['strategy']}: {amount(best['pv_kw'])} kW of "
-        f"panels and {amount(best['battery_kwh'])} kWh of battery in all, at {amount(best['capital_cost_per_home'])} a "
-        f"home. {_reliability(results, best)}"
+        f"For {homes} home{'s' * (homes > 1)}, the cheapest is {_STRATEGIES[best_strategy]}: "
+        f"{amount(best['pv_kw'])} kW of PV and {amount(best['battery_kwh'])} kWh of battery in all, at "
+        f"{results.money(best['capital_cost_per_home'])} a home. {_reliability(results, best)}"
     )
     table = formatted(
         designs.assign(worst_hours=(designs["recorded_lpsp"] * 8760).round()),
         {
             "strategy": "Strategy",
-            "pv_kw": "Panels, kW",
-            "battery_kwh": "Battery, kWh",
-            "capital_cost_per_home": "Capital per home",
-            "cost_per_kwh": "Cost per kWh",
-            "outage_hours": "Mean outage, h/year",
-            "worst_hours": "On own weather, h/year",
+            "pv_kw": "PV (kW)",
+            "battery_kwh": "Battery (kWh)",
+            "capital_cost_per_home": "Capital per home (money)",
+            "cost_per_kwh": "LCOE (money/kWh)",
+            "outage_hours": "Mean outage (h/year)",
+            "worst_hours": "On own weather (h/year)",
             "pv_utilization": "PV used",
-            "traded_kwh": "Traded, kWh/year",
+            "traded_kwh": "Traded (kWh/year)",
         },
         shares=["pv_utilization"],
     )
@@ -46,7 +52,8 @@ def describe(results: ScenarioResults) -> Section:
         _spread(results),
         *_state_of_charge(results),
     ]
-    return Section(answer, table, charts, Headline(SUMMARY.name, "capital_cost_per_home", _COST, split_by="strategy"))
+    headline = Headline(SUMMARY.name, "capital_cost_per_home", _COST, split_by="strategy")
+    return Section(answer, table, charts, headline, _energy(results, best_strategy))
 
 
 def _by_life_cycle_cost(results: ScenarioResults, designs: pd.DataFrame, best_strategy: str) -> Section:
@@ -62,21 +69,21 @@ def _by_life_cycle_cost(results: ScenarioResults, designs: pd.DataFrame, best_st
     generator = f"{amount(best['generator_kw'])} kW of generator" if best["generator_kw"] else "no generator"
     answer = (
         f"For {homes} home{'s' * (homes > 1)}, the cheapest {'to buy' if by_capital else f'over {years} years'} is "
-        f"{best['strategy']}: {amount(best['pv_kw'])} kW of panels, {amount(best['battery_kwh'])} kWh of battery and "
-        f"{generator} in all, at a net present cost of {amount(best['per_home'])} a home. "
+        f"{_STRATEGIES[best_strategy]}: {amount(best['pv_kw'])} kW of PV, {amount(best['battery_kwh'])} kWh of battery "
+        f"and {generator} in all, at a net present cost of {results.money(best['per_home'])} a home. "
     )
     if best["generator_kw"] and designs["without"].notna().any():
-        answer += f"Without a generator the least is {amount(designs['without'].min())}. "
+        answer += f"Without a generator the least is {results.money(designs['without'].min())}. "
     headings = {
         "strategy": "Strategy",
-        "pv_kw": "Panels, kW",
-        "battery_kwh": "Battery, kWh",
-        "generator_kw": "Generator, kW",
-        "capital_cost_per_home": "Capital per home",
-        "per_home": "Life-cycle per home",
-        "generator_hours": "Runs, h/year",
-        "fuel_kwh": "Fuel, kWh/year",
-        "co2_kg": "CO2, kg/year",
+        "pv_kw": "PV (kW)",
+        "battery_kwh": "Battery (kWh)",
+        "generator_kw": "Generator (kW)",
+        "capital_cost_per_home": "Capital per home (money)",
+        "per_home": _LIFE_CYCLE,
+        "generator_hours": "Runs (h/year)",
+        "fuel_kwh": "Fuel (kWh/year)",
+        "co2_kg": "CO2 (kg/year)",
     }
     bars = [
         Series(name, designs["strategy"], designs[column], "bars")
@@ -95,8 +102,18 @@ def _by_life_cycle_cost(results: ScenarioResults, designs: pd.DataFrame, best_st
         for name, heading in headings.items()
         if results.parameters["generator"] or designs[name].notna().any()
     }
-    headline = Headline(SUMMARY.name, "life_cycle_cost", "Life-cycle cost of all homes", split_by="strategy")
-    return Section(answer + _reliability(results, best), formatted(designs, headings), charts, headline)
+    headline = Headline(SUMMARY.name, "life_cycle_cost", "NPC of all homes (money)", split_by="strategy")
+    answer += _reliability(results, best)
+    return Section(answer, formatted(designs, headings), charts, headline, _energy(results, best_strategy))
+
+
+def _energy(results: ScenarioResults, strategy: str) -> EnergyFlows:
+    hours = results.table(DISPATCH.name)
+    kwh = energy_kwh(hours[hours["strategy"] == strategy])
+    served = kwh["load"] - kwh["unserved"] - kwh["heating_saved"]
+    note = f"All homes, in the worst recorded year. The batteries deliver {amount(kwh['discharge'])} kWh."
+    sources = {"PV": kwh["pv"], "Generator": kwh["generator"]}
+    return EnergyFlows(sources, {"Load served": served, "Curtailed": kwh["spilled"]}, note, rest="Losses")
 
 
 def _reliability(results: ScenarioResults, design: pd.Series) -> str:
@@ -108,8 +125,9 @@ def _reliability(results: ScenarioResults, design: pd.Series) -> str:
         objective = parameters["objective"] or ("life_cycle" if parameters["generator"] else "capital")
         cost = design[f"{objective}_cost"] - design[f"no_margin_{objective}_cost"]
         confidence = parameters["confidence"] if parameters["weather_margin"] in (None, "auto") else None
-        money = (cost / parameters["homes"], design["more_years_saving"] / parameters["homes"])
-        return f"{margin_sentence(design['weather_margin'], confidence, *money, ' a home')} On {own_weather}"
+        each = (cost / parameters["homes"], design["more_years_saving"] / parameters["homes"])
+        margin = margin_sentence(design["weather_margin"], confidence, *each, results.money, " a home")
+        return f"{margin} On {own_weather}"
     met = round(design["trials_met_share"] * trials)
     how_often = "every trial" if met == trials else f"at least {met:,} of the {trials:,} trials"
     return f"Each home meets the outage target in {how_often}, and on {own_weather}"
@@ -134,7 +152,7 @@ def _cost_by_size(results: ScenarioResults, column: str, label: str) -> Chart:
     tried = tried[cost <= 2 * cost.groupby(tried["strategy"]).transform("min")]
     return Chart(
         "Cost against PV size",
-        "Panels per home (kW)",
+        "PV per home (kW)",
         label,
         series_by(tried.assign(kw=tried["pv_kw"] / homes), "strategy", "kw", column, "marked_line"),
         note="Each size with the cheapest design found for it. Sizes at over twice the least cost are left out.",
@@ -164,7 +182,7 @@ def _state_of_charge(results: ScenarioResults) -> list[Chart]:
         Chart(
             "State of charge through the year",
             "Month",
-            "Lowest charge of the day (%)",
+            "Lowest SOC of the day (%)",
             series_by(days, "strategy", "date", "soc", "line"),
             note="All batteries together, on the site's own weather. Of several years, each design's worst.",
             date_format="%b",

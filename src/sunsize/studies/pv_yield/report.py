@@ -5,7 +5,8 @@ import calendar
 import pandas as pd
 
 from sunsize.results.charts import Chart, Series, series_by
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.results.section import Headline, ScenarioResults, Section, formatted
+from sunsize.results.words import amount
 from sunsize.studies.pv_yield.tables import LOSSES, MONTHLY, SHADE, SUMMARY, TECHNOLOGIES, YEARS
 
 _YIELD = "Yield (kWh/kW a year)"
