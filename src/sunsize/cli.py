@@ -14,7 +14,7 @@ from sunsize.inspect_command import inspect
 from sunsize.launch import DEFAULT_CONFIG, launch
 from sunsize.results.sql import FORMULA_START
 
-_TEMPLATES = ("household", "business", "minigrid")
+_TEMPLATES = ("household", "business", "minigrid", "portfolio")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})

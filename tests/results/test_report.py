@@ -74,6 +74,8 @@ def test_an_answer_leads_with_its_key_figures_and_has_its_cash_flow(page):
     years = rows_of(page.locator("#scenario-1 table.totalled"))
     assert [row["Net"] for row in years] == ["-2,190", *["438"] * 10, "2,190"]
     assert years[6]["Cumulative"] == "438"
+    energy = page.locator("#scenario-1 .node-label").all_text_contents()
+    assert set(energy) - {""} == {"PV: 2,190 kWh", "Grid: 6,570 kWh", "Load: 8,760 kWh"}
     assert browser.layout_problems(page) == []
 
 

@@ -56,6 +56,10 @@ def test_the_manuals_python_gives_the_workflows_number(starter):
     assert float(printed.split()[1]) == pytest.approx(query(starter, "FROM pv_yield")["yield_kwh_per_kw"].item())
 
 
+def test_the_starter_raises_no_serious_warning(starter):
+    assert query(starter, "FROM warnings WHERE severity = 'serious'").empty
+
+
 def test_a_second_run_does_nothing(starter):
     assert "Nothing to be done" in cli(starter, "run")
 
@@ -77,14 +81,14 @@ def test_sql_prints_rows_and_explains_a_wrong_query(starter):
 def test_the_report_gives_the_answer_and_draws_every_chart_offline(starter, width):
     cheapest = query(starter, "SELECT min(life_cycle_cost) / 5 FROM offgrid WHERE battery_unit_cost = 2000").iloc[0, 0]
     with browser.opened(starter / "results/report.html", width) as page:
-        village = page.locator("#scenario-1")
-        assert f"{cheapest:,.0f} a home" in village.locator(".answer").inner_text()
-        assert village.locator("figcaption").all_inner_texts() == [
-            "Cost by strategy",
-            "Cost against PV size",
-            "State of charge through the year",
-            "Against battery.unit_cost",
-        ]
+        assert "Household" in page.locator("#scenario-1 h2").inner_text()
+        village = page.locator(".scenario", has=page.locator("h2", has_text="village"))
+        assert f"{cheapest:,.0f} USD a home" in village.locator(".case:visible .answer").inner_text()
+        titles = page.locator("figcaption:visible").all_inner_texts()
+        priced = query(starter, "SELECT count(DISTINCT scenario) FROM designs").iloc[0, 0]
+        assert titles.count("Cash flow") == titles.count("Where the energy goes") == priced
+        sentences = " ".join(page.locator(".answer").all_text_contents())
+        assert "_" not in sentences
         for chart in page.locator(".chart:visible").all():
             assert chart.locator(".trace path, .hm image, .sankey-link").count() > 0
         assert browser.layout_problems(page) == []

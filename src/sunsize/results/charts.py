@@ -140,9 +140,14 @@ class EnergyFlows:
 
     sources: Mapping[str, float]
     uses: Mapping[str, float]
-    note: str = ""
+    period: str  # a sentence
+    discharge_kwh: float = 0.0
     rest: str = "Battery losses"
     title: str = "Where the energy goes"
+
+    @property
+    def note(self) -> str:
+        return self.period + f" Batteries deliver {amount(self.discharge_kwh)} kWh." * bool(self.discharge_kwh > 1e-6)
 
     def flows(self) -> list[tuple[str, float, bool]]:
         """The name and kWh of each that is large enough to draw, and whether it is a source."""

@@ -36,10 +36,10 @@ def describe(results: ScenarioResults) -> Section:
 def _energy(results: ScenarioResults, summary: pd.Series) -> EnergyFlows:
     hours = results.table(DISPATCH.name)
     kwh = hours.filter(regex="_kw$").mean().fillna(0).rename(lambda name: name.removesuffix("_kw")) * 8760
-    note = f"A mean year for {_homes(summary['detailed_homes'])}. The battery delivers {amount(kwh['discharge'])} kWh."
+    note = f"A mean year for {_homes(summary['detailed_homes'])}."
     sources = {"PV": kwh["pv"], "Wind": kwh["wind"], "Generator": kwh["generator"]}
     uses = {"Load": kwh["load"] - kwh["heating_saved"], "Curtailed": kwh["spilled"]}
-    return EnergyFlows(sources, uses, note, rest="Losses")
+    return EnergyFlows(sources, uses, note, kwh["discharge"], rest="Losses")
 
 
 def _homes(count: float) -> str:

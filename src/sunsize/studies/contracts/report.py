@@ -2,15 +2,17 @@
 
 import pandas as pd
 
-from sunsize.results.charts import Chart, Series
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted, per_cent
+from sunsize.results.charts import Chart, EnergyFlows, Series
+from sunsize.results.money import Money
+from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
+from sunsize.results.words import per_cent
 from sunsize.studies.contracts.settings import FLEET, GRID, OWNER, WEAR
 from sunsize.studies.contracts.tables import DISPATCH, LEDGER, OWNER_SUMMARY, SUMMARY
 
 _MOST_BUYERS_APART = 8
 _BUYERS = "all buyers"
 _SOURCES = {"pv_used_kw": "PV", "import_kw": "From grid", "discharge_kw": "From battery", "fleet_discharge_kw": "V2X"}
-_USERS = {"load_kw": "Owner", "sold_kw": "Buyers", "fleet_charge_kw": "Cars", "charge_kw": "To battery"}
+_USERS = {"load_kw": "Owner", "sold_kw": "Buyers", "fleet_charge_kw": "EVs", "charge_kw": "To battery"}
 _FLOWS = _SOURCES | _USERS | {"export_kw": "To grid"}
 
 
@@ -25,35 +27,46 @@ def describe(results: ScenarioResults) -> Section:
         parties,
         {
             "party": "Party",
-            "cost_before": "Cost on the grid alone",
-            "cost_after": "Cost with the plan",
-            "savings": "Savings",
+            "cost_before": "Cost on the grid alone (money)",
+            "cost_after": "Cost with the plan (money)",
+            "savings": "Savings (money)",
             "savings_share": "Share saved",
-            "load_kwh": "Use, kWh",
-            "contract_kwh": "Traded, kWh",
-            "mean_price": "Paid per kWh",
+            "load_kwh": "Use (kWh)",
+            "contract_kwh": "Traded (kWh)",
+            "mean_price": "Price paid (money/kWh)",
         },
         shares=["savings_share"],
     )
     charts = [_savings(parties, period), _payments(results, period), *_days(results)]
-    headline = Headline(SUMMARY.name, "savings", f"Money saved {period}", split_by="party")
-    return Section(" ".join(_sentences(results, parties, owner, period)), table, charts, headline)
+    headline = Headline(SUMMARY.name, "savings", f"Savings {period} (money)", split_by="party")
+    return Section(" ".join(_sentences(results, parties, owner, period)), table, charts, headline, _energy(results))
+
+
+def _energy(results: ScenarioResults) -> EnergyFlows:
+    kwh = energy_kwh(results.table(DISPATCH.name))
+    sources = {"PV": kwh["pv"], "Grid": kwh["import"], "V2X": kwh["fleet_discharge"]}
+    uses = {"Owner": kwh["load"], "Buyers": kwh["sold"], "EVs": kwh["fleet_charge"], "Exported": kwh["export"]}
+    return EnergyFlows(sources, uses | {"Curtailed": kwh["curtailed"]}, "At the owner's site.", kwh["discharge"])
 
 
 def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series, period: str) -> list[str]:
-    savings = parties.set_index("party")["savings"]
+    savings, money = parties.set_index("party")["savings"], results.money
     buyers = savings.drop([OWNER, FLEET], errors="ignore")
-    gains = [f"The owner {_saves(savings[OWNER], 's')} {period} against the grid alone"]
+    gains = [f"The owner {_saves(money, savings[OWNER], 's')} {period} against the grid alone"]
     if len(buyers):
-        gains.append(f"the buyer {_saves(buyers.sum(), 's')}" if len(buyers) == 1 else f"buyers {_saves(buyers.sum())}")
+        gains.append(
+            f"the buyer {_saves(money, buyers.sum(), 's')}"
+            if len(buyers) == 1
+            else f"buyers {_saves(money, buyers.sum())}"
+        )
     if FLEET in savings:
-        gains.append(f"drivers {_saves(savings[FLEET])}")
+        gains.append(f"drivers {_saves(money, savings[FLEET])}")
     sentences = [f"{'; '.join(gains)}."]
     if pd.notna(owner["npv"]) and owner["capital_cost"]:
         years = results.parameters["finance"]["years"]
-        payback = f"pays back in {amount(owner['payback_years'])} years"
+        payback = f"pays back in {owner['payback_years']:.1f} years"
         sentences.append(
-            f"The investment of {amount(owner['capital_cost'])} has an NPV of {amount(owner['npv'])} over {years} "
+            f"The investment of {money(owner['capital_cost'])} has an NPV of {money(owner['npv'])} over {years} "
             f"years, and {payback if pd.notna(owner['payback_years']) else 'does not pay back'}."
         )
     low, high = owner["lowest_price_share"], owner["highest_price_share"]
@@ -68,19 +81,19 @@ def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series
         )
     if pd.notna(owner["smart_charging_gain"]):
         how = "Smart charging and V2X earn" if results.parameters["fleet"]["v2x"] else "Smart charging earns"
-        sentences.append(f"{how} the owner {amount(owner['smart_charging_gain'])} more than charging at once.")
+        sentences.append(f"{how} the owner {money(owner['smart_charging_gain'])} more than charging at once.")
     return sentences
 
 
-def _saves(savings: float, ending: str = "") -> str:
-    return f"{'lose' if savings < -1e-6 else 'save'}{ending} {amount(abs(savings))}"
+def _saves(money: Money, savings: float, ending: str = "") -> str:
+    return f"{'lose' if savings < -1e-6 else 'save'}{ending} {money(abs(savings))}"
 
 
 def _savings(parties: pd.DataFrame, period: str) -> Chart:
     return Chart(
         "Savings by party",
         "Party",
-        f"Money saved {period}",
+        f"Savings {period} (money)",
         [Series("Savings", parties["party"], parties["savings"], "bars")],
         note="Against buying everything from the grid. The owner's are before capital costs.",
     )
@@ -97,7 +110,7 @@ def _payments(results: ScenarioResults, period: str) -> Chart:
     return Chart(
         "Who pays whom",
         "Payer",
-        f"Money paid {period}",
+        f"Paid {period} (money)",
         [Series(f"To {payee}" if payee != WEAR else "Wear", paid.index, paid[payee], "bars") for payee in paid],
         stacked=True,
     )

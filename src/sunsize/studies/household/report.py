@@ -4,35 +4,38 @@ import calendar
 
 import pandas as pd
 
-from sunsize.results.charts import Chart, Series, series_by
-from sunsize.results.section import Headline, ScenarioResults, Section, amount, formatted
+from sunsize.results.charts import Chart, EnergyFlows, Series, series_by
+from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
 from sunsize.results.spread_view import spread_charts, spread_sentence
+from sunsize.results.words import amount, joined, named
 from sunsize.studies.household import tables
 
-_NPV = "Net present value"
+_NPV = "NPV (money)"
 _MOST_PLANS_DRAWN = 6
-_MODE_NAMES = {
-    "self_consumption": "Self-use",
-    "shift_peak": "Shift 1",
-    "shift_peak_shoulder": "Shift 2",
-    "arbitrage_peak": "Arbitrage 1",
-    "arbitrage_peak_shoulder": "Arbitrage 2",
-    "smart": "Smart",
+_MOST_PLANS_LISTED = 25
+# Each mode's name, and what the battery does in it.
+_MODES = {
+    "self_consumption": ("Self-use", "stores spare PV for use at any hour"),
+    "shift_peak": ("Shift 1", "stores spare PV for the peak hours"),
+    "shift_peak_shoulder": ("Shift 2", "stores spare PV for the peak and shoulder hours"),
+    "arbitrage_peak": ("Arbitrage 1", "charges from PV and off-peak power, for the peak hours"),
+    "arbitrage_peak_shoulder": ("Arbitrage 2", "charges from PV and off-peak power, for the peak and shoulder hours"),
+    "smart": ("Smart", "plans its charging from prices and a forecast of the sun"),
 }
+_MODE_NAMES = {mode: name for mode, (name, _) in _MODES.items()}
 _HEADINGS = {
     "tariff": "Plan",
-    "npv": "NPV",
-    "pv_kw": "Panels, kW",
+    "npv": _NPV,
+    "pv_kw": "PV (kW)",
     "tilt_deg": "Tilt (°)",
     "azimuth_deg": "Azimuth (°)",
-    "battery_kwh": "Battery, kWh",
+    "battery_kwh": "Battery (kWh)",
     "mode": "Mode",
-    "capital_cost": "Capital",
-    "bill_after": "Bill in year 1",
-    "mirr": "MIRR",
-    "payback_years": "Payback, years",
-    "self_consumption": "PV used at home",
-    "self_sufficiency": "Load not bought",
+    "capital_cost": "Investment (money)",
+    "bill_after": "Bill, year 1 (money)",
+    "payback_years": "Payback (years)",
+    "self_consumption": "Self-consumption",
+    "self_sufficiency": "Self-sufficiency",
 }
 
 
@@ -44,69 +47,101 @@ def describe(results: ScenarioResults) -> Section:
         rows = results.table(table)
         return rows[rows["tariff"] == best["tariff"]]
 
-    batteries = _on_batteries(best, results.table(tables.BREAK_EVEN.name))
-    answer = " ".join(filter(None, [_advice(best), spread_sentence(results), batteries]))
-    names = plans["tariff"].mask(plans["incomplete"], plans["tariff"] + " (incomplete)")
-    table = formatted(plans.assign(tariff=names), _HEADINGS, shares=["mirr", "self_consumption", "self_sufficiency"])
-    flows = results.table(tables.CASH_FLOWS.name)
+    batteries = _on_batteries(results, best)
+    answer = " ".join(filter(None, [_advice(results, best, len(plans)), spread_sentence(results), batteries]))
+    flows, steps = results.table(tables.CASH_FLOWS.name), results.table(tables.DISPATCH.name)
     charts = [
         *spread_charts(results),
-        _npv_by_size(results.table(tables.SIZES.name)),
+        *_npv_by_size(results.table(tables.SIZES.name)),
         *_npv_by_mode(on_best_plan(tables.MODES.name)),
-        _cash_flow(flows[flows["tariff"].isin(plans["tariff"].head(_MOST_PLANS_DRAWN))]),
+        *_cash_flow_by_plan(flows[flows["tariff"].isin(plans["tariff"].head(_MOST_PLANS_DRAWN))]),
         _monthly_bills(on_best_plan(tables.MONTHLY.name)),
-        *_weeks(results),
+        *_weeks(results, steps),
     ]
-    return Section(answer, table, charts, Headline(tables.SUMMARY.name, "npv", _NPV, split_by="tariff"))
+    headline = Headline(tables.SUMMARY.name, "npv", _NPV, split_by="tariff")
+    return Section(answer, _plan_table(plans), charts, headline, _energy(results, best, steps))
 
 
-def _advice(best: pd.Series) -> str:
-    parts = []
+def _advice(results: ScenarioResults, best: pd.Series, plan_count: int) -> str:
+    money, parts, plan = results.money, [], f"the {named(best['tariff'])} plan"
     if best["pv_kw"]:
         facing = "" if pd.isna(best["tilt_deg"]) else f" (tilt {best['tilt_deg']:g}°, azimuth {best['azimuth_deg']:g}°)"
-        parts.append(f"{amount(best['pv_kw'])} kW of panels{facing}")
+        parts.append(f"{amount(best['pv_kw'])} kW of PV{facing}")
     if best["battery_kwh"]:
-        parts.append(f"{amount(best['battery_kwh'])} kWh of the {best['battery']} battery in {best['mode']} mode")
+        parts.append(f"{amount(best['battery_kwh'])} kWh of {_battery(results, best['battery'])}")
     if not parts:
-        return f"Install nothing, and take the {best['tariff']} plan at {amount(best['bill_after'])} a year."
+        return f"Install nothing, and take {plan} at {money(best['bill_after'])} a year."
     years = best["payback_years"]
     pays = "never pays back" if pd.isna(years) else f"pays back in {years:.1f} years"
     return (
-        f"The best{' allowed' * bool(best['npv'] < 0)} design is {' and '.join(parts)}, on the {best['tariff']} "
-        f"plan. It costs {amount(best['capital_cost'])}, takes the yearly bill from {amount(best['bill_before'])} to "
-        f"{amount(best['bill_after'])}, {pays} and has a net present value of {amount(best['npv'])}."
+        f"The best{' allowed' * bool(best['npv'] < 0)} design is {joined(parts)}{f' on {plan}' * (plan_count > 1)}, "
+        f"with an NPV of {money(best['npv'])}. It costs {money(best['capital_cost'])}, takes the yearly bill from "
+        f"{money(best['bill_before'])} to {money(best['bill_after'])}, and {pays}."
     )
 
 
-def _on_batteries(best: pd.Series, prices: pd.DataFrame) -> str:
+def _battery(results: ScenarioResults, name: str) -> str:
+    return f"the {named(name)} battery" if len(results.parameters["batteries"]) > 1 else "battery"
+
+
+def _on_batteries(results: ScenarioResults, best: pd.Series) -> str:
+    money, prices = results.money, results.table(tables.BREAK_EVEN.name)
     if best["battery_kwh"]:
-        if pd.isna(best["perfect_dispatch_savings"]):
-            return ""
-        more = best["perfect_dispatch_savings"] - best["savings"]
-        return f"Run with perfect foresight, the battery would save {amount(round(more, 2))} more in the first year."
+        sentence = f"The battery {_MODES[best['mode']][1]}."
+        if pd.isna(more := best["perfect_dispatch_savings"] - best["savings"]):
+            return sentence
+        return f"{sentence} With perfect foresight it would save {money(round(more, 2))} more in the first year."
     if prices.empty:
         return ""
+    several_plans = prices["tariff"].nunique() > 1
     prices = prices.assign(needed=prices["overall_break_even_unit_price"]).dropna(subset="needed")
     if prices.empty:
         return "No battery would pay, even if it were free."
     nearest = prices.loc[(prices["needed"] / prices["unit_price"].clip(lower=1e-9)).idxmax()]
     return (
-        f"No battery adds to that. The {nearest['battery']} battery would at {amount(nearest['needed'])} a unit on "
-        f"{nearest['tariff']}, against {amount(nearest['unit_price'])} now."
+        f"No battery adds to that. The {_battery(results, nearest['battery']).removeprefix('the ')} would pay below "
+        f"{money(nearest['needed'])} a unit{f' on the {named(nearest.tariff)} plan' * several_plans}, against its "
+        f"price of {money(nearest['unit_price'])}."
     )
 
 
-def _npv_by_size(sizes: pd.DataFrame) -> Chart:
+def _plan_table(plans: pd.DataFrame) -> pd.DataFrame:
+    names = plans["tariff"].mask(plans["incomplete"], plans["tariff"] + " (incomplete)")
+    listed = plans.assign(tariff=names, mode=plans["mode"].map(_MODE_NAMES)).head(_MOST_PLANS_LISTED)
+    headings = {column: heading for column, heading in _HEADINGS.items() if listed[column].notna().any()}
+    if len(plans) > len(listed):
+        headings["tariff"] = f"The best {len(listed)} of {len(plans):,} plans"
+    return formatted(listed, headings, shares=["self_consumption", "self_sufficiency"])
+
+
+def _energy(results: ScenarioResults, best: pd.Series, steps: pd.DataFrame) -> EnergyFlows | None:
+    if steps.empty:  # the summary alone balances only if no panels were there before
+        if results.parameters["existing"]["pv"] or best["export_kwh"] > best["pv_kwh"]:
+            return None
+        sources = {"PV": best["pv_kwh"], "Grid": best["import_kwh"]}
+        return EnergyFlows(sources, {"Exported": best["export_kwh"]}, "The first year.", rest="Load and losses")
+    load, battery = steps["load_kw"], steps["battery_kw"]
+    split = {"load_kw": load.clip(lower=0), "own_kw": -load.clip(upper=0), "discharge_kw": -battery.clip(upper=0)}
+    kwh = energy_kwh(steps.assign(**split))
+    sources = {"New PV" if kwh["own"] else "PV": kwh["pv"], "Spare existing PV": kwh["own"], "Grid": kwh["import"]}
+    note = "The first year." + " What existing PV serves at once is left out of both sides." * bool(kwh["own"])
+    uses = {"Load": kwh["load"], "Exported": kwh["export"], "Curtailed": kwh["curtailed"]}
+    return EnergyFlows(sources, uses, note, kwh["discharge"])
+
+
+def _npv_by_size(sizes: pd.DataFrame) -> list[Chart]:
+    if len(sizes) < 2:
+        return []
     stored = sizes.dropna(subset="battery")
     note = "On the best plan."
     if len(stored):
-        note = f"On the best plan, with the {stored['battery'].iloc[0]} battery in {stored['mode'].iloc[0]} mode."
+        note = f"On the best plan, with a battery that {_MODES[stored['mode'].iloc[0]][1]}."
     if sizes["pv_kw"].nunique() == 1:
-        line = Series(_NPV, sizes["battery_kwh"], sizes["npv"], "marked_line")
-        return Chart("NPV by battery size", "Battery (kWh)", _NPV, [line], note)
-    named = sizes.assign(name=[f"{amount(kwh)} kWh" if kwh else "No battery" for kwh in sizes["battery_kwh"]])
-    series = series_by(named, "name", "pv_kw", "npv", "marked_line" if (stored["mode"] == "smart").any() else "line")
-    return Chart("NPV by PV and battery size", "Panels (kW)", _NPV, series, note)
+        line = Series("NPV", sizes["battery_kwh"], sizes["npv"], "marked_line")
+        return [Chart("NPV by battery size", "Battery (kWh)", _NPV, [line], note)]
+    sizes = sizes.assign(name=[f"{amount(kwh)} kWh" if kwh else "No battery" for kwh in sizes["battery_kwh"]])
+    series = series_by(sizes, "name", "pv_kw", "npv", "marked_line" if (stored["mode"] == "smart").any() else "line")
+    return [Chart(f"NPV by PV{' and battery' * bool(len(stored))} size", "PV (kW)", _NPV, series, note)]
 
 
 def _npv_by_mode(choices: pd.DataFrame) -> list[Chart]:
@@ -123,9 +158,10 @@ def _npv_by_mode(choices: pd.DataFrame) -> list[Chart]:
     return [Chart("NPV by operating mode", "Mode", _NPV, series, note)]
 
 
-def _cash_flow(flows: pd.DataFrame) -> Chart:
+def _cash_flow_by_plan(flows: pd.DataFrame) -> list[Chart]:
     series = series_by(flows, "tariff", "year", "cumulative_cash_flow", "marked_line")
-    return Chart("Cumulative cash flow", "Year", "Running total", series, "Each plan's best design, not discounted.")
+    note = "Each plan's best design, not discounted."
+    return [Chart("Cumulative cash flow by plan", "Year", "Running total (money)", series, note)] * (len(series) > 1)
 
 
 def _monthly_bills(months: pd.DataFrame) -> Chart:
@@ -134,11 +170,12 @@ def _monthly_bills(months: pd.DataFrame) -> Chart:
         Series("Before", names, months["bill_before"], "bars"),
         Series("After", names, months["bill_after"], "bars"),
     ]
-    return Chart("Monthly bills", "Month", "Cost a month", series, "The first year. Before is on the cheapest plan.")
+    return Chart(
+        "Monthly bills", "Month", "Cost a month (money)", series, "The first year. Before is on the cheapest plan."
+    )
 
 
-def _weeks(results: ScenarioResults) -> list[Chart]:
-    steps = results.table(tables.DISPATCH.name)
+def _weeks(results: ScenarioResults, steps: pd.DataFrame) -> list[Chart]:
     if steps.empty:
         return []
     (latitude,) = results.database.execute(
@@ -155,7 +192,9 @@ def _weeks(results: ScenarioResults) -> list[Chart]:
             Series("PV", week.index, week["pv_kw"], "line"),
             Series("Battery (+ charging)", week.index, week["battery_kw"], "line"),
             Series("Grid (+ buying)", week.index, week["import_kw"] - week["export_kw"], "line"),
-            Series("Load", week.index, week["load_kw"], "line"),
+            Series(
+                "Load less existing PV" if steps["load_kw"].min() < 0 else "Load", week.index, week["load_kw"], "line"
+            ),
         ]
         drawn = [line for line in series if any(line.y)]
         note = f"From Monday {start.day} {start:%B}, in standard time."

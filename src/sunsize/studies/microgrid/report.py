@@ -65,10 +65,15 @@ def describe(results: ScenarioResults) -> Section:
 
 def _energy(results: ScenarioResults) -> EnergyFlows:
     kwh = energy_kwh(results.table(tables.REPLAY.name))
-    sources = {"PV": kwh["pv"] + kwh["curtailed"], "Generators": kwh["generator"], "Grid": kwh["import"]}
+    renewables = joined(name for name in ("PV", "Wind") if kwh[name.lower()]) or "PV"  # they are curtailed as one
+    sources = {
+        renewables: kwh["pv"] + kwh["wind"] + kwh["curtailed"],
+        "Generators": kwh["generator"],
+        "Grid": kwh["import"],
+    }
     load = kwh["load"] - kwh["demand_response"] - kwh["absorption"]
-    note = f"Electricity in the replayed year. The battery delivers {amount(kwh['discharge'])} kWh."
-    return EnergyFlows(sources, {"Load": load, "Exported": kwh["export"], "Curtailed": kwh["curtailed"]}, note)
+    uses = {"Load": load, "Exported": kwh["export"], "Curtailed": kwh["curtailed"]}
+    return EnergyFlows(sources, uses, "Electricity in the replayed year.", kwh["discharge"])
 
 
 def _what_to_build(results: ScenarioResults, design: pd.Series) -> str:

@@ -58,11 +58,8 @@ def _energy(results: ScenarioResults) -> EnergyFlows:
     kwh = energy_kwh(results.table(DISPATCH.name))
     sources = {"PV": kwh["pv"], "Wind": kwh["wind"], "Generator": kwh["generator"], "Grid": kwh["import"]}
     uses = {"Load served": kwh["load"] - kwh["unserved"], "Sold": kwh["export"], "Curtailed": kwh["curtailed"]}
-    note = (
-        f"The project's worst year, on the worst recorded weather. The battery delivers {amount(kwh['discharge'])} "
-        f"kWh, and {amount(kwh['unserved'])} kWh go unserved."
-    )
-    return EnergyFlows(sources, uses | {"Dumped": kwh["dumped"]}, note)
+    note = f"The project's worst year, on the worst recorded weather: {amount(kwh['unserved'])} kWh go unserved."
+    return EnergyFlows(sources, uses | {"Dumped": kwh["dumped"]}, note, kwh["discharge"])
 
 
 def _answer(results: ScenarioResults, best: pd.Series, kinds: pd.DataFrame) -> str:

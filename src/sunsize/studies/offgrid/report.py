@@ -111,9 +111,11 @@ def _energy(results: ScenarioResults, strategy: str) -> EnergyFlows:
     hours = results.table(DISPATCH.name)
     kwh = energy_kwh(hours[hours["strategy"] == strategy])
     served = kwh["load"] - kwh["unserved"] - kwh["heating_saved"]
-    note = f"All homes, in the worst recorded year. The batteries deliver {amount(kwh['discharge'])} kWh."
+    note = "All homes, in the worst recorded year."
     sources = {"PV": kwh["pv"], "Generator": kwh["generator"]}
-    return EnergyFlows(sources, {"Load served": served, "Curtailed": kwh["spilled"]}, note, rest="Losses")
+    return EnergyFlows(
+        sources, {"Load served": served, "Curtailed": kwh["spilled"]}, note, kwh["discharge"], rest="Losses"
+    )
 
 
 def _reliability(results: ScenarioResults, design: pd.Series) -> str:
