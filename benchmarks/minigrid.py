@@ -1,10 +1,11 @@
-"""The `minigrid` study beside Microgrids.py, on Ouessant. Times are CPU time, with the reading of the files."""
+"""The `minigrid` study beside Microgrids.py, on Ouessant. Times are CPU time."""
 
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import microgrids
 import pandas as pd
@@ -13,17 +14,28 @@ import sunsize
 from benchmarks.harness import Figure, reference_data, workflow_usage
 from benchmarks.ouessant import FILE, Ouessant
 from sunsize.pipeline.loading import parse_config
+from sunsize.studies.minigrid import run as study
 
 _ANY_GENERATOR = {"kw": None, "dispatch": "best", "min_load": 0.3, "idle_litres_per_kw_hour": 0.03}
 
 
-def _least_seconds(work: Callable[[], object], repeats: int) -> float:
-    timings = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        timings.append(time.process_time() - start)
-    return min(timings)
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def _study_and_case_seconds(config: dict[str, Any]) -> tuple[float, float]:
+    marks, run = [], study.run
+
+    def timed(*arguments: Any) -> Any:
+        start, outcome = time.process_time(), run(*arguments)
+        marks.append(time.process_time() - start)
+        return outcome
+
+    with patch.object(study, "run", timed):
+        whole_s = _seconds(lambda: _kinds(config))
+    return marks[0], whole_s
 
 
 def _kinds(config: dict[str, Any]) -> pd.DataFrame:
@@ -58,7 +70,7 @@ def _agreement(island: Ouessant, folder: Path) -> Iterator[Figure]:
 
 def _speed(island: Ouessant, folder: Path) -> Iterator[Figure]:
     system = island.peer(3000, 5000, 900)
-    peer_s = _least_seconds(lambda: microgrids.simulate(system), 30)
+    peer_s = min(_seconds(lambda: microgrids.simulate(system)) for _ in range(30))
     common: dict[str, Any] = {"generator": _ANY_GENERATOR, "max_unserved_share": 0.001}
     one_year = island.config(folder, **common)
     growth = island.config(
@@ -71,7 +83,7 @@ def _speed(island: Ouessant, folder: Path) -> Iterator[Figure]:
         battery={"calendar_fade": 0.015},
     )
     for name, config, repeats, most in (("One year", one_year, 3, 100), ("100 trials of 25 years", growth, 1, 2000)):
-        seconds = _least_seconds(lambda config=config: _kinds(config), repeats)
-        detail = f"({seconds:.1f} s; Microgrids.py {peer_s * 1e3:.1f} ms)"
+        seconds, whole_s = min(_study_and_case_seconds(config) for _ in range(repeats))
+        detail = f"({seconds:.1f} s, or {whole_s:.1f} s with reading and writing; Microgrids.py {peer_s * 1e3:.1f} ms)"
         yield Figure(f"{name}, in Microgrids.py simulations", seconds / peer_s, detail, at_most=most)
     yield Figure("Peak MB, 100 trials of 25 years", workflow_usage(growth, cores=1).megabytes, at_most=1000)

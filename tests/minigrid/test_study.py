@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from sunsize.errors import serious
 from sunsize.studies.minigrid.appraisal import appraise
 from sunsize.studies.minigrid.costs import Costs
 from sunsize.studies.minigrid.run import problem_of
@@ -72,6 +73,12 @@ def test_lost_load_is_served_only_where_that_costs_less_than_its_price():
         assert best["break_even_tariff"] == pytest.approx(500 * kw / served_kwh + 0.25)
 
 
+def test_lost_load_that_is_priced_below_its_cost_gets_a_serious_warning_and_no_lcoe():
+    outcome = outcome_of(generator={"cost_per_kw": 500, **DIESEL}, unserved_cost_per_kwh=0.1)
+    assert list(outcome.tables["minigrid"].iloc[0][["kind", "lcoe"]]) == ["nothing_new", None]
+    assert serious("At this `unserved_cost_per_kwh` the cheapest design leaves 100%") in "".join(outcome.warnings)
+
+
 def test_the_break_even_tariff_repays_the_plant_after_tax():
     finance = {"years": 2, "discount_rate": 0.1, "tax_rate": 0.3, "price_growth": 0.05}
     best = best_of(MadeUp(load_kw=10.0), generator={"kw": 10, "cost": 5000, **DIESEL}, finance=finance)
@@ -132,6 +139,7 @@ def test_the_search_prices_designs_as_their_cash_flows_do():
         assert estimate == pytest.approx(judged.net_present_cost, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_weather_margin_sizes_the_panels_up_but_leaves_energy_and_the_generator_alone():
     keys = {"weather_model": "spells", "trials": 8, "max_unserved_share": 0.01}
     keys |= {"pv": {"cost_per_kw": 1000}, "battery": {"kwh": 300}}

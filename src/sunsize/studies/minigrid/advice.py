@@ -32,6 +32,7 @@ from sunsize.timeline.meter_year import meter_year
 from sunsize.timeline.weather_margin import doubts_about_margin
 
 _ALMOST_WORN = 0.03  # of a life
+_MUCH_UNSERVED = 0.5
 _NAMES = {PV_KW: "pv", WIND_KW: "wind", BATTERY_KWH: "battery", BATTERY_KW: "battery", GENERATOR_KW: "generator"}
 
 
@@ -98,6 +99,16 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
         auto = margin_of(replace(problem, settings=settings.with_margin("auto")), appraisal.plants.by_year[:, 0])
         matters = row["generator_kwh"] == 0 or appraisal.trial_figures[op.UNSERVED].any()  # else a generator covers all
         yield from doubts_about_margin(settings, problem.trials.site.variability, auto.demand.max() * matters)
+        if matters and settings.margin_asked == "auto" and row["wind_kwh"] > 2 * row["pv_kwh"] and not settings.grid:
+            yield (
+                "The design relies on wind, and `weather_margin: auto` was fitted to PV. It may meet its target in "
+                "fewer years than `confidence` says. Give several years of wind, or a larger margin."
+            )
+    if not settings.has_target and row["unserved_share"] > _MUCH_UNSERVED:
+        yield serious(
+            f"At this `unserved_cost_per_kwh` the cheapest design leaves {row['unserved_share']:.0%} of the energy "
+            "unserved. Raise that price, or add `max_unserved_share`."
+        )
     most_share = settings.max_unserved_share
     if most_share is not None and row["recorded_unserved_share"] > most_share + 1e-9:
         yield (
@@ -124,7 +135,8 @@ def limit_to_raise(problem: Problem) -> str:
         for name, share in (("max_unserved_share", settings.max_unserved_share), ("lpsp", settings.most_lpsp))
         if share is not None
     )
-    opening = f"No allowed design meets the {target} in {settings.confidence:.0%} of the trials."
+    opening = f"No allowed design meets the {target} in {settings.confidence:.0%} of the trials"
+    opening += ", with the `weather_margin`." if settings.margin_asked else "."
     enough = [advice for key in limits if (advice := _with_lifted(problem, {key: limits[key]}))]
     if enough:
         return f"{opening} Raise {' or '.join(enough)}."

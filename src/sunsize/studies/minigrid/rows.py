@@ -46,8 +46,7 @@ _FLOWS = {
 def kind_tables(costs: Costs, found: Found, rank: int) -> dict[str, pd.DataFrame]:
     appraisal, kind = found.appraisal, found.space.kind.name
     row = _design_row(costs, appraisal)
-    served_kwh = (appraisal.figures[DEMAND] - appraisal.figures[op.UNSERVED])[0]
-    tables = design_rows(appraisal.flows, row, served_kwh, option=kind, best=rank == 1)
+    tables = design_rows(appraisal.flows, row, _served_kwh(appraisal.figures[:, 0]), option=kind, best=rank == 1)
     lines = []
     for component in (*costs.problem.settings.equipment(), "grid", "lost_load"):
         flows = costs.cash_flows(appraisal.design, appraisal.plants, appraisal.figures, component)
@@ -75,7 +74,7 @@ def _design_row(costs: Costs, appraisal: Appraisal) -> dict[str, Any]:
         if purchase.name in ("battery", "generator") and is_replaced:
             row.setdefault(f"{purchase.name}_life_years", purchase.life_years[0])
 
-    served_kwh, value = figures[DEMAND] - figures[op.UNSERVED], after_tax_value(settings.finance)
+    served_kwh, value = _served_kwh(figures), after_tax_value(settings.finance)
     lost_load = (settings.unserved_cost_per_kwh or 0.0) * figures[op.UNSERVED] @ value  # no cash is paid for it
     sales = float(served_kwh * rates_of(settings.finance).price_growth @ value)
     by_year = years_table(problem, appraisal)
@@ -92,6 +91,11 @@ def _design_row(costs: Costs, appraisal: Appraisal) -> dict[str, Any]:
     }
 
 
+def _served_kwh(figures: np.ndarray) -> np.ndarray:
+    served_kwh = figures[DEMAND] - figures[op.UNSERVED]
+    return served_kwh * (served_kwh > 1e-9 * figures[DEMAND])
+
+
 def years_table(problem: Problem, appraisal: Appraisal) -> pd.DataFrame:
     figures = appraisal.figures[:, 0]
     shares = {
@@ -106,7 +110,7 @@ def _energy(problem: Problem, figures: np.ndarray) -> dict[str, Any]:
     fuel = dict.fromkeys(("generator_kwh", "fuel_kwh", "fuel_litres", "co2_kg"), none)
     if generator:
         fuel = fuel_and_co2(generator, figures[op.GENERATED], figures[op.RUNNING_KW_HOURS])
-    served_kwh = figures[DEMAND] - figures[op.UNSERVED]
+    served_kwh = _served_kwh(figures)
     renewable_kwh = served_kwh - figures[op.GENERATED] + figures[op.DUMPED] - figures[op.BOUGHT]
     return fuel | {
         "demand_kwh": figures[DEMAND],

@@ -175,8 +175,8 @@ class Minigrid(TrialSettings, PricedScenario):
 
     def rough_seconds(self) -> float:
         chosen = sum(not item.is_fixed for item in self.equipment().values())
-        runs = (1 if self.weather_model == "recorded" else 4) * (3 if self.finance.load_growth else 1)
-        return 0.3 + self.trials / 200 + 0.04 * runs * chosen**2 * (4 if self.second_stage_year else 1)
+        runs = (1 if self.weather_model == "recorded" else 6) * (3 if self.finance.load_growth else 1)
+        return 0.5 + self.trials / 100 + 0.06 * runs * chosen**2 * (3 if self.second_stage_year else 1)
 
 
 SETTINGS = Minigrid
