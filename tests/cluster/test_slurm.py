@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from tests.helpers import GREENSBORO_FILE, cli, command, query, write_config
+from tests.portfolio.town import assert_same_as_alone, assert_same_rows, write_homes
 from tests.weather.server import serving
 
 pytestmark = pytest.mark.cluster
@@ -43,6 +44,16 @@ def test_one_core_two_cores_and_slurm_give_the_same_rows(tmp_path):
     for table in query(first, "SHOW TABLES")["name"]:
         for folder in others:
             pd.testing.assert_frame_equal(*(query(f, f"FROM {table}") for f in (first, folder)), check_exact=True)
+
+
+def test_a_portfolio_on_slurm_gives_the_rows_of_a_local_run_and_of_its_homes_alone(tmp_path):
+    local, cluster = write_homes(tmp_path / "local"), tmp_path / "cluster"
+    starter_project(cluster)
+    cli(local, "run")
+    cli(write_homes(cluster), "run", *ON_SLURM)
+    assert sum("read_rows" in job["comment"] for job in slurm_jobs(cluster)) > 1
+    assert_same_rows(local, cluster)
+    assert_same_as_alone(cluster)
 
 
 def test_a_download_stays_on_the_submitting_node(tmp_path):

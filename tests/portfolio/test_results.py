@@ -1,6 +1,7 @@
 """What a portfolio leaves in the database, against arithmetic and against its homes run alone."""
 
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -8,10 +9,11 @@ import pandas as pd
 import pytest
 
 from sunsize.pipeline import batches
+from sunsize.pipeline.in_process import run_jobs
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
 from tests import browser
-from tests.helpers import GREENSBORO, GREENSBORO_FILE, ROOT, YEAR, from_file, query, run_in_folder, run_one
+from tests.helpers import GREENSBORO_FILE, ROOT, YEAR, from_file, query, run_in_folder, run_one
 from tests.portfolio.town import INPUTS, PRICE, meter_kw, town, write_meter
 from tests.weather.server import serving
 
@@ -73,30 +75,39 @@ def test_the_rows_time_series_are_in_parquet_once_and_not_in_the_database(result
     assert {"a.csv", "homes.csv"} <= set(query(results, "FROM input_files")["path"])
 
 
-@pytest.mark.parametrize("meters", [3, 45])
-def test_a_file_with_a_column_for_each_meter_is_a_table_of_cases(meters, tmp_path):
-    columns = {f"Flat {number}": meter_kw(number) for number in range(1, meters + 1)} | {"Empty": float("nan")}
-    pd.DataFrame(columns, YEAR).round(4).to_csv("homes.csv")
-    config = town(load={"unit": "kWh"})
-    assert [case.name for case in parse_config(config).cases] == list(columns)
-    if meters == 3:
-        run_in_folder(tmp_path, config)
-        bills = query(tmp_path, "SELECT sum(total) AS total FROM bill GROUP BY case_name ORDER BY case_name")
-        assert list(bills["total"]) == pytest.approx([8760 * PRICE * number for number in (1, 2, 3)], rel=1e-4)
-        assert query(tmp_path, "FROM cases WHERE status = 'failed'")["case_name"].item() == "Empty"
+def test_a_file_with_a_column_for_each_meter_is_a_table_of_cases():
+    columns = {f"Flat {number}": meter_kw(number) for number in range(1, 12)} | {"Empty": float("nan")}
+    meters = pd.DataFrame(columns, YEAR).round(4).astype(object)
+    meters.loc[YEAR[98], "Flat 2"] = "1..2"
+    Path("homes.csv").write_text("Our meters\n" + meters.to_csv(sep=";").replace(".", ","))
+    config = parse_config(town(load={"unit": "kWh"}))
+    assert [case.name for case in config.cases] == list(columns)
+    first, damaged, *_, last, empty = config.cases
+    tables = batch_of(replace(config, cases=[first, damaged, last, empty]))
+    totals = tables["bill"].groupby("case_id")["total"].sum()
+    assert dict(totals) == pytest.approx({first.case_id: 8760 * PRICE, last.case_id: 11 * 8760 * PRICE}, rel=1e-4)
+    messages = tables["cases"].query("status == 'failed'").set_index("case_name")["message"]
+    assert set(messages.index) == {"Flat 2", "Empty"}
+    assert "homes.csv, line 101" in messages["Flat 2"]
 
 
-def test_a_download_that_fails_fails_its_row_and_is_asked_for_again(tmp_path):
+def batch_of(config):
+    graph = JobGraph(config, ROOT / "workflow")
+    (job,) = graph.jobs["run_cases"].values()
+    run_jobs(graph, job)
+    return {path.stem: pd.read_parquet(path) for path in Path(job.output).iterdir()}
+
+
+def test_a_download_that_fails_fails_its_row_and_is_asked_for_again():
     with serving() as service:
         service.files["/year.csv"] = GREENSBORO_FILE.read_bytes()
         rows = [f"{name},{service.url}/{name}.csv" for name in ("year", "later")]
         Path("homes.csv").write_text("\n".join(["name,site.weather.url", *rows]))
-        config = town(load="house") | {"sites": {"here": GREENSBORO}}
-        run_in_folder(tmp_path, config)
-    cases = query(tmp_path, "FROM cases")
-    assert list(cases["status"]) == ["ok", "failed"]
-    assert "later.csv was not fetched" in cases["message"][1]
-    graph = JobGraph(parse_config(config), ROOT / "workflow", tmp_path / "results")
+        config = parse_config(town(load="house"))
+        cases = batch_of(config)["cases"].set_index("case_name")
+    assert dict(cases["status"]) == {"year": "ok", "later": "failed"}
+    assert "later.csv was not fetched" in cases["message"]["later"]
+    graph = JobGraph(config, ROOT / "workflow")
     (job,) = graph.jobs["download_rows"].values()
     assert Path(job.output).exists()
     graph.notice_deleted_results()

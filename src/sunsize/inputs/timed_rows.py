@@ -87,8 +87,10 @@ def _lacks_a_time(rows: Rows, stamp: list[str]) -> pd.Series:
     stray = ~text.str.contains(r"\d")
     if sample.str.match(r"\d").mean() > 0.7:
         stray |= ~text.str.match(r"\d")
-    if sample.str.match(DATE_START).mean() > 0.5:
-        is_dated, has_clock = text.str.match(DATE_START), text.str.contains(_CLOCK)
+    # Unicode's classes of letters take a third as long to compile as the whole file takes to read.
+    date_start = DATE_START.replace(r"\pL", "[A-Za-z]") if text.str.isascii().all() else DATE_START
+    if sample.str.match(date_start).mean() > 0.5:
+        is_dated, has_clock = text.str.match(date_start), text.str.contains(_CLOCK)
         stray |= (~is_dated & ~(has_clock & text.str.match(r"\d"))) | text.str.match(_PLACEHOLDER)
         if len(stamp) == 1 and has_clock.mean() > 0.5:  # spreadsheets leave midnight out, but not twice running
             stray |= ~has_clock & ~(has_clock.shift(fill_value=False) | has_clock.shift(-1, fill_value=False))

@@ -26,11 +26,11 @@ class Input:
 
 def checked_input(section: str, given: Any, place: Sequence[str], references: References) -> Input:
     try:
-        return Input(_adapter(section).validate_python(given, context=references), references.used)
+        return Input(adapter_of(section).validate_python(given, context=references), references.used)
     except ValidationError as error:
         raise UserError("\n".join(explain(error, given, place))) from None
 
 
 @cache
-def _adapter(section: str) -> TypeAdapter[Any]:
+def adapter_of(section: str) -> TypeAdapter[Any]:
     return TypeAdapter(INPUT_SECTIONS[section])

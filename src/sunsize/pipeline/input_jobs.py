@@ -102,7 +102,14 @@ class InputJobs:
                 rule = "model_demand"
                 output = self._results / "profiles" / "demand" / f"{file_name(name)}--{file_name(site)}"
             module = "sunsize.pipeline." + ("read_load" if isinstance(load.settings, LoadKeys) else "model_demand")
-            settings = {"load": load.settings.as_given(), "name": name, "parts": parts, "weather": weather}
+            settings: dict[str, Any] = {
+                "load": load.settings.as_given(),
+                "name": name,
+                "parts": parts,
+                "weather": weather,
+            }
+            if load.of_row and isinstance(load.settings, LoadKeys):
+                settings["of_row"] = True
             job = self._reading_job(module, output.with_suffix(".parquet"), settings, load, load.settings)
             job = replace(job, made_inputs=[*job.made_inputs, *parts.values(), *weather])
             self._add(rule, job, "loads", name, site)

@@ -23,6 +23,11 @@ class RowJobs:
     ) -> None:
         folder = results / "inputs" / "rows" / name
         own = InputJobs(inputs, cases, folder, shared)
+
+        def files_of(case: Case) -> list[str]:
+            return [path for load in case.uses.get("loads", ()) for path in inputs["loads"][load].uses.get("files", ())]
+
+        cases = sorted(cases, key=files_of)  # rows that share a file follow each other, and it is parsed once
         self.paths = {case.case_id: own.paths_for(case.uses, case.site) for case in cases}
         self._stored = {entry["path"]: entry for entry in own.stored}
         profiles: dict[str, dict[str, Any]] = {}

@@ -39,9 +39,15 @@ _NOT_A_TABLE = re.compile(r"\s*(<|%PDF|[\[{]\s*[\"{\[]|.PNG)")
 _GAS_OR_BILLS = re.compile(r"\btherms?\b|natural gas usage|\bccf\b|(electric|gas) billing", re.IGNORECASE)
 
 
-def read_load(path: Path | Sequence[Path], keys: LoadKeys, owner: str = "", shape: Shape | None = None) -> Load:
-    """`shape` is what `fill_from` names."""
-    table, reading = read_own_rows(path, keys, owner)
+def read_load(
+    path: Path | Sequence[Path],
+    keys: LoadKeys,
+    owner: str = "",
+    shape: Shape | None = None,
+    sources: list[Source] | None = None,
+) -> Load:
+    """`shape` is what `fill_from` names, and `sources` stand for what the file holds."""
+    table, reading = read_own_rows(path, keys, owner, sources)
     if shape:
         table = filled_from(shape, table, reading)
     if reading.is_shares and keys.annual_kwh is None:

@@ -106,6 +106,6 @@ def evenly_spread(
 
 def is_regular(times: pd.DatetimeIndex, step: pd.Timedelta) -> bool:
     """Whether most rows are whole steps, or whole parts of one, apart. Home monitors log a value when it changes."""
-    steps = np.diff(np.unique(times.to_numpy()[:20_000])) / step.to_timedelta64()
+    steps = np.diff(times[:20_000].unique().sort_values().to_numpy()) / step.to_timedelta64()
     fits = (np.abs(steps - np.round(steps)) <= 0.2) & (steps > 0.5) | (np.abs(1 / steps - np.round(1 / steps)) < 1e-6)
     return len(steps) < 12 or (bool(fits.mean() > 0.8) and not DAY % step)

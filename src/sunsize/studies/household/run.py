@@ -79,9 +79,10 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
             tables.MONTHLY: assessment.monthly(life, chooser.baseline),
         }
         if chooser is winner:
-            period = np.array(["off_peak", "shoulder", "peak"])[home.periods]
             own[tables.SIZES] = assessment.sizes(chooser)
-            own[tables.DISPATCH] = first_years[0].assign(period=period).rename_axis("time").reset_index()
+            if settings.time_series is not False:
+                period = np.array(["off_peak", "shoulder", "peak"])[home.periods]
+                own[tables.DISPATCH] = first_years[0].assign(period=period).rename_axis("time").reset_index()
             warnings += _doubts_about_design(chooser, life)
         for table, frame in own.items():
             parts[table.name].append(frame.assign(tariff=home.tariff.name))

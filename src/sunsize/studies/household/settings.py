@@ -148,9 +148,9 @@ class Household(PricedScenario):
     def rough_seconds(self) -> float:
         turns = self.pv is not None and any(isinstance(a, Settings) for a in (self.pv.tilt_deg, self.pv.azimuth_deg))
         searches = 1 + len(self.batteries) * len(self.modes)
-        each = (0.2 if turns else 0.05) * self.finance.years / 20 * (3 if self.resolution == "meter" else 1)
+        each = (0.2 if turns else 0.01) * self.finance.years / 20 * (3 if self.resolution == "meter" else 1)
         smart = len(self.batteries) * ("smart" in self.modes) * (3 if self.resolution == "meter" else 1)
-        return 0.3 + len(self.tariffs) * (searches * each + smart + 1.5 * bool(self.batteries))
+        return 0.2 + len(self.tariffs) * (searches * each + smart + bool(self.batteries and self.perfect_dispatch))
 
     def rough_megabytes(self) -> int:
         return 1500 if self.resolution == "meter" else 900

@@ -46,8 +46,8 @@ class Sunlight:
 
     def is_dark(self, rows: np.ndarray) -> np.ndarray:
         """By step: whether there is no output, whichever way the array faces."""
-        light = self._fixed if self._site is None else self._site.weather.table.filter(like="_w_m2").abs().sum(axis=1)
-        return (light.to_numpy()[rows] == 0).all(axis=1)
+        light = self._fixed if self._site is None else self._site.weather.table.filter(like="_w_m2")
+        return ~light.to_numpy().reshape(len(light), -1).any(axis=1)[rows].any(axis=1)
 
     def per_kw(self, tilt: int, azimuth: int, rows: np.ndarray) -> np.ndarray:
         """kW per rated kW in the first year, by step."""
@@ -62,6 +62,8 @@ class Sunlight:
 
 def _rows_for(own: pd.Index, index: pd.DatetimeIndex) -> np.ndarray:
     """For each step of `index`, the rows of `own` whose mean it takes."""
+    if own.equals(index):
+        return np.arange(len(index))[:, None]
     step = step_of(index)
     piece = pd.Timedelta(seconds=np.gcd(int(step.total_seconds()), int(step_of(own).total_seconds())))
     pieces = index.repeat(step // piece) + np.tile(np.arange(step // piece), len(index)) * piece
