@@ -142,7 +142,7 @@ def project(study):
         keys["generator"] = {"kw": 3, "cost_per_kw": 100, "efficiency": 0.3, "fuel_price": 0.06, **priced}
     if study == "community":  # one that covers the peak would leave it no battery
         keys["generator"]["kw"] = 1
-    if study in ("minigrid", "community", "microgrid"):
+    if study in ("minigrid", "community"):
         keys["wind"] = {"kw": 0.5, "power_curve": [[3, 0], [12, 1], [25, 1]], "hub_height_m": 10}
         keys["wind"] |= {"cost_per_kw": 900, **priced}
     return keys

@@ -76,7 +76,7 @@ def test_the_best_of_each_kind_equals_brute_force(seed, monkeypatch):
         monkeypatch.setattr(search, "MOST_TO_TRY_ALL", most)
         found = search.best_of_each_kind(costs, spaces_of(problem))
         assert {own.space.kind.name: own.appraisal.net_present_cost for own in found} == pytest.approx(least)
-    assert len(least) > 1
+    assert "hybrid" in least
 
 
 def run_on(island, folder, **keys):

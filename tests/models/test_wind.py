@@ -68,7 +68,7 @@ def test_doubtful_wind_is_pointed_out():
 @pytest.mark.slow
 def test_planning_checks_a_turbines_name_without_importing_windpowerlib():
     check = (
-        "import sys; from sunsize.pipeline.plan import Plan; from sunsize.studies.minigrid.settings import WindChoice;"
+        "import sys, sunsize.pipeline.job_graph; from sunsize.studies.minigrid.settings import WindChoice;"
         "WindChoice(turbine='E-53/800', hub_height_m=60, kw=800); sys.exit('windpowerlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
