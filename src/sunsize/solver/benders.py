@@ -91,10 +91,7 @@ class BendersCuts:
 
     def can_improve(self, ranges: np.ndarray, lowest: Point) -> bool:
         """Add a cut on the way to `lowest`. False once that shows its bound to be all but reached."""
-        stride = self._stride * np.maximum(self._last, self._guess)
-        box = np.clip([self._last - stride, self._last + stride], *ranges)
-        box[:, self.is_choice] = self._modest(lowest.amounts)[self.is_choice]
-        amounts = (self.lowest(box) or lowest).amounts
+        amounts = self._next_amounts(ranges, lowest)
         self._stride = min(max(2 * self._stride, self._first_stride), _STRIDE)
         if (abs(amounts - self._last)[self._is_slow] > 1e-6).any():  # a fresh start sheds the types not bought
             self._relaxation.solver.forget_basis()
@@ -103,6 +100,20 @@ class BendersCuts:
             return False
         self._add_cut(amounts, answer)
         return answer.objective - lowest.bound > ACCURACY * abs(answer.objective) + 1e-6
+
+    def _next_amounts(self, ranges: np.ndarray, lowest: Point) -> np.ndarray:
+        """Within a stride of the last, or a longer one if no sizes there keep the rules.
+
+        Going to `lowest` instead would start from buying nothing, and the solve that leaves that basis is very slow.
+        """
+        choices = self._modest(lowest.amounts)[self.is_choice]
+        for share in (self._stride, _STRIDE, 2 * _STRIDE):
+            stride = share * np.maximum(self._last, self._guess)
+            box = np.clip([self._last - stride, self._last + stride], *ranges)
+            box[:, self.is_choice] = choices
+            if (nearby := self.lowest(box)) is not None:
+                return nearby.amounts
+        return lowest.amounts
 
     def _modest(self, amounts: np.ndarray) -> np.ndarray:
         """Early cuts ask for heaps of everything, which is slow to solve and says little."""
