@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,20 @@ import pandas as pd
 import yaml
 
 import sunsize
-from benchmarks.harness import ROOT, Figure, Usage, project, reference_data, run_workflow
+from benchmarks.harness import ROOT, Figure, Usage, best_seconds, project, reference_data, run_workflow
 from benchmarks.pypsa_microgrid import least_cost
 from sunsize.components.pv.output import pv_output
 from sunsize.components.pv.settings import PvArray
 from sunsize.config.loads import LoadKeys
 from sunsize.config.tariffs import InlineTariff
 from sunsize.config.weather_reading import WeatherReading
+from sunsize.dispatch.controller import Controller, Storage
 from sunsize.inputs.loads.read import read_load
 from sunsize.inputs.tariffs.inline import inline_tariff
 from sunsize.inputs.weather.read import read_weather
 from sunsize.studies.microgrid.clouds import clouds_of
 from sunsize.studies.microgrid.settings import CloudCover
+from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out
 from sunsize.timeline.calendar import HOUR, at_step, laid_on
 from sunsize.timeline.series import Weather
@@ -58,6 +61,14 @@ def measure() -> Iterator[Figure]:
     detail = f"({usage.seconds:.0f} s; PyPSA {peer_s:.1f} s a case)"
     yield Figure("Eight hourly cases over PyPSA's eight", usage.seconds / peer_s / 8, detail, at_most=0.5)
 
+    default = {key: value for key, value in hourly.items() if key not in ("resolution", "sizing", "sweep")}
+    usage, _ = _run(config, default)
+    detail = f"({usage.seconds:.0f} s)"
+    yield Figure("A default case, sized by replay, in PyPSA solves", usage.seconds / peer_s, detail, at_most=2)
+    seconds = _replay_seconds(config, weather)
+    yield Figure("A year's replay at 15 minutes, in PyPSA solves", seconds / peer_s, f"({seconds:.3f} s)", at_most=0.1)
+    yield _noisy(config, hourly, weather)
+
     usage, rows = _run(config, scenarios["hotel"])
     yield Figure(
         f"{len(rows)} typical-day cases, in PyPSA solves", usage.seconds / peer_s, f"({usage.seconds:.0f} s)", at_most=6
@@ -68,6 +79,32 @@ def measure() -> Iterator[Figure]:
     yield Figure("14 generator types, in PyPSA solves", usage.seconds / peer_s, f"({usage.seconds:.0f} s)", at_most=12)
     yield Figure("14 generator types, proven gap, %", rows["mip_gap"].item() * 100, at_most=1)
     yield Figure("14 generator types, peak MB", usage.megabytes, at_most=2000)
+
+
+def _replay_seconds(config: dict[str, Any], weather: Weather) -> float:
+    """With the forecasts and the bill."""
+    load_kw = at_step(read_load(Path(config["loads"]["hotel"]["path"]), LoadKeys()).kw, HOUR / 4)
+    pv_kw = 800 * laid_on(pv_output(PvArray(), weather), load_kw.index, "PV").to_numpy()
+    schedule = lay_out(inline_tariff(InlineTariff(**config["tariffs"]["e19"])), load_kw.index, weather.location)
+
+    def replay() -> float:
+        run = Controller(schedule, load_kw.to_numpy()).run(pv_kw, Storage(1500, 350))
+        return bill(schedule, run.import_kw, run.export_kw).yearly
+
+    return best_seconds(replay)
+
+
+def _noisy(config: dict[str, Any], hourly: dict[str, Any], weather: Weather) -> Figure:
+    """The hotel's shape at 900 MWh, with 20% of noise in each hour, and a battery of exactly three hours."""
+    load_kw = read_load(Path(config["loads"]["hotel"]["path"]), LoadKeys()).kw
+    load_kw = load_kw * np.random.default_rng(0).lognormal(0, 0.2, len(load_kw))
+    scenario = hourly | {"battery": hourly["battery"] | {"min_hours": 3, "max_hours": 3, "life_years": 12}}
+    with TemporaryDirectory() as folder:
+        (load_kw * 900_000 / load_kw.sum()).to_csv(path := Path(folder, "noisy.csv"))
+        config = config | {"loads": {"hotel": {"source": "file", "path": str(path)}}}
+        (usage, _), (peer_s, _) = _run(config, scenario), _peer(config, scenario, weather)
+    detail = f"({usage.seconds:.0f} s; PyPSA {peer_s:.1f} s a case)"
+    return Figure("Eight noisy hourly cases over PyPSA's eight", usage.seconds / peer_s / 8, detail, at_most=0.5)
 
 
 def _run(config: dict[str, Any], scenario: dict[str, Any]) -> tuple[Usage, pd.DataFrame]:

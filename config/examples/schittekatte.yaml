@@ -50,6 +50,7 @@ scenarios:
     site: los_angeles
     load: hotel
     tariff: e19
+    sizing: plan   # the optimiser's design and figures, as in the paper
     export_limit_kw: 0
     time_series: false
     # Appendix B's module. The paper counts no loss in wiring or inverter.

@@ -110,10 +110,13 @@ def test_a_generator_runs_when_it_is_cheaper_or_holds_a_peak_and_stops_at_its_ho
     run = Controller(schedule_of(energy=DEAR_EVENINGS), NONE + 30).run(NONE, Storage(), [engine])
     assert run.block_kw[0][0] == pytest.approx(30 * EVENING)
     assert run.running[0] == pytest.approx(2 * EVENING)
+    run = Controller(schedule_of(energy=DEAR_EVENINGS), NONE + 40).run(
+        NONE, Storage(), [replace(engine, max_hours=100)]
+    )
+    assert 150 < run.running.sum() <= 200
 
     controller = Controller(schedule_of(price=0.1, demand=[{"price": 20}]), 50 + 50 * EVENING)
     assert controller.run(NONE, Storage(), [engine]).import_kw.max() == pytest.approx(60)
-    assert 0 < controller.run(NONE, Storage(), [replace(engine, max_hours=100)]).running.sum() <= 200
 
 
 def test_the_sun_forecast_has_the_stated_error_and_most_of_it_lasts_all_day():
@@ -163,3 +166,11 @@ def test_a_generator_competes_with_the_tier_that_the_load_reaches():
     engine = Source([Block(0.2, 5.0)], units=1, unit_kw=5)
     assert Controller(schedule, NONE + 10).run(NONE, Storage(), [engine]).running.all()
     assert not Controller(schedule, NONE + 30).run(NONE, Storage(), [engine]).running.any()
+
+
+def test_load_is_not_shed_at_a_price_that_the_peak_does_not_repay():
+    # A kW off the peak saves 20 a month, and takes 60 kWh of shed load.
+    controller = Controller(schedule_of(price=0.1, demand=[{"price": 20}]), 50 + 50 * EVENING)
+    cheap, dear = (controller.run(NONE, Storage(), [Source([Block(price, 10.0, 0.0)])]) for price in (0.3, 0.6))
+    assert cheap.import_kw.max() == pytest.approx(90)
+    assert dear.block_kw[0].sum() < 0.1 * cheap.block_kw[0].sum()

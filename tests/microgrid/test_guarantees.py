@@ -93,7 +93,9 @@ def test_the_plan_and_the_replay_keep_their_balances_and_limits(everything):
     for steps in (tables["microgrid_dispatch"], tables["microgrid_replay"]):
         supply = "import_kw + pv_kw + generator_kw + discharge_kw + demand_response_kw + absorption_kw"
         assert steps.eval(supply).to_numpy() == pytest.approx(steps.eval("load_kw + charge_kw + export_kw"), abs=1e-5)
-        assert (steps.filter(like="_kw").drop(columns=["drop_kw", "reserve_kw"], errors="ignore").max() > 0).all()
+        assert (
+            steps.filter(like="_kw").drop(columns=["drop_kw", "reserve_kw", "wind_kw"], errors="ignore").max() > 0
+        ).all()
         most = {"export_kw": 20, "charge_kw": 40, "discharge_kw": 40, "stored_kwh": 100, "generator_kw": 50}
         assert (steps[list(most)].max() <= pd.Series(most) + 1e-6).all()
         assert steps["stored_kwh"].min() >= 20 - 1e-6

@@ -108,7 +108,9 @@ def test_with_a_fixed_design_a_later_load_changes_no_earlier_dispatch():
     assert (usual[:4, 4000:] != changed[:4, 4000:]).any(axis=1).all()
 
 
-@pytest.mark.parametrize("more", [{}, {"generators": {"own": {"kw": 20, "efficiency": 0.2}}}])
+@pytest.mark.parametrize(
+    "more", [{}, pytest.param({"generators": {"own": {"kw": 20, "efficiency": 0.2}}}, marks=pytest.mark.slow)]
+)
 def test_the_bound_is_what_the_lp_of_every_step_saves(more):
     keys = {"battery": BATTERY | {"kwh": 100, "kw": 40}, **more}
     by_rules, knowing = (design_of(NOISY, DEMAND, replay=how, **keys) for how in ("rules", "foresight"))
@@ -137,6 +139,7 @@ def test_a_weekend_peak_is_not_billed_in_a_weekday_window():
     assert design[["battery_kwh", "replayed_savings"]].tolist() == pytest.approx([107, 3113], rel=0.03)  # every hour's
 
 
+@pytest.mark.slow
 def test_an_overrun_is_warned_of_where_savings_are_negative():
     battery, outage = BATTERY | {"self_discharge": 0.002, "min_soc": 0.1}, {"load_share": 0.5, "hours": 24}
     tables = in_greensboro(pv=PV, battery=battery, outage=outage, sizing="plan")

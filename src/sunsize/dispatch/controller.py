@@ -112,7 +112,7 @@ class Controller:
         kwh, losses = float(storage.kwh), losses_of(storage.losses, hours)
         cells = storage.cells(hours)._replace(kept_per_slot=losses.kept_per_step**self._per_slot)
         floor_kwh, kw = kwh - cells.usable_kwh, cells.kw
-        packed = sources_of(sources, steps, self._per_slot, per_day)
+        packed = sources_of(sources, steps, self._per_slot, per_day, self._prices, self._peaks)
         most_kw = 2 * (generation_kw.max() + kw + sum(source.units * source.unit_kw for source in sources))
         most_kw -= 2 * min(self._load_kw.min(), 0)
         site = Site(

@@ -9,13 +9,28 @@ from sunsize.components.battery.step import Losses, flow_limits, stored_after
 from sunsize.dispatch.forecast import LoadForecast, SunForecast
 from sunsize.dispatch.grid import Peaks, Prices
 from sunsize.dispatch.levels import cap_kw, lift, raise_levels
-from sunsize.dispatch.outlook import BUY, CAP_KW, RESERVE_KWH, SELL, SOURCES, Cells, peak_reserve_kwh, worth_holding_kwh
+from sunsize.dispatch.outlook import (
+    CAP_KW,
+    RESERVE_KWH,
+    SOURCES,
+    Cells,
+    peak_reserve_kwh,
+)
 from sunsize.dispatch.planning import Caution, Site, look_ahead, look_at_sources, plan_levels
 from sunsize.dispatch.sources import Sources, commit, offer_all
-
-# A step's supply has a row for forgone exports, one for imports, and then one for each block of the sources.
-_EXPORTS, _IMPORTS, _BLOCKS = range(3)
-_PRICE, _OFFERED_KW, _USED_KW, _CHARGE_TO_KWH, _HOLD_KWH = range(5)
+from sunsize.dispatch.supply import (
+    BLOCKS,
+    EXPORTS,
+    IMPORTS,
+    OFFERED_KW,
+    PRICE,
+    USED_KW,
+    flow_to,
+    needs_dear_source,
+    price_supply,
+    share_out,
+    wanted_flow_kw,
+)
 
 
 class Flows(NamedTuple):
@@ -48,26 +63,40 @@ def control(
     hours, per_slot, blocks, slots = site.step_hours, site.per_slot, len(sources.owner), len(peaks.month)
     floor_kwh, per_quarter = kwh - cells.usable_kwh, max(round(0.25 / hours), 1)
     outlook, windows = np.zeros((site.per_day, SOURCES + 2 * blocks)), np.zeros(site.per_day, dtype=np.int64)
-    supply, order = np.zeros((5, _BLOCKS + blocks)), np.arange(_BLOCKS + blocks)
+    supply, order = np.zeros((5, BLOCKS + blocks)), np.arange(BLOCKS + blocks)
     billed_kw, planned_kw, level_kw = np.zeros(len(peaks.price)), np.zeros(len(peaks.price)), np.zeros(len(peaks.price))
-    hours_left, premium = sources.hours.copy(), np.zeros(len(sources.units))
+    hours_left, premium, full_hours = sources.hours.copy(), np.zeros(len(sources.units)), np.zeros(len(sources.units))
     fixed_kw, gain, waste = np.zeros(blocks), np.zeros(blocks), np.zeros(blocks)
-    reserve_kwh, planned_at, read_kw, least_step_kw = 0.0, 0, 0.0, 1e-6
+    reserve_kwh, planned_at, month_end, read_kw, least_step_kw = 0.0, 0, 0, 0.0, 1e-6
     for t in range(len(site.load_kw)):
         now, gone = divmod(t, per_slot)
         load_kw, generation_kw, window = site.load_kw[t], site.generation_kw[t], peaks.window[now]
         least_step_kw = max(least_step_kw, 0.004 * load_kw)
-        if not gone:
+        if not gone:  # levels are planned a day before each month, and with sources each week
+            while month_end < slots and peaks.month[month_end] == peaks.month[now]:
+                month_end += 1
             first = now + site.per_day if t else 0
-            is_new_month = first < slots and (not t or peaks.month[first] != peaks.month[first - 1])
-            if is_new_month:
+            is_due = first < slots and (not t or peaks.month[first] != peaks.month[first - 1])
+            if is_due:
                 _ratchet(peaks, peaks.month[first], billed_kw, level_kw)
-            elif blocks and first < slots and now >= planned_at + 7 * site.per_day:
-                first, is_new_month = now, peaks.month[first] == peaks.month[now]
+            elif blocks and first < slots and now >= planned_at + caution.replan_days * site.per_day:
+                first, is_due = now, peaks.month[first] == peaks.month[now]
                 _ratchet(peaks, peaks.month[first], billed_kw, level_kw)
-            if is_new_month and (blocks or len(billed_kw)):
+            if is_due and (blocks or len(billed_kw)):
                 plan_levels(
-                    now, first, site, prices, peaks, cells, sources, caution, hours_left, level_kw, planned_kw, premium
+                    now,
+                    first,
+                    site,
+                    prices,
+                    peaks,
+                    cells,
+                    sources,
+                    caution,
+                    hours_left,
+                    full_hours,
+                    level_kw,
+                    planned_kw,
+                    premium,
                 )
                 planned_at = first
         if not gone or (gone % per_quarter == 0 and load_kw - generation_kw > outlook[0, CAP_KW]):
@@ -76,15 +105,19 @@ def control(
                 look_at_sources(outlook, t, site, sources, premium, hours_left)
             for peak in range(len(level_kw)):
                 level_kw[peak] = max(billed_kw[peak], planned_kw[peak])
-            raise_levels(
-                outlook, windows, level_kw, peaks.price, peaks.of_window, cells, max(stored_kwh - floor_kwh, 0.0),
-                least_step_kw, 0.0, site.export_kw,
-            )  # fmt: skip
+            held_kwh = max(stored_kwh - floor_kwh, 0.0)
+            # First so that the battery lasts, and then as far as a dear source costs more than the peak.
+            for weight in (0.0, 1 + caution.days_alike * (month_end - now) / site.per_day):
+                if not weight or (not gone and needs_dear_source(outlook)):
+                    raise_levels(
+                        outlook, windows, level_kw, peaks.price, peaks.of_window, cells, held_kwh,
+                        least_step_kw * (3 if weight else 1), weight, site.export_kw,
+                    )  # fmt: skip
             for h in range(len(outlook)):
                 outlook[h, CAP_KW] = min(outlook[h, CAP_KW], site.import_kw)
-            reserve_kwh = peak_reserve_kwh(outlook, cells)
+            reserve_kwh = peak_reserve_kwh(outlook, cells, caution.last_reserve)
             if not gone:
-                _price_supply(supply, order, outlook, cells, site.export_kw)
+                price_supply(supply, order, outlook, cells, site.export_kw)
         reserve_kwh += (outlook[0, RESERVE_KWH] - reserve_kwh) / (per_slot - gone)
 
         in_reading = t % peaks.steps_per_reading
@@ -93,7 +126,7 @@ def control(
         cap = max((cap * peaks.steps_per_reading - read_kw) / (peaks.steps_per_reading - in_reading), 0.0)
         cap = min(cap, site.import_kw)
         export_kw = site.export_kw if prices.fixed[now, 1] + prices.dynamic[now, 1] >= 0 else 0.0
-        supply[_OFFERED_KW, _EXPORTS], supply[_OFFERED_KW, _IMPORTS] = export_kw, cap
+        supply[OFFERED_KW, EXPORTS], supply[OFFERED_KW, IMPORTS] = export_kw, cap
         can_give_kwh, can_take_kwh = flow_limits(stored_kwh, kwh, cells.kw * hours, losses)
         can_give_kw, can_take_kw = can_give_kwh / hours, can_take_kwh / hours
         can_give_kw = can_give_kw if site.battery_exports else min(can_give_kw, max(load_kw, 0.0))
@@ -101,28 +134,30 @@ def control(
         for is_real in range(0 if blocks else 1, 2):  # units are first started for the sun that is expected
             net_kw = load_kw - must_kw - (generation_kw if is_real or hours >= 1 else _sun_expected_kw(site, t))
             if not is_real:
-                offer_all(sources, t, hours_left, hours, supply[_OFFERED_KW, _BLOCKS:])
-            flow_kw = _flow_kw(supply, order, net_kw, held_kwh, reserve_kwh, cells, hours)
-            least_kw = _flow_to(-held_kwh, cells, hours) if held_kwh < 0 else -can_give_kw  # the floor leaks
+                offer_all(sources, t, hours_left, hours, supply[OFFERED_KW, BLOCKS:])
+            flow_kw = wanted_flow_kw(supply, order, net_kw, held_kwh, reserve_kwh, cells, hours)
+            least_kw = flow_to(-held_kwh, cells, hours) if held_kwh < 0 else -can_give_kw  # the floor leaks
             flow_kw = min(max(flow_kw, least_kw), can_take_kw)
-            left_kw = _share_out(supply, order, net_kw + flow_kw)
+            left_kw = share_out(supply, order, net_kw + flow_kw)
             if not is_real:
                 for block in range(blocks):
-                    gain[block] = supply[_PRICE, _IMPORTS] - supply[_PRICE, _BLOCKS + block]
-                    waste[block] = supply[_PRICE, _BLOCKS + block] - supply[_PRICE, _EXPORTS]
+                    gain[block] = supply[PRICE, IMPORTS] - supply[PRICE, BLOCKS + block]
+                    waste[block] = supply[PRICE, BLOCKS + block] - supply[PRICE, EXPORTS]
                 commit(
-                    sources, t, supply[_USED_KW, _BLOCKS:], gain, cap - supply[_USED_KW, _IMPORTS],
+                    sources, t, supply[USED_KW, BLOCKS:], gain, cap - supply[USED_KW, IMPORTS],
                     load_kw + can_take_kw + export_kw, waste, hours >= 1, flows.running[t], fixed_kw,
-                    supply[_OFFERED_KW, _BLOCKS:],
+                    supply[OFFERED_KW, BLOCKS:],
                 )  # fmt: skip
                 must_kw = fixed_kw.sum()
 
-        grid_kw = supply[_USED_KW, _IMPORTS] + supply[_USED_KW, _EXPORTS] - export_kw + max(left_kw, 0.0)
+        grid_kw = supply[USED_KW, IMPORTS] + supply[USED_KW, EXPORTS] - export_kw + max(left_kw, 0.0)
         curtailed_kw, generated_kw = max(-left_kw, 0.0), generation_kw
         for block in range(blocks):
-            owner, kw = sources.owner[block], fixed_kw[block] + supply[_USED_KW, _BLOCKS + block]
+            owner, kw = sources.owner[block], fixed_kw[block] + supply[USED_KW, BLOCKS + block]
             flows.block_kw[t, block], generated_kw = kw, generated_kw + kw * sources.generated_share[block]
-            if not sources.units[owner] and kw > 0:
+            if sources.units[owner]:
+                full_hours[owner] += hours * kw * sources.generated_share[block] / sources.unit_kw[owner]
+            elif kw > 0:
                 hours_left[owner] -= hours * kw / sources.kw[t, block]
         for source in range(len(hours_left)):
             hours_left[source] -= hours * flows.running[t, source]
@@ -153,59 +188,3 @@ def _ratchet(peaks: Peaks, month: int, billed_kw: np.ndarray, least_kw: np.ndarr
 def _sun_expected_kw(site: Site, t: int) -> float:
     last_kw, before_kw = site.generation_kw[max(t - 1, 0)], site.generation_kw[max(t - 2, 0)]
     return max(min(last_kw, 2 * last_kw - before_kw), 0.0)
-
-
-@part
-def _price_supply(supply: np.ndarray, order: np.ndarray, outlook: np.ndarray, cells: Cells, export_kw: float) -> None:
-    """Each row's price and rank in the present slot, and the energy up to which to charge from it and to prefer it."""
-    for row in range(len(order)):
-        column = SELL if row == _EXPORTS else BUY if row == _IMPORTS else SOURCES + 2 * (row - _BLOCKS)
-        price, at = outlook[0, column], row
-        supply[_PRICE, row] = price
-        while at > 0 and supply[_PRICE, order[at - 1]] > price:
-            order[at], at = order[at - 1], at - 1
-        order[at] = row
-        if cells.usable_kwh > 0 and (row != _EXPORTS or export_kw > 0):
-            spared = (price - cells.wear_per_kwh) / cells.drawn_per_delivered
-            supply[_CHARGE_TO_KWH, row] = worth_holding_kwh(outlook, cells, price / cells.stored_per_charged, export_kw)
-            supply[_HOLD_KWH, row] = worth_holding_kwh(outlook, cells, spared, export_kw)
-
-
-@part
-def _flow_to(change_kwh: float, cells: Cells, hours: float) -> float:
-    return max(change_kwh / cells.stored_per_charged, change_kwh / cells.drawn_per_delivered) / hours
-
-
-@part
-def _flow_kw(
-    supply: np.ndarray,
-    order: np.ndarray,
-    net_kw: float,
-    held_kwh: float,
-    reserve_kwh: float,
-    cells: Cells,
-    hours: float,
-) -> float:
-    """The battery's flow, before its limits. It takes what would be curtailed, and gives what would pass the cap."""
-    reach_kw = -supply[_OFFERED_KW, _EXPORTS] - net_kw
-    taken_kw, given_kw = reach_kw, 0.0
-    for rank in range(len(order)):
-        row = order[rank]
-        if supply[_OFFERED_KW, row] > 0:
-            to_hold_kw = _flow_to(max(supply[_HOLD_KWH, row], reserve_kwh) - held_kwh, cells, hours)
-            to_charge_kw = _flow_to(max(supply[_CHARGE_TO_KWH, row], reserve_kwh) - held_kwh, cells, hours)
-            given_kw = min(given_kw, max(reach_kw, to_hold_kw))
-            reach_kw += supply[_OFFERED_KW, row]
-            taken_kw = max(taken_kw, min(reach_kw, to_charge_kw))
-    return taken_kw if taken_kw > 0 else min(given_kw, reach_kw)
-
-
-@part
-def _share_out(supply: np.ndarray, order: np.ndarray, needed_kw: float) -> float:
-    """Use the rows in order of price. Returns what is still needed, or, if negative, what is left over."""
-    needed_kw += supply[_OFFERED_KW, _EXPORTS]
-    for rank in range(len(order)):
-        row = order[rank]
-        supply[_USED_KW, row] = min(max(needed_kw, 0.0), supply[_OFFERED_KW, row])
-        needed_kw -= supply[_USED_KW, row]
-    return needed_kw

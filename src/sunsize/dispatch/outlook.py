@@ -7,7 +7,8 @@ import numpy as np
 from sunsize.compiled import kernel, part
 
 # The columns of an outlook, which has a row for each slot. Each source's price and kW follow, in turn.
-HOURS, LIKELY_KW, HOPEFUL_KW, WORST_KW, MOST_GIVEN_KW, BUY, SELL, CAP_KW, FIRM_KW, RESERVE_KWH, SOURCES = range(11)
+HOURS, LIKELY_KW, HOPEFUL_KW, WORST_KW, MOST_GIVEN_KW, BUY, SELL, CAP_KW, FIRM_KW = range(9)
+RESERVE_KWH, LAST_RESERVE_KWH, SOURCES = range(9, 12)
 TIE = 1e-7  # prices that differ by less are the same
 
 
@@ -34,8 +35,10 @@ def _supply_kw(outlook: np.ndarray, h: int, price: float, sell_margin: float, ex
 
 
 @part
-def worth_holding_kwh(outlook: np.ndarray, cells: Cells, value: float, export_kw: float) -> float:
+def worth_holding_kwh(outlook: np.ndarray, cells: Cells, value: float, export_kw: float, reserve: int) -> float:
     """The energy, at the end of the first slot, up to which a stored kWh is worth more than `value`.
+
+    `reserve` is the column of what must be held in any case.
 
     The value of stored energy is concave, so the dynamic programme splits into one such recursion for each price.
     A tie is settled so as to buy and sell late, when more is known, and to store a surplus and serve the load early.
@@ -48,7 +51,7 @@ def worth_holding_kwh(outlook: np.ndarray, cells: Cells, value: float, export_kw
     kwh = cells.usable_kwh if to_give + cells.wear_per_kwh + TIE < cheapest else 0.0  # what is left saves that price
     for h in range(len(outlook) - 1, 0, -1):
         to_give *= cells.kept_per_slot
-        net_kw, kwh = outlook[h, LIKELY_KW], max(kwh, outlook[h, RESERVE_KWH])
+        net_kw, kwh = outlook[h, LIKELY_KW], max(kwh, outlook[h, reserve])
         taken_kw = min(max(_supply_kw(outlook, h, to_charge, 2 * TIE, export_kw) - net_kw, 0.0), cells.kw)
         given_kw = net_kw - _supply_kw(outlook, h, to_give + cells.wear_per_kwh + TIE, 2 * TIE, export_kw)
         given_kw = min(max(given_kw, 0.0), outlook[h, MOST_GIVEN_KW])
@@ -58,19 +61,29 @@ def worth_holding_kwh(outlook: np.ndarray, cells: Cells, value: float, export_kw
 
 
 @part
-def _change_kwh(outlook: np.ndarray, h: int, column: int, cap_kw: float, cells: Cells) -> float:
-    """What the battery gains in a slot if all that the cap allows is imported."""
-    flow_kw = min(max(cap_kw + outlook[h, FIRM_KW] - outlook[h, column] - cells.leak_kw, -cells.kw), cells.kw)
+def _change_kwh(outlook: np.ndarray, h: int, beyond_kw: float, cells: Cells) -> float:
+    """What the battery gains in a slot if `beyond_kw` and all that the cap allows are there to be had."""
+    flow_kw = min(max(outlook[h, CAP_KW] + beyond_kw - cells.leak_kw, -cells.kw), cells.kw)
     return min(flow_kw * cells.stored_per_charged, flow_kw * cells.drawn_per_delivered) * outlook[h, HOURS]
 
 
 @part
-def peak_reserve_kwh(outlook: np.ndarray, cells: Cells) -> float:
-    """What it takes to stay under the caps on a bad day. Sets it for each slot's end, and returns it for now."""
-    kwh = 0.0
+def peak_reserve_kwh(outlook: np.ndarray, cells: Cells, last_share: float) -> float:
+    """What it takes to stay under the caps on a bad day. Sets it for each slot's end, and returns it for now.
+
+    The last reserve is that for which dearer sources than the grid are worth running, on a day `last_share` as bad.
+    """
+    kwh = last_kwh = 0.0
     for h in range(len(outlook) - 1, -1, -1):
-        change_kwh = _change_kwh(outlook, h, WORST_KW, outlook[h, CAP_KW], cells)
-        outlook[h, RESERVE_KWH], kwh = kwh, min(max(kwh / cells.kept_per_slot - change_kwh, 0.0), cells.usable_kwh)
+        outlook[h, RESERVE_KWH], outlook[h, LAST_RESERVE_KWH] = kwh, last_kwh
+        beyond_kw = -outlook[h, WORST_KW]
+        for column in range(SOURCES, outlook.shape[1], 2):
+            beyond_kw += outlook[h, column + 1] if outlook[h, column] <= outlook[h, BUY] else 0.0
+        kwh = min(max(kwh / cells.kept_per_slot - _change_kwh(outlook, h, beyond_kw, cells), 0.0), cells.usable_kwh)
+        if outlook[h, FIRM_KW]:
+            net_kw = outlook[h, LIKELY_KW] + last_share * (outlook[h, WORST_KW] - outlook[h, LIKELY_KW])
+            last_kwh = last_kwh / cells.kept_per_slot - _change_kwh(outlook, h, outlook[h, FIRM_KW] - net_kw, cells)
+            last_kwh = min(max(last_kwh, 0.0), cells.usable_kwh)
     return kwh
 
 
@@ -79,7 +92,7 @@ def shortfall_kwh(outlook: np.ndarray, cells: Cells, kwh: float) -> float:
     """What a battery that holds `kwh` lacks to stay under the caps."""
     short_kwh = 0.0
     for h in range(len(outlook)):
-        kwh = kwh * cells.kept_per_slot + _change_kwh(outlook, h, HOPEFUL_KW, outlook[h, CAP_KW], cells)
+        kwh = kwh * cells.kept_per_slot + _change_kwh(outlook, h, outlook[h, FIRM_KW] - outlook[h, HOPEFUL_KW], cells)
         short_kwh, kwh = short_kwh + max(-kwh, 0.0), min(max(kwh, 0.0), cells.usable_kwh)
     return short_kwh
 

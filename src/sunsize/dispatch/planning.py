@@ -24,7 +24,7 @@ from sunsize.dispatch.outlook import (
 from sunsize.dispatch.sources import Sources
 
 _MOST_ROUNDS = 10
-_PART_LOAD = 0.7  # a running unit's mean output over its rating, for turning its hours into kWh
+_PART_LOAD, _PRIOR_HOURS = 0.9, 5.0  # a running unit's mean output over its rating, until it has run for longer
 
 
 class Caution(NamedTuple):
@@ -37,6 +37,10 @@ class Caution(NamedTuple):
     above_highest: float = 0.05  # the share by which a forecast may exceed all that was seen at that time of day
     first_level_weeks: int = 3
     first_level_cut: float = 0.12  # of what the battery takes off a peak
+    last_reserve: float = 0.3  # of the reserve's margins, where a source dearer than the grid must keep it
+    days_alike: float = 0.15  # the share of a month's remaining days that are taken to be like today
+    replan_days: int = 7  # where there are sources
+    pace: float = 6.0  # how hard a source is held back once it is ahead of its share of hours
 
 
 class Site(NamedTuple):
@@ -146,6 +150,7 @@ def plan_levels(
     sources: Sources,
     caution: Caution,
     hours_left: np.ndarray,
+    full_hours: np.ndarray,
     billed_kw: np.ndarray,
     planned_kw: np.ndarray,
     premium: np.ndarray,
@@ -161,8 +166,17 @@ def plan_levels(
     count, history = min(week, last - first), len(site.past_load_kw) - slots
     outlook, windows = np.zeros((count, SOURCES + 2 * len(sources.owner))), peaks.window[first : first + count]
     level_kw, lowest_kw = np.zeros(len(billed_kw)), np.zeros(len(billed_kw))
-    premium[:] = 0
-    for back in range(1 if len(sources.owner) else caution.first_level_weeks):
+    allowed_hours = np.zeros(len(premium))  # at full output
+    for source in range(len(premium)):
+        worth, premium[source] = sources.worth_left[first, source], 0.0
+        share = (worth - sources.worth_left[first + count, source]) / worth
+        part_load = (full_hours[source] + _PART_LOAD * _PRIOR_HOURS) / (
+            sources.hours[source] - hours_left[source] + _PRIOR_HOURS
+        )
+        on_pace = min(hours_left[source] / (sources.hours[source] * worth / sources.worth_left[0, source] + 1e-9), 1.0)
+        allowed_hours[source] = share * hours_left[source] * on_pace**caution.pace
+        allowed_hours[source] *= part_load if sources.units[source] else 1.0
+    for back in range(caution.first_level_weeks):
         if now + history < (back + 1) * week:
             break
         for _ in range(_MOST_ROUNDS):
@@ -185,7 +199,7 @@ def plan_levels(
                     outlook, windows, level_kw, peaks.price, peaks.of_window, cells, held_kwh, step_kw, weight,
                     site.export_kw,
                 )  # fmt: skip
-            if _within_hours(outlook, site, cells, sources, hours_left, count / (slots - first), premium, mean_price):
+            if _within_hours(outlook, site, cells, sources, allowed_hours, premium, mean_price):
                 break
         for peak in range(month, len(level_kw), 12):
             lowest_kw[peak] = min(lowest_kw[peak], level_kw[peak]) if back else level_kw[peak]
@@ -200,16 +214,15 @@ def _within_hours(
     site: Site,
     cells: Cells,
     sources: Sources,
-    hours_left: np.ndarray,
-    share: float,
+    allowed_hours: np.ndarray,
     premium: np.ndarray,
     price: float,
 ) -> bool:
-    """Whether no source uses more than a `share` of the hours that it has left. If one does, its premium rises."""
+    """Whether no source uses more than its `allowed_hours` at full output. If one does, its premium rises."""
     is_within, span_hours, nudge = True, len(outlook) * outlook[0, HOURS], 1e-4 * price
     for source in range(len(sources.units)):
-        allowed_hours, most_kw, used_kwh = share * hours_left[source], 0.0, 0.0
-        if allowed_hours >= span_hours * max(sources.units[source], 1.0):
+        most_kw = used_kwh = 0.0
+        if allowed_hours[source] >= span_hours * max(sources.units[source], 1.0):
             continue
         for sign in (1.0, -1.0):  # the energy that it gives is the slope of the cost in its price
             used_kwh -= sign * least_cost(outlook, cells, site.export_kw, 1e5 * price) / nudge
@@ -217,9 +230,6 @@ def _within_hours(
                 for h in range(len(outlook) if sources.owner[block] == source else 0):
                     outlook[h, SOURCES + 2 * block] += sign * nudge
                     most_kw = max(most_kw, outlook[h, SOURCES + 2 * block + 1])
-        if (
-            used_kwh
-            > allowed_hours * (_PART_LOAD * sources.unit_kw[source] if sources.units[source] else most_kw) + 1e-3
-        ):
+        if used_kwh > allowed_hours[source] * (sources.unit_kw[source] if sources.units[source] else most_kw) + 1e-3:
             premium[source], is_within = 2 * premium[source] + 0.1 * price, False
     return is_within

@@ -9,9 +9,9 @@ import numpy as np
 
 from sunsize.compiled import part
 from sunsize.dispatch.forecast import with_history
-from sunsize.dispatch.grid import by_slot
+from sunsize.dispatch.grid import Peaks, Prices, by_slot
 
-_NO_LIMIT_HOURS = 1e12
+_NO_LIMIT_HOURS = 1e9
 _SMALL_KW = 1e-6
 
 
@@ -48,25 +48,34 @@ class Sources(NamedTuple):
     least_kw: np.ndarray  # of a running unit
     is_fast: np.ndarray
     hours: np.ndarray  # of all its units together
+    worth_left: np.ndarray  # by slot and source: what a kW of it could save from then on, by which hours are shared out
 
 
-def sources_of(sources: Sequence[Source], steps: int, per_slot: int, per_day: int) -> Sources:
+def sources_of(
+    sources: Sequence[Source], steps: int, per_slot: int, per_day: int, prices: Prices, peaks: Peaks
+) -> Sources:
     blocks = [block for source in sources for block in source.blocks]
     price, kw = np.zeros((2, len(blocks), steps))
     for at, block in enumerate(blocks):
         price[at], kw[at] = block.price_per_kwh, block.kw
     hours = [math.inf if it.max_hours is None else it.max_hours * max(it.units, 1) for it in sources]
+    owner = np.array([at for at, source in enumerate(sources) for _ in source.blocks], dtype=np.int64)
+    price = by_slot(price, per_slot, per_day).mean(axis=2).T.copy()
+    demand = peaks.price.reshape(-1, 12).sum(axis=0)[peaks.month] / (30 * per_day)
+    cheapest = price[:, np.unique(owner, return_index=True)[1]]
+    worth = demand[:, None] + np.maximum(prices.fixed[:, :1] - cheapest, 0) * 24 / per_day + 1e-6
     return Sources(
-        by_slot(price, per_slot, per_day).mean(axis=2).T.copy(),
+        price,
         kw.T.copy(),
         with_history(by_slot(kw, per_slot, per_day).mean(axis=2), per_day).T.copy(),
         np.array([block.generated_share for block in blocks], dtype=float),
-        np.array([at for at, source in enumerate(sources) for _ in source.blocks], dtype=np.int64),
+        owner,
         np.array([source.units for source in sources], dtype=float),
         np.array([source.unit_kw for source in sources], dtype=float),
         np.array([source.unit_kw * source.min_load for source in sources], dtype=float),
         np.array([source.is_fast for source in sources], dtype=bool),
         np.minimum(np.array(hours, dtype=float), _NO_LIMIT_HOURS),
+        np.pad(worth[::-1].cumsum(axis=0)[::-1], ((0, 1), (0, 0))),
     )
 
 

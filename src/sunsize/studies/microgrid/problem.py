@@ -210,6 +210,7 @@ def on_typical_days(settings: Microgrid, year: Year, schedule: Schedule, clouds:
     hour_of = np.arange(len(schedule.index)) // (len(schedule.index) // len(hourly))
     prices = np.array([max(tier.price for tier in charge.tiers) for charge in schedule.tariff.demand_charges])
     demand_price = schedule.in_demand * schedule.demand_scale[:, schedule.month] * prices[:, None]
+    demand_price *= schedule.month == schedule.index.month - 1  # summer time puts an hour on the next month's bill
     demand_price = demand_price.reshape(len(prices), len(hourly), len(hour_of) // len(hourly)).max(axis=2)
     days = TypicalDays(hourly["electricity"] + hourly["cooling"], demand_price)
     kw = {name: days.load(hourly[name].to_numpy()) for name in (*LOADS, METERED)}

@@ -27,7 +27,8 @@ class TypicalDays:
         for month in range(12):
             days = np.flatnonzero(self._month == month)
             hours = windows[:, days].sum(axis=2)
-            days = days[(hours == hours[:, [day_cost[days].argmax()]]).all(axis=0)]
+            dearest = hours[:, [day_cost[days].argmax()]]
+            days = days[(abs(hours - dearest) <= np.minimum(hours, dearest).clip(max=1)).all(axis=0)]  # clocks change
             self._busiest_days.append(days[np.argsort(-day_kwh[days], kind="stable")[:_PEAK_DAYS_AVERAGED]])
             self._day_type[max(days, key=lambda day: (self._day_type[day] == _WEEK, day_kwh[day]))] = _PEAK
         first_step = 24 * (len(DAY_TYPES) * self._month + self._day_type)
