@@ -49,8 +49,8 @@ scenarios:
     tariffs: [flat, time_of_use]
     pv: {unit_kw: 0.4, max_units: 20, cost_per_kw: 1900, degradation: 0.005, tilt_deg: {min: 10, max: 50, step: 5}}
     batteries:
-      wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 2400, end_of_life_capacity: 0.7, life_years: 10,
-             replacement_cost_share: 0.5}
+      wall: {unit_kwh: 5, unit_kw: 2.5, max_units: 2, unit_cost: 2400, life_years: 10, cycle_life: 6000,
+             end_of_life_capacity: 0.7, replacement_cost_share: 0.5}
     modes: [self_consumption, shift_peak, arbitrage_peak, smart]
     inverter: {life_years: 12, cost_per_kw: 250}
     finance: {years: 20, discount_rate: 0.04, price_growth: 0.02}
@@ -130,6 +130,7 @@ scenarios:
     study: community
     site: greensboro
     load: house
+    homes: 30         # the size to show in detail; every other is tried too
     pv: {kw: 300, tilt_deg: 40, output: dc, cost_per_kw: 1200}
     battery: {round_trip_efficiency: 0.9, cost_per_kwh: 400, life_years: 12}
     generator: {kw: 40, cost_per_kw: 800, om_per_kwh: 0.05, fuel_price: 0.15}   # remove it, and see the battery grow

@@ -115,6 +115,8 @@ def test_the_workbook_has_numbers_with_units_and_formats_and_keeps_text_as_text(
     assert [row["Cumulative (EUR)"].value for row in years] == pytest.approx([438 * n - 2190 for n in range(11)])
     price = next(row for row in sheet_rows(book, "Assumptions") if row["Key"].value == "pv.cost_per_kw")
     assert (price["Value"].value, price["Unit"].value) == (2190, "EUR/kW")
+    rate = next(row for row in sheet_rows(book, "Assumptions") if row["Key"].value == "tariffs.flat_rate.price")
+    assert (rate["Value"].value, rate["Unit"].value) == (0.2, "EUR/kWh")
     worst = sheet_rows(book, "Warnings")[0]
     assert (worst["Severity"].value, worst["About"].value) == ("serious", f"scenarios.{FORMULA}")
 

@@ -169,6 +169,7 @@ class JobGraph:
                 "template": str(template),
                 "scenarios": list(self.swept_keys.items()),
                 "portfolios": {name: portfolio.keys for name, portfolio in self.config.portfolios.items()},
+                "tariffs": {name: tariff.settings.as_given() for name, tariff in self.config.inputs["tariffs"].items()},
             },
             made_inputs=[self.database.output],
             user_files=sorted(map(str, template.parent.iterdir())),

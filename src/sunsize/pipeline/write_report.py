@@ -1,6 +1,7 @@
 """The job that writes report.html, summary.xlsx and the answers for the terminal."""
 
 from pathlib import Path
+from typing import Any
 
 from sunsize.api import open_results
 from sunsize.files import link_or_copy, written_whole
@@ -13,10 +14,16 @@ from sunsize.terminal.answers import ANSWERS_FILE, Answer, save_answers
 SUMMARIES = ".summaries"
 
 
-def run(output: Path, template: str, scenarios: list[tuple[str, list[str]]], portfolios: dict[str, list[str]]) -> None:
+def run(
+    output: Path,
+    template: str,
+    scenarios: list[tuple[str, list[str]]],
+    portfolios: dict[str, list[str]],
+    tariffs: dict[str, Any],
+) -> None:
     with open_results(output.with_name("results.duckdb")) as database:
         database.execute("SET threads = 1")
-        views = scenario_views(database, dict(scenarios), STUDIES, portfolios)
+        views = scenario_views(database, dict(scenarios), STUDIES, portfolios, tariffs)
         page, book = render_report(database, Path(template), views), workbook(database, views)
     with written_whole(output.with_name(ANSWERS_FILE)) as scratch:
         save_answers((Answer(it.name, it.brief, it.answer, [*it.serious, *it.unanswered]) for it in views), scratch)

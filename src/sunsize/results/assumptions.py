@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from sunsize.config.base import MONEY, SHARE
+from sunsize.config.tariffs import InlineTariff
 from sunsize.results.money import Money
 
 _NO_ASSUMPTION = {"study", "time_series"}
@@ -27,7 +28,9 @@ class Assumption:
             return shown(self.value)
         if self.unit.startswith(SHARE):
             return f"{self.value * 100:.8g}%{self.unit.removeprefix(SHARE)}"
-        unit = money.unit(self.unit)
+        unit = "" if self.unit == "ratio" else money.unit(self.unit)
+        if self.value == 1 and unit.isalpha() and unit.islower() and len(unit) > 3:
+            unit = unit.removesuffix("s")
         number = f"{self.value:,.10g}" if unit or self.unit == MONEY else shown(self.value)
         return f"{number}{' ' * (unit not in ('', '°'))}{unit}"
 
@@ -67,6 +70,16 @@ def assumptions(settings: type[BaseModel], parameters: Mapping[str, Any]) -> Ite
         field = _field_at(settings, key.split("."))
         if key not in _NO_ASSUMPTION and (value or field is None or field.default != value):
             yield assumption(settings, key, value)
+
+
+def tariff_assumptions(name: str, given: Mapping[str, Any]) -> Iterator[Assumption]:
+    """A tariff's keys as the config gives them, with a line for each period or charge."""
+    for key, value in leaves(dict(given)).items():
+        item = replace(assumption(InlineTariff, key, value), key=f"tariffs.{name}.{key}")
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from (replace(item, key=f"{item.key}.{place}", value=part) for place, part in enumerate(value))
+        elif key not in ("source", "base_url"):
+            yield item
 
 
 def _field_at(group: type[BaseModel], path: list[str]) -> FieldInfo | None:

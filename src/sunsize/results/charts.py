@@ -113,7 +113,7 @@ class Waterfall:
         layout = _layout(self.value_label, "")
         layout["yaxis"] |= {"type": "category", "autorange": "reversed"}
         ends = [0.0, *pd.Series(values[:-1]).cumsum()]
-        room = 0.25 * (max(ends) - min(ends))  # for the labels
+        room = 0.4 * (max(ends) - min(ends))  # for the labels
         layout["xaxis"]["range"] = [min(ends) - room * (min(values) < 0), max(ends) + room]
         up, down = (_LOSS, _GAIN) if self.is_cost else (_GAIN, _LOSS)
         trace = {

@@ -31,14 +31,14 @@ def overview_tables(scenarios: Sequence[ScenarioView]) -> dict[str, pd.DataFrame
 
 
 def overview_charts(scenarios: Sequence[ScenarioView]) -> list[Chart]:
-    """One for each site and load that several scenarios share, as two quotes for one building do."""
-    rivals: dict[tuple[str, str, bool], list[Series]] = {}
+    """One for each study, site and load that several scenarios share, as two quotes for one building do."""
+    rivals: dict[tuple[str, str, str], list[Series]] = {}
     for scenario in scenarios:
         if scenario.case_count == 1 and scenario.cases and (flows := scenario.cases[0].cash_flow):
             design, total = scenario.designs.iloc[0], flows.cumulative
             line = Series(scenario.name, total.index, total, "marked_line")
-            rivals.setdefault((design["site"], design["load"], pd.isna(design["npv"])), []).append(line)
-    note = "The scenarios with the same site and load. Not discounted."
+            rivals.setdefault((design["site"], design["load"], scenario.title), []).append(line)
+    note = "The scenarios with the same study, site and load. Not discounted."
     return [
         Chart("Cumulative cash flow", "Year", "Running total (money)", lines[:_MOST_DRAWN], note)
         for lines in rivals.values()

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from sunsize.config.dotted import value_at
 from sunsize.errors import ESTIMATED_LOAD
-from sunsize.results.assumptions import Assumption, assumption, assumptions
+from sunsize.results.assumptions import Assumption, assumption, assumptions, tariff_assumptions
 from sunsize.results.cash_flow_view import CashFlowView
 from sunsize.results.charts import Figure
 from sunsize.results.design_tables import CASH_FLOWS, DESIGN_YEARS
@@ -24,6 +24,7 @@ from sunsize.results.sweep_view import SweepView
 from sunsize.results.words import first_sentence, named
 
 _MOST_MESSAGES = 12
+_MOST_TARIFFS = 20  # among the assumptions
 _STATUSES = {"infeasible": "No design meets the requirements", "time_limit": "Out of time"}
 
 
@@ -77,13 +78,16 @@ def scenario_views(
     database: DuckDBPyConnection,
     swept_keys: Mapping[str, Sequence[str]],
     studies: Mapping[str, DescribedStudy],
-    portfolios: Mapping[str, Sequence[str]] | None = None,
+    portfolios: Mapping[str, Sequence[str]],
+    tariffs: Mapping[str, Mapping[str, Any]],
 ) -> list[ScenarioView]:
-    """`swept_keys` lists the scenarios in the config's order, and `portfolios` the keys that each table sets."""
+    """`swept_keys` lists the scenarios in the config's order, `portfolios` the keys that each table sets, and
+    `tariffs` the keys of each tariff.
+    """
     designs = read_designs(database).query("best").drop_duplicates("case_id").set_index("case_id")
     return [
         _scenario_view(
-            database, name, keys, studies, designs[designs["scenario"] == name], (portfolios or {}).get(name)
+            database, name, keys, studies, designs[designs["scenario"] == name], portfolios.get(name), tariffs
         )
         for name, keys in swept_keys.items()
     ]
@@ -96,6 +100,7 @@ def _scenario_view(
     studies: Mapping[str, DescribedStudy],
     designs: pd.DataFrame,
     table_keys: Sequence[str] | None,
+    tariffs: Mapping[str, Mapping[str, Any]],
 ) -> ScenarioView:
     cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
     parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
@@ -111,6 +116,8 @@ def _scenario_view(
     not_ok = cases[cases["status"] != "ok"]
     reasons = not_ok["status"].map(_STATUSES).fillna("Not run") + ": " + not_ok["message"].fillna("").astype(str)
     fixed = list(assumptions(study.settings, parameters[first]))
+    for tariff in list(dict.fromkeys(own for case in parameters.values() for own in _tariffs_of(case)))[:_MOST_TARIFFS]:
+        fixed += tariff_assumptions(tariff, tariffs.get(tariff, {}))
     view = ScenarioView(name, study.title, len(cases), designs, fixed, serious, notes, _counted(reasons, len(cases)))
     if table_keys is not None:
         view.failed_rows = failed_rows(cases)
@@ -168,13 +175,18 @@ def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame
     return CaseView(results.case_id, answer, figures, section.table, [*charts, *section.charts], cash_flow)
 
 
+def _tariffs_of(case: Mapping[str, Any]) -> list[str]:
+    groups = [case, case.get("grid") or {}, *(case.get("buyers") or {}).values()]
+    return [*(case.get("tariffs") or ()), *(group["tariff"] for group in groups if group.get("tariff"))]
+
+
 def _about_inputs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[tuple[str, str]]:
     """The severity and text of what bears on every sum of a scenario: all about its tariffs, and any serious doubt."""
     subjects = set()
     for case in parameters:
         loads = case["load"] if isinstance(case.get("load"), list) else [case.get("load")]
         subjects |= {f"sites.{case.get('site')}", *(f"loads.{name}" for name in loads)}
-        subjects |= {f"tariffs.{name}" for name in case.get("tariffs") or [case.get("tariff")]}
+        subjects |= {f"tariffs.{name}" for name in _tariffs_of(case)}
     rows = database.execute(
         "SELECT subject, severity, message FROM warnings "
         "WHERE case_id IS NULL AND (subject LIKE 'tariffs.%' OR severity = 'serious') ORDER BY rowid"

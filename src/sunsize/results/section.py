@@ -12,8 +12,6 @@ from sunsize.results.money import Money
 from sunsize.results.sql import quoted
 from sunsize.results.words import amount, per_cent
 
-__all__ = ["Headline", "ScenarioResults", "Section", "amount", "energy_kwh", "formatted", "per_cent"]
-
 
 @dataclass(frozen=True)
 class ScenarioResults:
