@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,10 @@ import yaml
 from PySAM import Battery
 
 from benchmarks.harness import ROOT, Figure, best_seconds, project, reference_data, run_workflow
-from sunsize.pipeline import job_graph as pipeline
-from sunsize.pipeline.in_process import run_jobs
-from sunsize.pipeline.loading import parse_config
-from sunsize.pipeline.run_cases import StoredInputs
-from sunsize.studies.household.home import Home
+from benchmarks.inputs import case_inputs
 from sunsize.studies.household.lives import Design, Storage
 from sunsize.studies.household.operation import LANES
 from sunsize.studies.household.run import homes_of
-from sunsize.studies.household.settings import Household
 
 _SELF_CONSUMPTION = 5  # among SAM's dispatch choices
 
@@ -27,7 +21,7 @@ _SELF_CONSUMPTION = 5  # among SAM's dispatch choices
 def measure() -> Iterator[Figure]:
     config = _one_home_of_the_example()
     with project(config) as folder:
-        home = _on_the_last_tariff(config, folder)
+        home = homes_of(*case_inputs(config, folder))[0][-1]
     storage, design = Storage("powerwall", "shift_peak_shoulder"), Design(20, 1, 30, 180)
     sam_s = sam_seconds(home.pv_kw(design), home.load_kw.to_numpy(), home.ageing.pv_share)
 
@@ -53,16 +47,6 @@ def _one_home_of_the_example() -> dict[str, Any]:
     for source in [config["sites"]["coast"]["weather"], *config["loads"].values(), *config["tariffs"].values()]:
         source["path"] = str(next(reference_data().rglob(source["path"].removeprefix("data/"))))
     return config
-
-
-def _on_the_last_tariff(config: dict[str, Any], folder: Path) -> Home:
-    workflow = pipeline.JobGraph(parse_config(config), ROOT / "workflow", folder / "results")
-    (batch,) = workflow.jobs["run_cases"].values()
-    for path in batch.made_inputs:
-        run_jobs(workflow, workflow.job_that_makes(path))
-    (case,) = batch.settings["cases"]
-    inputs = StoredInputs(case["paths"], lambda open_file, path: open_file(path))
-    return homes_of(Household.model_validate(case["parameters"]), inputs)[0][-1]
 
 
 def sam_seconds(pv_kw: np.ndarray, load_kw: np.ndarray, pv_share: np.ndarray) -> float:

@@ -38,7 +38,7 @@ def test_credit_that_would_outlast_the_period_is_a_doubt():
 )
 def test_any_whole_year_pays_for_each_hour_and_month_once(start, days, step):
     index = pd.date_range(start, periods=pd.Timedelta(days=days) // pd.Timedelta(step), freq=step, name="time")
-    site, _, whole_year, warnings, _ = Case({"own": pd.Series(10.0, index)}, {"plan": DEMAND}, period=None).prepared()
+    site, _, whole_year, warnings, *_ = Case({"own": pd.Series(10.0, index)}, {"plan": DEMAND}, period=None).prepared()
     assert (site.meter.bill_before.yearly, whole_year) == (approx(days * 24 + 1200), True)
     assert "part of a month" not in " ".join(warnings)
 

@@ -81,13 +81,13 @@ def weather_years(settings: PricedScenario, inputs: Inputs) -> list[WeatherYear]
 
 
 def weather_year_notes(
-    settings: PricedScenario, years: Sequence[WeatherYear], tariffs: Sequence[Tariff]
+    settings: PricedScenario, years: Sequence[WeatherYear], tariffs: Sequence[Tariff], means: str = "Money and energy"
 ) -> Iterator[str]:
     if len(years) == 1:
         return
     numbers, last = sorted(year.year for year in years), max(year.span[1] for year in years if year.span)
     yield (
-        f"Money and energy are the means of {len(years)} weather years, {numbers[0]} to {numbers[-1]}. Time series are "
+        f"{means} are the means of {len(years)} weather years, {numbers[0]} to {numbers[-1]}. Other results are "
         f"those of {years[0].year}, the year nearest to that mean."
     )
     if (unused := (_sunshine(settings, years[0].inputs).index[-1] - last) / DAY) > _MOST_DAYS_UNUSED:

@@ -12,6 +12,7 @@ from sunsize.studies.contracts.flows import Flows
 from sunsize.studies.contracts.ledger import v2x_gains
 from sunsize.studies.contracts.problem import Buyers, Site, Storage
 from sunsize.studies.contracts.settings import BATTERY, CURTAILED, FLEET, GRID, OWNER, PV
+from sunsize.timeline.calendar import HOUR
 
 Excess = tuple[str, np.ndarray | float]  # a rule, and by how much it is broken: zero or less where it is kept
 _TOLERANCE = 1e-6  # of the largest flow, or of the money that changes hands
@@ -22,12 +23,14 @@ class BrokenPlan(RuntimeError):
     """A fault in Sunsize or in the solver, not in the user's input."""
 
 
-def check_plan(site: Site, buyers: Buyers, plan: DispatchSchedule, flows: Flows) -> None:
+def check_plan(site: Site, buyers: Buyers, plan: DispatchSchedule, flows: Flows, *, is_replay: bool = False) -> None:
+    """A replay's battery need not end as it began, and its cars may leave above their targets."""
     rules = [*_site_rules(site, buyers, plan), *_flow_rules(site, buyers, plan, flows)]
     if site.battery:
-        rules += _battery_rules(site.battery, plan, site.step_hours)
+        follows = (site.index.diff() == site.step_hours * HOUR) | (not is_replay)
+        rules += _battery_rules(site.battery, plan, site.step_hours, follows)
     if site.fleet:
-        rules += _fleet_rules(site.fleet, buyers, plan)
+        rules += _fleet_rules(site.fleet, buyers, plan, may_overfill=is_replay)
     _require(rules, max(site.generation_kw.max(), plan.import_kw.max(), plan.stored_kwh.max()))
 
 
@@ -71,18 +74,21 @@ def _site_rules(site: Site, buyers: Buyers, plan: DispatchSchedule) -> Iterator[
     yield "no buyer gets more than it can take", plan.sold_kw - buyers.guaranteed_kw - buyers.room_kw
 
 
-def _battery_rules(battery: Storage, plan: DispatchSchedule, hours: float) -> Iterator[Excess]:
+def _battery_rules(battery: Storage, plan: DispatchSchedule, hours: float, follows: np.ndarray) -> Iterator[Excess]:
     losses = losses_of(battery.losses, hours)
     change_kwh = (plan.charge_kw * losses.stored_per_charged - plan.discharge_kw * losses.drawn_per_delivered) * hours
     kept_kwh = np.roll(plan.stored_kwh, 1) * losses.kept_per_step
-    yield "the battery's store follows its flows", np.abs(kept_kwh + change_kwh - plan.stored_kwh)
+    yield "the battery's store follows its flows", np.abs(kept_kwh + change_kwh - plan.stored_kwh)[follows]
     yield "the battery is within its capacity", plan.stored_kwh - battery.kwh
     yield "the battery is above its floor", losses.min_soc * battery.kwh - plan.stored_kwh
     yield "the battery is within its power", np.maximum(plan.charge_kw, plan.discharge_kw) - (battery.kw or np.inf)
+    if not battery.export:
+        v2x_kw = plan.v2x_to_site_kw + plan.v2x_to_grid_kw + plan.v2x_to_buyers_kw.sum(axis=0)
+        yield "the battery sells nothing to the grid", plan.export_kw - plan.pv_used_kw - v2x_kw
     yield "the battery never charges and discharges at once", np.minimum(plan.charge_kw, plan.discharge_kw)
 
 
-def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> Iterator[Excess]:
+def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule, *, may_overfill: bool) -> Iterator[Excess]:
     settings, losses, stays = fleet.settings, fleet.losses, fleet.stays
     charge_kw, discharge_kw = plan.car_charge_kw, plan.car_discharge_kw
     change_kwh = fleet.stored_change_kwh(charge_kw, discharge_kw)
@@ -91,7 +97,8 @@ def _fleet_rules(fleet: Fleet, buyers: Buyers, plan: DispatchSchedule) -> Iterat
     at_charger = np.unique(charger * len(plan.import_kw) + fleet.step, return_inverse=True)[1]
     v2x_kw = plan.v2x_to_site_kw + plan.v2x_to_grid_kw + plan.v2x_to_buyers_kw.sum(axis=0)
     due_kwh = stays["due_kwh"].to_numpy() * losses.stored_per_charged
-    yield "cars leave with their targets", np.abs(fleet.by_stay(change_kwh) - due_kwh)
+    short_kwh = due_kwh - fleet.by_stay(change_kwh)
+    yield "cars leave with their targets", short_kwh if may_overfill else np.abs(short_kwh)
     yield "cars are within their capacity", stored_kwh - stays["capacity_kwh"].to_numpy()[fleet.stay]
     yield "cars are above their floor", fleet.floor_kwh[fleet.stay] - stored_kwh
     yield "cars draw only while plugged in", np.maximum(charge_kw, discharge_kw) - fleet.most_kw

@@ -72,6 +72,12 @@ class Fleet:
         """What a driver pays to replace a kWh of V2X and its losses: never more than it earned."""
         return np.minimum(self._refill_price, sold_at)
 
+    def v2x_costs(self, contract_price: np.ndarray) -> np.ndarray:
+        """By use and step, what a kWh of V2X costs the owner: at its site, exported, and sold at each price."""
+        paid = np.vstack([self.v2x_price, self.export_price, contract_price])
+        earned = np.vstack([paid[:2], self.price_to_buyers(contract_price)])
+        return paid - self.buy_back_price(earned) + self.settings.wear_cost_per_kwh
+
     @cached_property
     def _refill_price(self) -> np.ndarray:
         days_lowest = pd.Series(self.charging_price).groupby(self.schedule.index.normalize()).transform("min")

@@ -11,7 +11,7 @@ from sunsize.economics.assets import Asset, ByYear
 from sunsize.economics.cash_flows import cash_flows
 from sunsize.economics.discounting import rates_of
 from sunsize.economics.settings import Finance
-from sunsize.results.design_rows import design_rows, unappraised_row
+from sunsize.results.design_rows import Appraisal, unappraised_row
 from sunsize.results.design_tables import DESIGNS
 from sunsize.studies.contracts.dispatch import DispatchSchedule
 from sunsize.studies.contracts.ledger import billed_cost
@@ -22,6 +22,7 @@ from sunsize.tariffs.baseline import at_each_years_prices, sells_exports, total_
 from sunsize.timeline.ageing import Condition
 
 Solved = Callable[[Condition], tuple[Prepared, DispatchSchedule]]
+Later = Sequence[tuple[slice, Solved]]
 
 _OF_LATER_YEARS = (
     *("life_years", "replacement_cost_share", "om_per_kw_year", "om_per_kwh_year", "tax_credit", "depreciation"),
@@ -29,17 +30,12 @@ _OF_LATER_YEARS = (
 )
 
 
-def appraised(
-    settings: Contracts,
-    case: Prepared,
-    plan: DispatchSchedule,
-    solved: Solved,
-    later: Sequence[tuple[slice, Solved]] = (),
-) -> dict[str, pd.DataFrame]:
-    """Rows by table. `plan` is for new equipment and today's loads, and `solved` gives that of another year.
+def appraised(settings: Contracts, first: tuple[Prepared, DispatchSchedule], solved: Solved, later: Later) -> Appraisal:
+    """`first` is with new equipment and today's loads, and `solved` gives the dispatch of another year.
 
     `later` does the same for each run of years on other tariffs.
     """
+    case, plan = first
     site, finance, cycles = case.site, settings.finance, 0.0
     if site.battery:
         cycles = site.battery.losses.cycles(plan.discharge_kw.sum() * site.step_hours, site.battery.kwh)
@@ -63,12 +59,12 @@ def appraised(
         sales=sales * rates_of(finance).price_growth,
         wear=-_beyond_replacements(wear, assets.get("battery", Asset()), finance),
     )
-    return design_rows(flows, _sizes(settings), load_kwh, before)
+    return Appraisal(flows, load_kwh, before)
 
 
 def unappraised(settings: Contracts, site: Site) -> dict[str, pd.DataFrame]:
     capital_cost = sum(asset.price - asset.rebate for asset in _assets(settings, site).values())
-    return {DESIGNS.name: pd.DataFrame([unappraised_row(_sizes(settings), capital_cost)])}
+    return {DESIGNS.name: pd.DataFrame([unappraised_row(sizes_of(settings), capital_cost)])}
 
 
 def money_warnings(settings: Contracts, case: Prepared) -> Iterator[str]:
@@ -117,7 +113,7 @@ def _assets(settings: Contracts, site: Site, production_kwh: ByYear = 0.0, cycle
     return assets
 
 
-def _sizes(settings: Contracts) -> dict[str, float | None]:
+def sizes_of(settings: Contracts) -> dict[str, float | None]:
     sizes: dict[str, float | None] = {"pv_kw": settings.pv.rated_kw if settings.pv else 0.0}
     if (battery := settings.battery) and battery.kwh:
         sizes |= {"battery_kwh": battery.kwh, "battery_kw": battery.kw}

@@ -71,6 +71,14 @@ def build_model(site: Site, pools: int) -> Any:
         model.one_way.append(OneWay(model.cars.charge_kw, model.cars.discharge_kw))
         cost += model.v2x.cost
 
+    if site.battery and not site.battery.export:
+        sellable = [
+            source for source in sources if source is not model.grid.import_kw and source is not battery.discharge_kw
+        ]
+        model.battery_sells_nothing = pyo.Constraint(
+            steps.all, rule=lambda _, t: model.grid.export_kw[t] - sum(source[t] for source in sellable) <= 0
+        )
+
     flows = [list(flow.values()) for flow in (*sources, *users)]
     extra = list(model.extra_kw.values())
     flows += [extra[pool * steps.count : (pool + 1) * steps.count] for pool in range(pools)]

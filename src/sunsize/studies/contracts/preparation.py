@@ -11,10 +11,11 @@ import pandas as pd
 from sunsize.components.battery.bank import bank_of
 from sunsize.components.battery.settings import ExistingBattery
 from sunsize.components.costs import levelised_incentive
+from sunsize.components.pv.quarter_hours import with_passing_clouds
 from sunsize.config.tariff_times import parse_dates
 from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
-from sunsize.studies.contracts.dispatch import Dispatcher
+from sunsize.studies.contracts.dispatch import Dispatcher, DispatchSchedule
 from sunsize.studies.contracts.fleet import plugged_in
 from sunsize.studies.contracts.problem import Buyers, Meter, Site, Storage
 from sunsize.studies.contracts.settings import Contracts, OwnerBattery
@@ -22,7 +23,7 @@ from sunsize.studies.contracts.stays import stays_of
 from sunsize.studies.existing import metered_site, tariff_at
 from sunsize.studies.interface import Inputs
 from sunsize.tariffs.baseline import lost_in_netting
-from sunsize.tariffs.billing import Bill, Biller
+from sunsize.tariffs.billing import Biller
 from sunsize.tariffs.choice import misfits
 from sunsize.tariffs.model import DATES, Tariff, Window
 from sunsize.tariffs.schedule import billing_step, lay_out
@@ -39,9 +40,27 @@ class Prepared(NamedTuple):
     whole_year: bool
     warnings: list[str]
     load_kwh: float  # the owner's, before any existing PV
+    alone: Site | None = None  # with nothing but an existing battery, whose dispatch sets the baseline
+
+    def with_baseline(self, plan: DispatchSchedule) -> "Prepared":
+        """`plan` is for `alone`."""
+        meter = self.site.meter
+        bill = meter.bill(plan.import_kw, plan.export_kw)
+        return self._replace(site=replace(self.site, meter=replace(meter, with_existing_battery=bill)))
 
 
 def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Condition()) -> Prepared:  # noqa: B008 (frozen)
+    """For the optimiser, so an existing battery's baseline has foresight too."""
+    case = laid_out(settings, inputs, condition)
+    if case.alone is None:
+        return case
+    if (plan := Dispatcher(case.alone, case.buyers.pools).best_plan(case.buyers.without_contracts()).plan) is None:
+        raise UserError("No dispatch of `existing.battery` was found in time. Raise `solver.time_limit_seconds`.")
+    return case.with_baseline(plan)
+
+
+def laid_out(settings: Contracts, inputs: Inputs, condition: Condition, *, clouds: bool = False) -> Prepared:
+    """With `clouds`, hourly PV output gets likely quarter hours, where the steps are short enough to show them."""
     location = inputs.weather(settings.site).location
     tariffs = _tariffs(settings, inputs)
     recorded, existing_battery, warnings = metered_site(settings, settings.load, inputs)
@@ -56,6 +75,7 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
     billers = {name: Biller(lay_out(tariff, index, location)) for name, tariff in tariffs.items()}
     warnings += [warning for biller in billers.values() for warning in biller.schedule.warnings]
     owner = Meter(Biller(lay_out(own_tariff, index, location)), np.maximum(net_kw, 0), np.maximum(-net_kw, 0))
+    existing_pv_kw = 0.0 if recorded.is_net else at_step(recorded.own_kw, step_of(index))[index].to_numpy()
     metered = recorded.load_kw.index.normalize().isin(index.normalize())
     recorded = replace(
         recorded, load_kw=recorded.load_kw[metered] * condition.load_share, own_kw=recorded.own_kw[metered]
@@ -80,7 +100,9 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
     )
     pv_kw = np.zeros(len(index))
     if pv := settings.pv:
-        pv_per_kw = laid_on(inputs.pv(pv.array()), index, f'the PV output at site "{settings.site}"')
+        output = inputs.pv(pv.array())
+        output = with_passing_clouds(output) if clouds and step_of(index) < HOUR else output
+        pv_per_kw = laid_on(output, index, f'the PV output at site "{settings.site}"')
         pv_kw = pv_per_kw.to_numpy().clip(0) * pv.rated_kw * condition.pv_share
     site = Site(
         owner,
@@ -92,31 +114,27 @@ def prepare(settings: Contracts, inputs: Inputs, condition: Condition = Conditio
         most_sold_kw=float(sum(meter.load_kw.max() for meter in buyers.meters)),
         limits=settings.solver,
         incentive_per_kwh=levelised_incentive(settings.pv, settings.finance),
+        existing_pv_kw=existing_pv_kw,
     )
+    alone = None
     if existing_battery:
-        alone = replace(
-            site, pv_kw=0 * pv_kw, battery=_storage(None, existing_battery), fleet=None, import_limit_kw=math.inf
-        )
+        battery = _storage(settings.battery, existing_battery, has_new=False)
+        alone = replace(site, pv_kw=0 * pv_kw, battery=battery, fleet=None, import_limit_kw=math.inf)
         alone = replace(alone, export_limit_kw=min(site.export_limit_kw, own_tariff.export.most_kw_from(0)))
-        site = replace(site, meter=replace(owner, with_existing_battery=_best_bill(alone, buyers)))
     load_kwh = float(recorded.load_kw.sum() * (step_of(recorded.load_kw.index) / HOUR)) + own_tariff.controlled_kwh
-    return Prepared(site, buyers, whole_year, warnings, load_kwh)
+    return Prepared(site, buyers, whole_year, warnings, load_kwh, alone)
 
 
-def _storage(new: OwnerBattery | None, existing: ExistingBattery | None, capacity_share: float = 1.0) -> Storage | None:
-    new = new if new and new.kwh else None
-    if new is None:
-        return Storage(existing.kwh, existing.kw, existing) if existing else None
+def _storage(
+    new: OwnerBattery | None, existing: ExistingBattery | None, capacity_share: float = 1.0, *, has_new: bool = True
+) -> Storage | None:
+    """An existing battery sells if the new one may, so that the new one is not credited with a change of rule."""
+    export = new is None or new.export
+    if not (has_new and new and new.kwh):
+        return Storage(existing.kwh, existing.kw, existing, export=export) if existing else None
     bank = bank_of(new, existing, capacity_share)
     wear = new.wear_cost_per_kwh * (new.kwh / (new.kwh + bank.existing_kwh))
-    return Storage(bank.kwh(new.kwh), new.kw and bank.kw(new.kw), bank.losses, wear)
-
-
-def _best_bill(site: Site, buyers: Buyers) -> Bill:
-    """With nothing sold to the buyers."""
-    if (plan := Dispatcher(site, buyers.pools).best_plan(buyers.without_contracts()).plan) is None:
-        raise UserError("No dispatch of `existing.battery` was found in time. Raise `solver.time_limit_seconds`.")
-    return site.meter.bill(plan.import_kw, plan.export_kw)
+    return Storage(bank.kwh(new.kwh), new.kw and bank.kw(new.kw), bank.losses, wear, export)
 
 
 def _tariffs(settings: Contracts, inputs: Inputs) -> dict[str, Tariff]:

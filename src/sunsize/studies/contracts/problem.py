@@ -87,6 +87,7 @@ class Storage(NamedTuple):
     kw: float | None
     losses: BatteryLosses
     wear_cost_per_kwh: float = 0.0
+    export: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +103,7 @@ class Site(_ComparedByContent):
     most_sold_kw: float = 0.0  # no step's sales are higher
     limits: SolverLimits = SolverLimits()  # noqa: RUF009 (frozen)
     incentive_per_kwh: float = 0.0  # on the new array's output, levelised
+    existing_pv_kw: np.ndarray | float = 0.0  # already taken off the meter's load
 
     def _content(self) -> Iterator[Any]:
         yield from self.meter.content()
@@ -114,7 +116,7 @@ class Site(_ComparedByContent):
             self.incentive_per_kwh,
         )
         if battery := self.battery:
-            yield (battery.kwh, battery.kw, losses_of(battery.losses), battery.wear_cost_per_kwh)
+            yield (battery.kwh, battery.kw, losses_of(battery.losses), battery.wear_cost_per_kwh, battery.export)
         if fleet := self.fleet:
             yield from (fleet.settings, fleet.stay, fleet.step, fleet.most_kw)
             yield fleet.stays[["capacity_kwh", "arrival_kwh", "due_kwh"]].to_numpy(float)

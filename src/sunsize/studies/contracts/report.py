@@ -3,14 +3,17 @@
 import pandas as pd
 
 from sunsize.results.charts import Chart, EnergyFlows, Series
+from sunsize.results.design_tables import DESIGNS
 from sunsize.results.money import Money
 from sunsize.results.section import Headline, ScenarioResults, Section, energy_kwh, formatted
+from sunsize.results.spread_view import spread_charts, spread_sentence
 from sunsize.results.words import per_cent
 from sunsize.studies.contracts.settings import FLEET, GRID, OWNER, WEAR
-from sunsize.studies.contracts.tables import DISPATCH, LEDGER, OWNER_SUMMARY, SUMMARY
+from sunsize.studies.contracts.tables import LEDGER, OWNER_SUMMARY, REPLAY, SUMMARY
 
 _MOST_BUYERS_APART = 8
 _BUYERS = "all buyers"
+_REPLAYED = "mean_replay_savings"
 _SOURCES = {"pv_used_kw": "PV", "import_kw": "From grid", "discharge_kw": "From battery", "fleet_discharge_kw": "V2X"}
 _USERS = {"load_kw": "Owner", "sold_kw": "Buyers", "fleet_charge_kw": "EVs", "charge_kw": "To battery"}
 _FLOWS = _SOURCES | _USERS | {"export_kw": "To grid"}
@@ -19,38 +22,38 @@ _FLOWS = _SOURCES | _USERS | {"export_kw": "To grid"}
 def describe(results: ScenarioResults) -> Section:
     parties = results.table(SUMMARY.name)
     if parties.empty:
-        return Section("No plan was found in time.", None, [], Headline(SUMMARY.name, "savings", "Savings", "party"))
+        return Section("No plan was found in time.", None, [], Headline(SUMMARY.name, _REPLAYED, "Savings", "party"))
     owner = results.table(OWNER_SUMMARY.name).iloc[0]
     days = round(owner["days"])
     period = "a year" if days >= 365 else "in the day" if days == 1 else f"in {days} days"
-    table = formatted(
-        parties,
-        {
-            "party": "Party",
-            "cost_before": "Cost on the grid alone (money)",
-            "cost_after": "Cost with the plan (money)",
-            "savings": "Savings (money)",
-            "savings_share": "Share saved",
-            "load_kwh": "Use (kWh)",
-            "contract_kwh": "Traded (kWh)",
-            "mean_price": "Price paid (money/kWh)",
-        },
-        shares=["savings_share"],
-    )
-    charts = [_savings(parties, period), _payments(results, period), *_days(results)]
-    headline = Headline(SUMMARY.name, "savings", f"Savings {period} (money)", split_by="party")
+    headings = {
+        "party": "Party",
+        "cost_before": "Cost on the grid alone (money)",
+        _REPLAYED: "Savings (money)",
+        "share_saved": "Share saved",
+        "savings": "With foresight (money)",
+        **({"missed_kwh": "Missed (kWh)"} if parties["missed_kwh"].any() else {}),
+        "load_kwh": "Use (kWh)",
+        "contract_kwh": "Traded, with foresight (kWh)",
+        "mean_price": "Price paid (money/kWh)",
+    }
+    parties["share_saved"] = parties[_REPLAYED] / parties["cost_before"].where(parties["cost_before"] > 0)
+    table = formatted(parties, headings, shares=["share_saved"])
+    charts = [_savings(parties, period), *spread_charts(results), _payments(results, period), *_days(results)]
+    headline = Headline(SUMMARY.name, _REPLAYED, f"Savings {period} (money)", split_by="party")
     return Section(" ".join(_sentences(results, parties, owner, period)), table, charts, headline, _energy(results))
 
 
 def _energy(results: ScenarioResults) -> EnergyFlows:
-    kwh = energy_kwh(results.table(DISPATCH.name))
+    kwh = energy_kwh(results.table(REPLAY.name))
     sources = {"PV": kwh["pv"], "Grid": kwh["import"], "V2X": kwh["fleet_discharge"]}
     uses = {"Owner": kwh["load"], "Buyers": kwh["sold"], "EVs": kwh["fleet_charge"], "Exported": kwh["export"]}
     return EnergyFlows(sources, uses | {"Curtailed": kwh["curtailed"]}, "At the owner's site.", kwh["discharge"])
 
 
 def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series, period: str) -> list[str]:
-    savings, money = parties.set_index("party")["savings"], results.money
+    by_party, design, money = parties.set_index("party"), results.table(DESIGNS.name).iloc[0], results.money
+    savings = by_party[_REPLAYED]
     buyers = savings.drop([OWNER, FLEET], errors="ignore")
     gains = [f"The owner {_saves(money, savings[OWNER], 's')} {period} against the grid alone"]
     if len(buyers):
@@ -62,13 +65,17 @@ def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series
     if FLEET in savings:
         gains.append(f"drivers {_saves(money, savings[FLEET])}")
     sentences = [f"{'; '.join(gains)}."]
-    if pd.notna(owner["npv"]) and owner["capital_cost"]:
+    if pd.notna(design["npv"]) and design["capital_cost"]:
         years = results.parameters["finance"]["years"]
-        payback = f"pays back in {owner['payback_years']:.1f} years"
+        payback = f"pays back in {design['payback_years']:.1f} years" if pd.notna(design["payback_years"]) else ""
         sentences.append(
-            f"The investment of {money(owner['capital_cost'])} has an NPV of {money(owner['npv'])} over {years} "
-            f"years, and {payback if pd.notna(owner['payback_years']) else 'does not pay back'}."
+            f"The investment of {money(design['capital_cost'])} has an NPV of {money(design['npv'])} over {years} "
+            f"years, and {payback or 'does not pay back'}."
         )
+    sentences += filter(None, [spread_sentence(results)])
+    planned, replayed = by_party.loc[OWNER, ["savings", "replay_savings"]]
+    if planned - replayed > 1e-4 * abs(planned):
+        sentences.append(f"With perfect foresight the owner would save {money(planned - replayed)} more.")
     low, high = owner["lowest_price_share"], owner["highest_price_share"]
     if low <= high:
         sentences.append(
@@ -80,8 +87,9 @@ def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series
             f"loses above {per_cent(high)}."
         )
     if pd.notna(owner["smart_charging_gain"]):
-        how = "Smart charging and V2X earn" if results.parameters["fleet"]["v2x"] else "Smart charging earns"
-        sentences.append(f"{how} the owner {money(owner['smart_charging_gain'])} more than charging at once.")
+        how = "smart charging and V2X earn" if results.parameters["fleet"]["v2x"] else "smart charging earns"
+        gain = money(owner["smart_charging_gain"])
+        sentences.append(f"With foresight, {how} the owner {gain} more than charging at once.")
     return sentences
 
 
@@ -94,7 +102,10 @@ def _savings(parties: pd.DataFrame, period: str) -> Chart:
         "Savings by party",
         "Party",
         f"Savings {period} (money)",
-        [Series("Savings", parties["party"], parties["savings"], "bars")],
+        [
+            Series(name, parties["party"], parties[column], "bars")
+            for name, column in (("Without foresight", "replay_savings"), ("With foresight", "savings"))
+        ],
         note="Against buying everything from the grid. The owner's are before capital costs.",
     )
 
@@ -112,13 +123,14 @@ def _payments(results: ScenarioResults, period: str) -> Chart:
         "Payer",
         f"Paid {period} (money)",
         [Series(f"To {payee}" if payee != WEAR else "Wear", paid.index, paid[payee], "bars") for payee in paid],
+        note="In the plan with foresight.",
         stacked=True,
     )
 
 
 def _days(results: ScenarioResults) -> list[Chart]:
     """The working day of middling sun in the sunniest month and in the dullest, which suits both hemispheres."""
-    steps = results.table(DISPATCH.name)
+    steps = results.table(REPLAY.name)
     if steps.empty:
         return []
     steps = steps.assign(pv_used_kw=steps["pv_kw"] - steps["curtailed_kw"])
@@ -145,6 +157,6 @@ def _day(title: str, steps: pd.DataFrame, flows: list[str]) -> Chart:
         "Hour (standard time)",
         "Power (kW)",
         [Series(_FLOWS[name], hours, steps[name] * (1 if name in _SOURCES else -1), "bars") for name in flows],
-        note="At the owner's site: sources above zero, and users below.",
+        note="At the owner's site, without foresight: sources above zero, and users below.",
         stacked=True,
     )

@@ -10,7 +10,15 @@ from sunsize.studies.contracts.ledger import public_bills, v2x_gains
 from sunsize.studies.contracts.problem import Buyers, Site
 from sunsize.studies.contracts.settings import FLEET, OWNER
 
-_SUMMED_BY_CAR = ("charged_kwh", "discharged_kwh", "shortfall_kwh", "cost_before", "cost_after", "v2x_gain")
+_SUMMED_BY_CAR = (
+    "charged_kwh",
+    "discharged_kwh",
+    "shortfall_kwh",
+    "missed_kwh",
+    "cost_before",
+    "cost_after",
+    "v2x_gain",
+)
 
 
 def party_rows(site: Site, buyers: Buyers, plan: DispatchSchedule, ledger: pd.DataFrame) -> pd.DataFrame:

@@ -15,12 +15,14 @@ from sunsize.studies.contracts.comparisons import compare_contracts
 from sunsize.studies.contracts.diagnosis import targets_out_of_reach, why_infeasible
 from sunsize.studies.contracts.dispatch import Attempt, Dispatcher, DispatchSchedule
 from sunsize.studies.contracts.flows import flows_of
-from sunsize.studies.contracts.investment import appraised, money_warnings, unappraised
+from sunsize.studies.contracts.investment import appraised, money_warnings, sizes_of
 from sunsize.studies.contracts.ledger import billed_cost, ledger_of
 from sunsize.studies.contracts.preparation import Prepared, prepare
+from sunsize.studies.contracts.realised import realised
 from sunsize.studies.contracts.settings import Contracts
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.tariff_years import tariff_spans
+from sunsize.studies.weather_years import weather_year_notes, weather_years
 from sunsize.tariffs.block import approximations
 from sunsize.timeline.ageing import Condition
 
@@ -29,7 +31,8 @@ _RAISE_THE_LIMIT = "Raise `solver.time_limit_seconds` or `solver.gap`, or choose
 
 
 def run(settings: Contracts, inputs: Inputs) -> Outcome:
-    case = prepare(settings, inputs)
+    years = weather_years(settings, inputs)
+    case = prepare(settings, years[0])
     site, buyers, warnings = case.site, case.buyers, case.warnings
     if site.fleet:
         refusal, doubts = targets_out_of_reach(site.fleet)
@@ -51,10 +54,13 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
     check_plan(site, buyers, plan, flows)
     check_ledger(site, buyers, plan, ledger, solver_is_exact=attempt.gap < _EXACT_GAP and not approximated)
 
+    real = realised(settings, years)
     parties = rows.party_rows(site, buyers, plan, ledger)
-    design = _design(settings, inputs, case, dispatcher, plan)
+    parties = parties.join(real.parties.reindex(parties["party"]).fillna(0.0), on="party")
     owner = rows.site_totals(site, plan) | _gains(settings, case, dispatcher, attempt, plan)
-    owner |= design[DESIGNS.name].filter(["capital_cost", "npv", "payback_years"]).iloc[0].to_dict()
+    owner |= _with_foresight(settings, years[0], case, dispatcher, plan)
+    owner |= {"capital_cost": real.design[DESIGNS.name]["capital_cost"].item()}
+    owner |= {"replay_peak_import_kw": real.first.plan.import_kw.max()}
     owner |= {"solver_status": attempt.status, "mip_gap": attempt.gap if math.isfinite(attempt.gap) else None}
     frames = {
         tables.SUMMARY: parties,
@@ -63,16 +69,28 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
         tables.FLOWS: rows.flow_rows(site, flows),
     }
     if site.fleet:
-        frames[tables.STAYS] = stays = rows.stay_rows(site.fleet, buyers, plan)
+        frames[tables.STAYS] = stays = rows.stay_rows(site.fleet, buyers, plan).assign(
+            missed_kwh=real.first.missed_charge_kwh
+        )
         frames[tables.CARS] = rows.car_rows(stays)
     if settings.time_series is not False:
         frames[tables.DISPATCH] = rows.dispatch_rows(site, plan)
+        frames[tables.REPLAY] = rows.dispatch_rows(real.first.site, real.first.plan)
         frames[tables.FLOW_STEPS] = rows.flow_step_rows(site, flows)
+    tariffs = [meter.schedule.tariff for meter in (site.meter, *buyers.meters)]
+    notes = weather_year_notes(settings, years, tariffs, "`designs` and `mean_replay_savings`")
     return Outcome(
-        {table.name: frame for table, frame in frames.items()} | design,
+        {table.name: frame for table, frame in frames.items()} | real.design,
         status="ok" if attempt.status == "optimal" else "time_limit",
         message=_how_it_stopped(attempt),
-        warnings=[*warnings, *approximated, *money_warnings(settings, case), *_doubts(case, plan, parties, owner)],
+        warnings=[
+            *warnings,
+            *notes,
+            *real.warnings,
+            *approximated,
+            *money_warnings(settings, case),
+            *_doubts(case, plan, parties, owner),
+        ],
     )
 
 
@@ -80,9 +98,11 @@ class _NoPlanError(Exception):
     pass
 
 
-def _design(
+def _with_foresight(
     settings: Contracts, inputs: Inputs, case: Prepared, dispatcher: Dispatcher, plan: DispatchSchedule
-) -> dict[str, pd.DataFrame]:
+) -> dict[str, float | None]:
+    """The plan's NPV and payback, for a whole year."""
+
     def solved(condition: Condition, later: Inputs | None = None) -> tuple[Prepared, DispatchSchedule]:
         if later is None and condition._replace(pv_share=1.0) == Condition():  # the same matrix, and a warm start
             aged = case._replace(site=replace(case.site, pv_kw=case.site.pv_kw * condition.pv_share))
@@ -100,12 +120,15 @@ def _design(
         try:
             spans = tariff_spans(inputs, settings.tariff_names, settings.finance.years)[1:]
             later = [(span.years, partial(solved, later=span.inputs)) for span in spans]
-            return appraised(settings, case, plan, solved, later)
+            flows = appraised(settings, (case, plan), solved, later).flows
+            is_bought = flows.capital_cost or any(sizes_of(settings).values())
+            return {"npv": round(flows.npv, 6) + 0.0, "payback_years": flows.payback_years if is_bought else None}
         except _NoPlanError:
             case.warnings.append(
-                "No plan was found for the year with the most fade or load, in time or within the limits, so no NPV is."
+                "No plan was found for the year with the most fade or load, in time or within the limits. So there is "
+                "no NPV with foresight, and the replay's may rest on missed guarantees or targets."
             )
-    return unappraised(settings, case.site)
+    return {}
 
 
 def _gains(
@@ -139,7 +162,7 @@ def _how_it_stopped(attempt: Attempt) -> str | None:
 
 def _doubts(case: Prepared, plan: DispatchSchedule, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
     noise = 1e-6 * parties["cost_before"].abs().sum()
-    for party in parties["party"][parties["savings"] < -noise]:
+    for party in parties["party"][parties[["savings", "mean_replay_savings"]].min(axis=1) < -noise]:
         yield f'The party "{party}" pays more than on the grid alone.'
     if owner.get("contract_gain", 0) < -noise:
         yield "The owner would save more with the same equipment and no buyers. Raise prices, or lower `min_kw`."

@@ -11,6 +11,7 @@ from sunsize.components.scenario import PricedScenario
 from sunsize.config.base import MONEY, SHARE, Label, Settings, key, mistake
 from sunsize.config.references import InputFile, LoadName, SiteName, TariffName
 from sunsize.config.tariff_periods import Dates, Days, listed
+from sunsize.dispatch.settings import forecast_error_key
 from sunsize.solver.settings import SolverLimits
 
 OWNER, FLEET, GRID, WEAR = "owner", "fleet", "grid", "wear"
@@ -40,6 +41,7 @@ class OwnerBattery(Battery):
     kwh: float = key("Capacity. 0 is no battery.", "kWh", ge=0)
     kw: float | None = key("Power limit at the terminals, both ways. Left out, none.", "kW", default=None, gt=0)
     wear_cost_per_kwh: float = key("The wear done by each kWh that it delivers.", _PER_KWH, default=0, ge=0)
+    export: bool = key("Whether it may sell to the grid.", default=True)
 
     @model_validator(mode="after")
     def _has_a_power_to_price(self) -> Self:
@@ -152,6 +154,7 @@ class Contracts(PricedScenario):
         default=None,
     )
     price_range: bool = key("Whether to search for the contract prices at which every party gains.", default=True)
+    forecast_error: float = forecast_error_key()
     solver: SolverLimits = key("When the optimisation stops. The gap is a share of savings.", default=SolverLimits())
 
     @model_validator(mode="after")

@@ -1,5 +1,7 @@
 """The tables of the `contracts` study. Money and energy are for the whole year, or for `period` if one is given."""
 
+from dataclasses import replace
+
 from sunsize.config.base import MONEY, SHARE
 from sunsize.results.columns import TIME, Column, integer, number, study_table, text
 from sunsize.results.tariff_columns import INCOMPLETE
@@ -26,6 +28,7 @@ _OF_CARS = (
     _kwh("charged_kwh", "From the charger."),
     _kwh("discharged_kwh", "V2X, at the charger."),
     _kwh("shortfall_kwh", "Wanted from the charger, but out of reach in the time plugged in."),
+    _kwh("missed_kwh", "What the replay fails to charge on top of that, because of `import_limit_kw`."),
     _BEFORE,
     _AFTER,
     number("v2x_gain", "What V2X earns after wear and buying the energy back. It is in `cost_after`.", MONEY),
@@ -37,7 +40,10 @@ SUMMARY = study_table(
     text("party", "`owner`, a buyer's name, or `fleet`."),
     _BEFORE,
     _AFTER,
-    number("savings", "`cost_before` less `cost_after`.", MONEY),
+    number("savings", "`cost_before` less `cost_after`: the plan's, with foresight.", MONEY),
+    number("replay_savings", "Savings without foresight, in the same weather year.", MONEY),
+    number("mean_replay_savings", "Their mean over all the weather years.", MONEY),
+    _kwh("missed_kwh", "Of its guarantee or its cars' targets, in the replay."),
     number("savings_share", "Savings over `cost_before`; NULL unless that is above zero.", SHARE, optional=True),
     _kwh("load_kwh", "Its own use. For the fleet, without what replaces V2X."),
     _kwh("import_kwh", "Bought from the grid through its own meter."),
@@ -51,8 +57,8 @@ OWNER_SUMMARY = study_table(
     "contracts_owner",
     "One row for each case: what the equipment and the contracts are worth to the owner, and how the solver ended.",
     number("capital_cost", "PV, battery, chargers and lines, less rebates.", MONEY, least=0),
-    number("npv", "As in `designs`. NULL for part of a year.", MONEY, optional=True),
-    number("payback_years", "As in `designs`. NULL if it never pays back.", "years", optional=True),
+    number("npv", "With foresight; `designs` has the replay's. NULL for part of a year.", MONEY, optional=True),
+    number("payback_years", "With foresight likewise. NULL if it never pays back.", "years", optional=True),
     number("contract_gain", "Savings over those with the same equipment and no buyers.", MONEY, optional=True),
     number("smart_charging_gain", "Savings over those with cars that charge at once.", MONEY, optional=True),
     number(
@@ -71,6 +77,7 @@ OWNER_SUMMARY = study_table(
     _kwh("export_kwh", "Sent to the grid."),
     _kwh("curtailed_kwh", "PV output that was not used."),
     _kw("peak_import_kw", "The highest draw from the grid."),
+    _kw("replay_peak_import_kw", "The same in the replay."),
     integer("step_minutes", "The length of a step.", "minutes"),
     number("days", "The length of the period.", "days", least=0),
     text("solver_status", "`optimal` (within `solver.gap`) or `time_limit`."),
@@ -124,7 +131,7 @@ STAYS = study_table(
 )
 DISPATCH = study_table(
     "contracts_dispatch",
-    "One row for each case and step, at the owner's site.",
+    "One row for each case and step, at the owner's site: the plan, with foresight.",
     TIME,
     _kw("pv_kw", "PV output, with any that the owner's meter already exports."),
     _kw("curtailed_kw", "The part of it that is not used."),
@@ -141,6 +148,7 @@ DISPATCH = study_table(
     key=("time",),
     kind="time_series",
 )
+REPLAY = replace(DISPATCH, name="contracts_replay", description="The same as `contracts_dispatch`, without foresight.")
 FLOW_STEPS = study_table(
     "contracts_flow_steps",
     "One row for each case, source, user and step in which power flows between them.",
@@ -152,4 +160,4 @@ FLOW_STEPS = study_table(
     kind="time_series",
 )
 
-TABLES = (SUMMARY, OWNER_SUMMARY, LEDGER, FLOWS, CARS, STAYS, DISPATCH, FLOW_STEPS)
+TABLES = (SUMMARY, OWNER_SUMMARY, LEDGER, FLOWS, CARS, STAYS, DISPATCH, REPLAY, FLOW_STEPS)
