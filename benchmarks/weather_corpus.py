@@ -118,7 +118,8 @@ def _typical(whole: Given, years: np.ndarray) -> Given:
     """Much as Sandia's method has it: of the five months nearest the long run, that with the most usual sun."""
     table = whole.site_weather.table
     days = np.stack([getattr(table[name].to_numpy().reshape(-1, 24), how)(axis=1) for name, how, _ in _INDICES])
-    dates, rows = table.index[::24], []
+    dates = table.index[::24]
+    rows: list[int] = []
     for month in range(1, 13):
         by_year = np.stack([np.sort(days[:, (dates.month == month) & (dates.year == year)]) for year in years], axis=1)
         own_ranks = np.arange(1, by_year.shape[2] + 1) / by_year.shape[2]

@@ -35,7 +35,7 @@ _GENERATOR = {"unit_kw": 0.25, "unit_cost": 250, "fuel_price": 0.3}
 
 
 class Case(NamedTuple):
-    targets: list[dict[str, Any]]
+    targets: list[dict[str, Any]]  # the samples take them in turn
     kinds: tuple[str, ...] = ("1 year",)
     stride: int = 4  # through the samples
 
@@ -57,10 +57,9 @@ def _figures(name: str) -> Iterator[Figure]:
     case = _CASES[name]
     for kind in case.kinds:
         rows = pd.DataFrame(
-            _judged(site, given, name, target)
+            _judged(site, given, name, number % len(case.targets))
             for site in SITES
-            for given in [given for given in samples(site) if given.kind == kind][:: case.stride]
-            for target in range(len(case.targets))
+            for number, given in enumerate([given for given in samples(site) if given.kind == kind][:: case.stride])
         )
         by_site = rows.groupby("site").mean()
         label, mean = f"{name}, from {kind}", by_site.mean()
