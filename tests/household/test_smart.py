@@ -31,6 +31,7 @@ def summary(outcome):
     return outcome.tables["household"].iloc[0]
 
 
+@pytest.mark.slow
 def test_it_sells_only_with_export_and_nears_perfect_dispatch_on_flux():
     def first_year(export):
         batteries = {"b": {"kwh": 10, "kw": 5, "export": export}}
@@ -60,6 +61,7 @@ def test_it_keeps_to_an_export_limit_that_is_a_share_of_the_array():
     assert home.first_year(Storage("b", "smart"), Design(1, 1, 0, 0))["export_kw"].max() == approx(1)
 
 
+@pytest.mark.slow
 def test_the_search_finds_its_best_sizes_where_no_rule_makes_a_battery_pay():
     pv = {"unit_kw": 1, "max_units": 5, "cost_per_kw": 330}
     battery = {"unit_kwh": 1.5, "unit_kw": 1, "max_units": 4, "unit_cost": 120}
@@ -124,6 +126,7 @@ def test_every_year_counts_and_the_design_is_the_best_of_their_mean():
     assert summary(in_years({2021: 1.0, 2022: 0.5, 2023: 0.8}, {"price": 0.2}, **dearer))["pv_kw"] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["smart", "arbitrage_peak"])
 def test_the_tornado_is_what_a_case_with_that_change_gives(mode):
     def npv(load_share=1.0, sun_share=1.0):
