@@ -258,6 +258,7 @@ def test_the_report_shows_both_curves_and_the_knee(tmp_path):
     scenarios = {
         "backed": base | {"generator": {"kw": 5}, "battery": {"cost_per_kwh": 300}},
         "published": base | {"as_published": True, "homes": 2},
+        "unpriced": base | {"pv": {"kw": 30}, "time_series": False},
         "generator_alone": base | {"pv": {"kw": 0}, "generator": {"kw": 5}},
     }
     run_in_folder(tmp_path, {"sites": {"s": GREENSBORO}, "loads": {"l": HOUSE}, "scenarios": scenarios})

@@ -83,8 +83,8 @@ def test_a_sweep_leads_with_all_its_cases_and_the_reader_picks_one(page):
     sweep = page.locator("#scenario-3")
     lead = sweep.locator(".answer").first.inner_text()
     assert lead.startswith("Over the 3 cases, the NPV runs from 380 EUR to 3,380 EUR, with a median of 2,380 EUR.")
-    assert "highest with PV cost per kW 1,000 EUR/kW" in lead
-    sweep.locator("select").select_option(label="PV cost per kW 4,000 EUR/kW")
+    assert "highest with PV cost per kW at 1,000 EUR/kW" in lead
+    sweep.locator("select").select_option(label="PV cost per kW at 4,000 EUR/kW")
     page.wait_for_selector("body[data-drawn]")
     assert sweep.locator(".key-figures:visible b").all_text_contents()[:3] == ["4,000 EUR", "438 EUR", "380 EUR"]
     assert sweep.locator(".case:visible .chart").first.locator(".trace path").count()

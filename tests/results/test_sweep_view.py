@@ -18,7 +18,7 @@ def view_of(*groups):
 
 def test_groups_that_differ_in_two_keys_show_those_two():
     view = view_of({"kw": 5, "gcr": 0.3, "tilt_deg": 10}, {"kw": 8, "gcr": 0.3, "tilt_deg": 20})
-    assert view.settings_of("case 1") == "PV kW 8, PV tilt angle 20"
+    assert view.settings_of("case 1") == "PV kW at 8, PV tilt angle at 20"
     (chart,) = view.charts()
     assert list(chart.series[0].x) == ["5, 10", "8, 20"]
     assert chart.note == "Each label gives kW and tilt angle."

@@ -145,6 +145,7 @@ def test_what_a_urdb_record_holds_and_is_not_billed_is_named(name, value):
     (warning,) = tariff.warnings
     assert warning.startswith(serious(f"Not billed: `{name}`"))
     assert tariff.incomplete
+    assert name != "fixedattrs" or "charges: (Meter: $2)." in warning
 
 
 def test_the_older_and_the_bulk_spellings_of_urdb_are_read():

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sunsize.config.base import fingerprint, sorted_json
-from sunsize.config.dotted import value_at
+from sunsize.config.dotted import shown, value_at
 from sunsize.config.messages import explain
 from sunsize.config.references import References
 from sunsize.config.scenario import Scenario
@@ -117,7 +117,9 @@ def case_row(
 
 def in_case_with(swept: Mapping[str, Any]) -> str:
     """The end of a message about one case of a sweep."""
-    values = ", ".join(f"{key} = {value}" for key, value in swept.items())
+    values = ", ".join(
+        f"{key} = {shown(value) if isinstance(value, list | dict) else value}" for key, value in swept.items()
+    )
     return f" (In the sweep's case with {values}.)" if values else ""
 
 
@@ -147,6 +149,6 @@ def with_value(group: Any, path: list[str], value: Any, place: str) -> Any:
     if isinstance(group, list) and first.isdigit() and int(first) < len(group):
         return [with_value(item, rest, value, place) if i == int(first) else item for i, item in enumerate(group)]
     if group is not None and not isinstance(group, dict):
-        raise UserError(f"{place} cannot be set: {group!r} has no key `{first}`.")
+        raise UserError(f"{place} cannot be set: {shown(group)} has no key `{first}`.")
     group = group or {}
     return {**group, first: with_value(group.get(first), rest, value, place)}

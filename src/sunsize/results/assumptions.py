@@ -1,6 +1,5 @@
 """A case's keys, each with the unit and the meaning that its settings declare."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, get_args, get_origin
@@ -9,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from sunsize.config.base import MONEY, SHARE
+from sunsize.config.dotted import leaves, shown
 from sunsize.config.tariffs import InlineTariff
 from sunsize.results.money import Money
 
@@ -33,27 +33,6 @@ class Assumption:
             unit = unit.removesuffix("s")
         number = f"{self.value:,.10g}" if unit or self.unit == MONEY else shown(self.value)
         return f"{number}{' ' * (unit not in ('', '°'))}{unit}"
-
-
-def shown(value: Any) -> str:
-    """A config value for a reader."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    if isinstance(value, list):
-        return ", ".join(f"({shown(item)})" if isinstance(item, dict | list) else shown(item) for item in value)
-    if isinstance(value, dict):
-        return ", ".join(f"{key}: {shown(inner)}" for key, inner in leaves(value).items())
-    return "left out" if value is None else value if isinstance(value, str) else json.dumps(value)
-
-
-def leaves(value: Any, name: str = "") -> dict[str, Any]:
-    """The values that are set inside a group of keys, by their dotted paths."""
-    if not isinstance(value, dict):
-        return {} if value is None else {name: value}
-    paths = {key: f"{name}.{key}" if name else key for key in value}
-    return {path: leaf for key, inner in value.items() for path, leaf in leaves(inner, paths[key]).items()}
 
 
 def assumption(settings: type[BaseModel], key: str, value: Any) -> Assumption:

@@ -35,7 +35,7 @@ _DESIGNS = """
         WHERE year = 1 AND line IN ('bill_savings', 'sales', 'grid', 'om', 'fuel', 'wear', 'other', 'incentive')
         GROUP BY ALL
     )
-    SELECT designs.*,
+    SELECT designs.* REPLACE (nullif(net_present_cost, 0) AS net_present_cost, nullif(lcoe, 0) AS lcoe),  -- unpriced
         CASE WHEN npv IS NOT NULL THEN coalesce(net, 0) END AS savings,
         CASE WHEN npv IS NULL THEN -net END AS running_cost
     FROM designs LEFT JOIN first_year USING (case_id, option) ORDER BY designs.rowid
@@ -55,8 +55,12 @@ def read_designs(database: DuckDBPyConnection) -> pd.DataFrame:
 
 
 def key_figures(design: pd.Series, money: Money, years: int, weather_years: pd.DataFrame) -> list[KeyFigure]:
-    """None where nothing is bought. `weather_years` are its rows of `design_years`."""
-    if not (design["capital_cost"] or design[list(_EQUIPMENT)].any()):
+    """None where nothing is bought or priced. `weather_years` are its rows of `design_years`."""
+    if not (
+        design["capital_cost"]
+        or design["running_cost"] > 0
+        or (pd.notna(design["npv"]) and design[list(_EQUIPMENT)].any())
+    ):
         return []
     figures: dict[str, tuple[str, Callable[[float], str], str]] = {
         "capital_cost": ("Investment", money, "after rebates")

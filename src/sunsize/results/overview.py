@@ -15,7 +15,7 @@ def overview_tables(scenarios: Sequence[ScenarioView]) -> dict[str, pd.DataFrame
     """By title. Designs that save a bill are judged by other figures than those that are the whole supply."""
     kinds: dict[str, list[ScenarioView]] = {}
     for scenario in scenarios:
-        if len(scenario.designs) and scenario.designs["net_present_cost"].notna().any():
+        if len(scenario.designs) and scenario.designs[["npv", "net_present_cost"]].notna().any(axis=None):
             on_grid = scenario.designs["npv"].notna().any()
             kinds.setdefault("Against today's bills" if on_grid else "The cost of supply", []).append(scenario)
     tables = {}

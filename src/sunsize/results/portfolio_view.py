@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sunsize.config.dotted import value_at
-from sunsize.results.assumptions import shown
+from sunsize.config.dotted import shown, value_at
 from sunsize.results.charts import Chart, Series
 from sunsize.results.key_figures import HEADINGS, KeyFigure, cells, equipment, figure_columns
 from sunsize.results.section import Headline, ScenarioResults

@@ -46,6 +46,7 @@ class CaseView:
     table: pd.DataFrame | None
     charts: Sequence[Figure]
     cash_flow: CashFlowView | None
+    serious: Sequence[str]  # its own
 
 
 @dataclass
@@ -142,14 +143,13 @@ def _scenario_view(
         in_detail, view.charts = sweep.cases_in_detail(answered), [*sweep.charts(), *section.over_cases()]
         view.assumptions = [explained(key, _swept_text(values)) for key, values in sweep.keys.items()]
         view.assumptions += [item for item in fixed if item.key not in sweep.keys]
-    estimates = warnings[warnings["message"].astype(str).str.startswith(ESTIMATED_LOAD)]
     for case_id in in_detail:
         own = replace(results, case_id=case_id, parameters=parameters[case_id])
-        added = estimates["message"][estimates["case_id"] == case_id]
-        view.cases.append(_case_view(own, section if case_id == first else study.describe(own), designs, added))
+        said = warnings[warnings["case_id"] == case_id]
+        view.cases.append(_case_view(own, section if case_id == first else study.describe(own), designs, said))
     view.answer = view.cases[0].answer
     if over_all := view.sweep or view.portfolio:
-        view.answer = " ".join([over_all.answer(), *estimates["message"].unique()[:1]])
+        view.answer = " ".join([over_all.answer(), *_estimates(warnings)[:1]])
     return view
 
 
@@ -158,9 +158,9 @@ def _swept_text(values: list[Any]) -> list[Any]:
     return distinct if len(distinct) <= _MOST_MESSAGES else [*distinct[:3], f"and {len(distinct) - 3:,} more"]
 
 
-def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame, added: Iterable[str]) -> CaseView:
+def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame, warnings: pd.DataFrame) -> CaseView:
     figures, cash_flow = [], None
-    charts: list[Figure] = [section.energy] if section.energy and section.energy.flows() else []
+    charts: list[Figure] = [section.energy] if section.energy and len(section.energy.flows()) > 2 else []
     if results.case_id in designs.index:
         design = designs.loc[results.case_id]
         rows, years = (
@@ -171,8 +171,14 @@ def _case_view(results: ScenarioResults, section: Section, designs: pd.DataFrame
         if len(rows):
             cash_flow = CashFlowView(rows, pd.notna(design["npv"]))
             charts = [cash_flow.chart(), cash_flow.breakdown(), *charts]
-    answer = " ".join([section.answer, *added])
-    return CaseView(results.case_id, answer, figures, section.table, [*charts, *section.charts], cash_flow)
+    answer = " ".join([section.answer, *_estimates(warnings)])
+    serious = warnings["message"][warnings["severity"] == "serious"].tolist()
+    return CaseView(results.case_id, answer, figures, section.table, [*charts, *section.charts], cash_flow, serious)
+
+
+def _estimates(warnings: pd.DataFrame) -> list[str]:
+    """The notes that belong in the answer's own sentences."""
+    return [message for message in warnings["message"].unique() if message.startswith(ESTIMATED_LOAD)]
 
 
 def _tariffs_of(case: Mapping[str, Any]) -> list[str]:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sunsize.config.base import SHARE
-from sunsize.config.dotted import value_at
-from sunsize.results.assumptions import Assumption, leaves, shown
+from sunsize.config.dotted import leaves, shown, value_at
+from sunsize.results.assumptions import Assumption
 from sunsize.results.charts import Chart, Kind, Series
 from sunsize.results.key_figures import HEADINGS, cells, equipment, figure_columns
 from sunsize.results.section import Headline, ScenarioResults
@@ -73,8 +73,10 @@ class SweepView:
         return ", ".join(f"{in_words(key)} {self._text(key, values[row])}" for key, values in self.keys.items())
 
     def _text(self, key: str, value: Any) -> str:
-        is_name = isinstance(value, str) and value not in ("given", "left out")
-        return named(value) if is_name else self._assumption(key, value).text(self._money)
+        if isinstance(value, str):
+            return value if value in ("given", "left out") else named(value)
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        return "at " * is_number + self._assumption(key, value).text(self._money)
 
     def answer(self) -> str:
         over, ranked, show = f"Over the {len(self._values):,} cases", self._ranked, self._show

@@ -9,6 +9,7 @@ import pandas as pd
 _SPELLINGS = {
     word.lower(): word for word in ("PV", "kW", "kWh", "SOC", "CO2", "EV", "LPSP", "GCR", "V2X", "THD", "DC", "AC")
 } | {"om": "O&M", "m2": "m²", "deg": "angle"}
+_NAMED_GROUPS = {"batteries": "battery", "generators": "generator", "buyers": "buyer"}
 
 
 def amount(value: float) -> str:
@@ -32,7 +33,12 @@ def named(name: str) -> str:
 
 def in_words(dotted_key: str) -> str:
     """`pv.cost_per_kw` reads "PV cost per kW"."""
-    return " ".join(_SPELLINGS.get(word, word) for word in re.split(r"[._]", dotted_key))
+    group, _, inner = dotted_key.partition(".")
+    if group in _NAMED_GROUPS and inner:
+        name, _, inner = inner.partition(".")
+        return f"{_NAMED_GROUPS[group]} {named(name)} {in_words(inner)}".rstrip()
+    words = re.split(r"[._]", dotted_key.removeprefix("finance."))
+    return " ".join(_SPELLINGS.get(word, word) for word in words)
 
 
 def capitalised(text: str) -> str:

@@ -10,7 +10,7 @@ import xlsxwriter
 from duckdb import DuckDBPyConnection
 
 from sunsize.config.base import SHARE
-from sunsize.results.assumptions import shown
+from sunsize.config.dotted import shown
 from sunsize.results.cash_flow_view import LINES
 from sunsize.results.key_figures import HEADINGS, read_designs
 from sunsize.results.money import Money

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
+from sunsize.config.dotted import shown
 from sunsize.errors import UserError, serious
 from sunsize.tariffs.model import Tier
 
@@ -45,7 +46,8 @@ class Field:
 
     @property
     def text(self) -> str:
-        return " ".join(str(self.value).split()) if self else ""
+        words = shown(self.value) if isinstance(self.value, list | dict) else str(self.value)
+        return " ".join(words.split()) if self else ""
 
     def number(self, default: float | None = None) -> float:
         if not self and default is not None:

@@ -55,7 +55,7 @@ def _sentences(results: ScenarioResults, summary: pd.Series, sizes: pd.DataFrame
     row = sizes.loc[parameters["homes"] or (summary["detailed_homes"] if pd.isna(cheapest) else cheapest)]
     battery = f"{amount(row['battery_kwh'])} kWh of battery"
     needs = f"{panels} carry {_homes(row['homes'])} with {battery}"
-    if row["homes"] == cheapest:
+    if pd.notna(cheapest) and row["homes"] == cheapest:
         needs = f"{panels} are cheapest for {_homes(cheapest)}, with {battery}"
     if pd.notna(row[_COST]):
         needs += f", at {results.money(row[_COST])} each over {parameters['finance']['years']} years"

@@ -48,7 +48,10 @@ def _energy(results: ScenarioResults) -> EnergyFlows:
     kwh = energy_kwh(results.table(REPLAY.name))
     sources = {"PV": kwh["pv"], "Grid": kwh["import"], "V2X": kwh["fleet_discharge"]}
     uses = {"Owner": kwh["load"], "Buyers": kwh["sold"], "EVs": kwh["fleet_charge"], "Exported": kwh["export"]}
-    return EnergyFlows(sources, uses | {"Curtailed": kwh["curtailed"]}, "At the owner's site.", kwh["discharge"])
+    note = "At the owner's site."
+    if results.parameters["existing"]["pv"]:
+        note += " What existing PV serves at once is left out of both sides."
+    return EnergyFlows(sources, uses | {"Curtailed": kwh["curtailed"]}, note, kwh["discharge"])
 
 
 def _sentences(results: ScenarioResults, parties: pd.DataFrame, owner: pd.Series, period: str) -> list[str]:

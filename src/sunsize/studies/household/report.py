@@ -88,7 +88,7 @@ def _on_batteries(results: ScenarioResults, best: pd.Series) -> str:
     money, prices = results.money, results.table(tables.BREAK_EVEN.name)
     if best["battery_kwh"]:
         sentence = f"The battery {_MODES[best['mode']][1]}."
-        if pd.isna(more := best["perfect_dispatch_savings"] - best["savings"]):
+        if not (more := best["perfect_dispatch_savings"] - best["savings"]) >= 0.005:
             return sentence
         return f"{sentence} With perfect foresight it would save {money(round(more, 2))} more in the first year."
     if prices.empty:
