@@ -63,6 +63,13 @@ def test_it_spreads_a_small_battery_over_the_whole_peak_and_keeps_the_outage_res
     assert run.stored_kwh.min() >= 10 - 1e-9
 
 
+@pytest.mark.parametrize("kw", [44, 88, 500])
+def test_power_to_spare_does_not_raise_the_peak(kw):
+    schedule = schedule_of(price=0.1, demand=[{"price": 20}])
+    run = Controller(schedule, 100 + 48 * EVENING).run(NONE, Storage(88, kw, LOSSLESS))
+    assert bill(schedule, run.import_kw).peak_kw[1:] == pytest.approx(104, abs=1)  # the day's mean
+
+
 def test_under_a_ratchet_it_does_not_shave_what_is_billed_anyway():
     load_kw = 50 + EVENING * np.where(YEAR.month == 1, 150, 50)
     schedule = schedule_of(price=0.1, demand=[{"price": 20, "ratchet": {"share": 0.8}}])

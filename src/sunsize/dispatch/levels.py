@@ -7,6 +7,7 @@ from sunsize.dispatch.grid import NO_LIMIT_KW
 from sunsize.dispatch.outlook import CAP_KW, FIRM_KW, HOURS, LIKELY_KW, Cells, least_cost, shortfall_kwh
 
 _MOST_RAISES = 60
+_LONGEST_STRIDE = 3.0  # in steps, after which another window may be the cheapest to raise
 
 
 @part
@@ -81,11 +82,13 @@ def raise_levels(
             for member in range(members):
                 level_kw[of_window[window, member]] = before_kw[member]
             if h < 0:
-                loss, step_kw = trial, least_step_kw if energy_weight else max(2 * trial / span_hours, least_step_kw)
+                loss, step_kw = trial, least_step_kw if energy_weight else max(trial / span_hours, least_step_kw)
             elif (loss - trial) / charge > best_ratio:
                 best_ratio, best_window, best_gain = (loss - trial) / charge, window, loss - trial
         if best_window < 0:
             break
+        if not energy_weight:  # the shortfall is convex, so Newton's step cannot overshoot
+            step_kw *= min(max(loss / best_gain, 1.0), _LONGEST_STRIDE)
         lift(level_kw, of_window, best_window, cap_kw(level_kw, of_window, best_window) + step_kw)
         if not energy_weight and best_gain >= loss - 1e-6:
             break
