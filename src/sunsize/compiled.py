@@ -56,7 +56,7 @@ def inlined(function: Function) -> Function:
 
 def part(function: Function) -> Function:
     """Compile a function that only kernels call, and that makes no array, in less time than `inlined` takes."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(fastmath=_FINITE_ARITHMETIC, error_model="numpy", **options)(function))
 
 

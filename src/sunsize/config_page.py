@@ -99,7 +99,8 @@ class ConfigPage:
             default = key.get("default")
             shown = "" if default is None or isinstance(default, dict) else f"`{json.dumps(default)}`".replace('"', "")
             shown = "required" if name in required or key.get("is_required") else shown
-            meaning, inner_rows = key["description"], []
+            meaning = key["description"]
+            inner_rows: list[str] = []
             for suffix, inner in _inner_groups(key, self._schema):
                 if "discriminator" in key:
                     alternatives.append((inner, f"{prefix}{name}{suffix}."))

@@ -99,13 +99,13 @@ def _serve(listener: socket.socket) -> None:
     gc.disable()  # imports make nothing to collect
     waiting, unread = deque(_ALWAYS_NEEDED), b""
     while True:
-        ready, _, _ = select.select([0, listener], [], [], 0 if waiting else 1)
+        ready, _, _ = select.select([0, listener.fileno()], [], [], 0 if waiting else 1)
         if 0 in ready:
             if not (more := os.read(0, 65536)):
                 break
             *modules, unread = (unread + more).split(b"\n")
             waiting.extend(module.decode() for module in modules)
-        elif listener in ready:
+        elif listener.fileno() in ready:
             with listener.accept()[0] as script, suppress(OSError, ValueError):
                 if _is_own_user(script):
                     _fork_for(script, listener)

@@ -54,7 +54,7 @@ def test_where_it_is_off_unless_asked_for(keys):
 
 @pytest.mark.parametrize("wrong", [-0.1, "on", 30])
 def test_a_margin_that_makes_no_sense_is_refused(wrong):
-    with pytest.raises(UserError, match="weather_margin is .* or a share from 0"):
+    with pytest.raises(UserError, match=r"weather_margin is .* or a share from 0"):
         run(weather_margin=wrong)
 
 

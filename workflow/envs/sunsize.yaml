@@ -18,7 +18,6 @@ dependencies:
       - "opendssdirect.py>=0.9"
       - "openpyxl>=3.1"
       - "pandas>=3.1"
-      - "pandera>=0.37"
       - "platformdirs>=4"
       - "plotly>=7"
       - "psutil>=5"

@@ -10,6 +10,7 @@ import pandas as pd
 from sunsize.errors import UserError
 from sunsize.timeline.calendar import HOUR, step_of
 
+_LONGEST_FROM_NEIGHBOURS_HOURS = 28 * 24
 _LONGEST_STRAIGHT_LINE = HOUR
 _MOST_LISTED = 100
 
@@ -34,9 +35,12 @@ def fill_gaps(
     longest = max(gaps, key=lambda gap: gap[1] - gap[0])
     hours = (longest[1] - longest[0]) * step / HOUR
     if hours > max_gap_hours:
+        fix = f"`max_gap_hours: {np.ceil(hours):.0f}`"
+        if period_days > 1 and hours > _LONGEST_FROM_NEIGHBOURS_HOURS:  # a load, whose season the nearest days lack
+            fix = f"`fill_from` to another load's name (or, more roughly, {fix})"
         raise UserError(
             f"{name} {_lack(table, longest, gaps[longest], step)}, and gaps of up to {max_gap_hours:g} hours "
-            f"are filled. Mend the file, or set `max_gap_hours: {np.ceil(hours):.0f}` {owner}".rstrip()
+            f"are filled. Mend the file, or set {fix} {owner}".rstrip()
             + "."
         )
     filled, long_gaps = table.copy(deep=False), [gap for gap in gaps if not _is_short(gap, step)]

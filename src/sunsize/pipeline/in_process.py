@@ -37,7 +37,7 @@ def load_in_process(given: str | Path | Mapping[str, Any], folder: str | Path | 
     for portfolio in config.portfolios.values():
         if refused := [case["message"] for case in portfolio.listing if "message" in case]:
             warnings.warn(f"Rows left out of `cases`: {len(refused):,}. The first: {refused[0]}", stacklevel=3)
-    return replace(config, folder=folder)
+    return replace(config, folder=Path(folder) if folder else None)
 
 
 def run_in_process(config: Config, case: Case) -> dict[str, pd.DataFrame]:

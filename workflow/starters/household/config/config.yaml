@@ -29,7 +29,7 @@ scenarios:
     load: house
     tariffs: [time_of_use]   # list several, and the best is chosen
     existing:
-      pv: {kw: 6, tilt_deg: 25, azimuth_deg: 180}   # azimuth is clockwise from north
+      pv: {kw: 6, tilt_deg: 25}   # facing the equator; `azimuth_deg` is clockwise from north
     batteries:               # one entry for each product on offer
       wall:
         unit_kwh: 5

@@ -31,7 +31,6 @@ scenarios:
       fixed_cost: 1000
       om_per_kw_year: 15
       degradation: 0.005
-      tilt_deg: 25
-      azimuth_deg: 180   # clockwise from north
+      tilt_deg: 25   # facing the equator; `azimuth_deg` is clockwise from north
     inverter: {life_years: 13, cost_per_kw: 250}
     finance: {years: 25, discount_rate: 0.04}   # the discount rate is net of inflation
