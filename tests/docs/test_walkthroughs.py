@@ -62,6 +62,5 @@ def test_a_walk_through_leads_to_an_answer(template, tmp_path, monkeypatch):
     best = query(folder, "FROM designs WHERE best")
     assert (best["capital_cost"] > 0).all()
     assert not (best["npv"] <= 0).any()
-    assert query(
-        folder, "FROM warnings WHERE severity = 'serious' AND NOT regexp_matches(message || subject, '(?i)tariff')"
-    ).empty
+    serious = query(folder, "FROM warnings WHERE severity = 'serious'")
+    assert (serious["subject"] + serious["message"]).str.contains("(?i)tariff").all()  # the school's record is old
