@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from sunsize.config.dotted import shown
 from sunsize.results.charts import Chart, Series
 from sunsize.results.key_figures import HEADINGS, cell, figure_columns
 from sunsize.results.scenario_view import ScenarioView
@@ -27,7 +28,13 @@ def overview_tables(scenarios: Sequence[ScenarioView]) -> dict[str, pd.DataFrame
             for scenario in members
         ]
         tables[title] = pd.DataFrame(rows)
+        if len(set(years := list(map(_years, members)))) > 1:  # present values over unlike periods do not compare
+            tables[title]["Over (years)"] = years
     return tables
+
+
+def _years(scenario: ScenarioView) -> str:
+    return next((shown(item.value) for item in scenario.assumptions if item.key == "finance.years"), "–")
 
 
 def overview_charts(scenarios: Sequence[ScenarioView]) -> list[Chart]:
