@@ -14,6 +14,7 @@ from typing import Any
 
 from sunsize import fork_server
 from sunsize.bundle import project_folder
+from sunsize.config.yaml_file import read_yaml
 from sunsize.errors import UserError
 from sunsize.terminal.answers import closing_text
 
@@ -58,6 +59,8 @@ def _run(options: list[str], verbose: bool, interrupts: Sequence[int]) -> int:
     from sunsize.terminal.watch import LOGGER, watching
 
     parser, given = _parsed(options)
+    for path in given.configfile or ():
+        read_yaml(Path(path))  # Snakemake would read it first, and has no limit on its aliases
     if verbose or given.dryrun or given.logger:
         return int(not _succeeds(parser, given))
     given.logger = [LOGGER]

@@ -8,6 +8,7 @@ import pvlib
 import pytest
 
 import sunsize
+from tests.docs.pages import blocks
 from tests.helpers import GREENSBORO, GREENSBORO_FILE, YEAR, run_one
 from tests.portfolio.town import INPUTS, PRICE, meter_kw, town, write_meter
 
@@ -55,3 +56,8 @@ def test_paths_follow_the_folder_and_a_table_of_cases_may_be_a_frame(tmp_path):
 def test_a_frame_where_no_file_could_stand_is_refused():
     with pytest.raises(sunsize.UserError, match=r"scenarios\.bill\.pv is a pandas table"):
         sunsize.load_config(INPUTS | {"scenarios": {"bill": BILL | {"pv": pd.Series([1.0])}}})
+
+
+def test_the_manuals_notebook_runs(capsys):
+    exec(blocks("python")["sql.md-2"], {})
+    assert float(capsys.readouterr().out) == pytest.approx(0.5 * 8760 * 0.2)

@@ -107,7 +107,7 @@ def read_case_table(path: str, is_known: Callable[[str], bool]) -> CaseTable:
 
 
 def _heading(cell: str) -> str:
-    return normalize("NFKC", cell).strip().lower()
+    return "_".join(normalize("NFKC", cell).lower().split())
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -95,10 +95,10 @@ def _names(table: CaseTable, path: str) -> list[str]:
 
 
 def _spelled_as_in(group: Any, heading: str) -> str:
-    """Headings are read in lower case, but the scenario may name a battery `Wall`."""
+    """Headings are read in lower case and without spaces, but the scenario may name a battery `Big Wall`."""
     first, _, rest = heading.partition(".")
     group = group if isinstance(group, dict) else {}
-    first = first if first in group else next((key for key in group if key.lower() == first), first)
+    first = first if first in group else next((key for key in group if "_".join(key.lower().split()) == first), first)
     return f"{first}.{_spelled_as_in(group.get(first), rest)}" if rest else first
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sunsize.config.weather_reading import WeatherReading
-from sunsize.errors import UserError
+from sunsize.errors import UserError, serious
 from sunsize.inputs.clocks import standard_offset_hours
 from sunsize.inputs.weather.record import Record, Station
 from sunsize.timeline.load_clock import utc_name
@@ -81,7 +81,8 @@ def _local_zone(
         return site_zone, [
             f"The weather was moved from {utc_name(own_zone)} to {utc_name(site_zone)}, as in {timezone}."
         ]
-    return fallback, [
+    doubt = (
         f"Standard time in {timezone} is {utc_name(site_zone)}, but the weather is from {utc_name(fallback)}. "
         f"Tariff periods will be {abs(site_zone - fallback):g} hours from the local day. Check the site's `timezone`."
-    ]
+    )
+    return fallback, [serious(doubt)]
