@@ -91,7 +91,8 @@ class Rows:
         if pd.api.types.is_numeric_dtype(self._column(heading)):
             return pd.Series(False, self.cells.index)
         text = self.text(heading).fillna("")
-        return ~text.str.contains(r"\pN") & ~text.str.lower().isin(NO_VALUE)
+        is_word = ~text.str.contains("[0-9]" if text.str.isascii().all() else r"\pN")  # which is slow to compile
+        return is_word & ~text.str.lower().isin(NO_VALUE) if is_word.any() else is_word
 
     def readings(self, heading: str) -> pd.Series:
         """The numbers, with NaN for every cell that has no digit."""

@@ -15,7 +15,11 @@ def totals_among(values: np.ndarray, times: pd.DatetimeIndex, step: pd.Timedelta
     totals = np.zeros(len(values), bool)
     if step > HOUR or len(values) <= _LEAST_PARTS:
         return totals
-    rows = pd.DataFrame({"time": times, "value": np.abs(values)}).dropna().sort_values(["time", "value"])
+    sizes, gaps = np.abs(values), np.diff(times.to_numpy())
+    is_unbroken = gaps.min() > 0 * HOUR and gaps.max() <= HOUR and not np.isnan(sizes).any()
+    if is_unbroken and sizes[1:-1].max() == sizes.max():  # as most files are
+        return totals
+    rows = pd.DataFrame({"time": times, "value": sizes}).dropna().sort_values(["time", "value"])
     before, after = rows["time"].diff(), -rows["time"].diff(-1)
     is_repeat = before == pd.Timedelta(0)
     is_apart = ~(before <= 1.2 * HOUR) & ~(after <= 1.2 * HOUR)  # a meter may change its step

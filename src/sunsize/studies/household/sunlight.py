@@ -1,7 +1,7 @@
 """The array's output on the load's calendar, for any way in which it may face."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from sunsize.studies.interface import Inputs
 from sunsize.timeline.calendar import laid_on, step_of
 
 _CACHE_BYTES = 100e6
+_LONGEST_YEAR = pd.Timedelta(days=366)
 
 
 class Sunlight:
@@ -32,9 +33,9 @@ class Sunlight:
             self._fixed = PvSite.of(weather).output(pv.array())
         else:
             self._fixed = pd.Series(np.arange(len(weather.table)), weather.table.index)
-            dates = weather.table.index.normalize()  # of several years, only the load's days are worked out
-            used = np.flatnonzero(dates.isin(dates[np.unique(_rows_for(self._fixed.index, index))]))
-            if len(used) < len(dates):
+            if len(weather.table) > _LONGEST_YEAR / step_of(weather.table.index):
+                dates = weather.table.index.normalize()  # of several years, only the load's days are worked out
+                used = np.flatnonzero(dates.isin(dates[np.unique(_rows_for(self._fixed.index, index))]))
                 self._fixed, weather = self._fixed.iloc[used], replace(weather, table=weather.table.iloc[used])
             self._site, self._array = PvSite.of(weather), pv.array()
             self.tilts_deg = _tilts(pv.tilt_deg)
@@ -46,8 +47,14 @@ class Sunlight:
 
     def is_dark(self, rows: np.ndarray) -> np.ndarray:
         """By step: whether there is no output, whichever way the array faces."""
-        light = self._fixed if self._site is None else self._site.weather.table.filter(like="_w_m2")
-        return ~light.to_numpy().reshape(len(light), -1).any(axis=1)[rows].any(axis=1)
+        return ~self._has_light[rows].any(axis=1)
+
+    @cached_property
+    def _has_light(self) -> np.ndarray:
+        if self._site is None:
+            return self._fixed.to_numpy() != 0
+        table = self._site.weather.table
+        return np.logical_or.reduce([table[name].to_numpy() != 0 for name in table if "_w_m2" in name])
 
     def per_kw(self, tilt: int, azimuth: int, rows: np.ndarray) -> np.ndarray:
         """kW per rated kW in the first year, by step."""

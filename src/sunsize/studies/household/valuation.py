@@ -1,8 +1,8 @@
 """What designs are worth on one tariff, as the mean of some weather years."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,8 @@ class Valuation:
     def __init__(self, years: Sequence[HomeYear]) -> None:
         self._years, self._settings = years, years[0].home.settings
         self._incentive_values = incentive_values(self._settings.pv, self._settings.finance)
-        self._present_cost = cache(self._work_out_present_cost)
+        of_this_home: Any = {"load": True, "site": True, "pv": {"tilt_deg", "azimuth_deg"}}
+        self._present_costs = _present_costs(self._settings.model_dump_json(exclude=of_this_home))
         self.known: dict[Storage, dict[Design, float]] = {}
         self.battery_life_years: dict[tuple[Storage, Design], float | None] = {}  # in the first weather year
 
@@ -46,8 +47,13 @@ class Valuation:
             self.battery_life_years.setdefault((storage, design), life)
         return income + lives.production_kwh @ self._incentive_values - costs
 
-    def _work_out_present_cost(
-        self, battery: str | None, pv_units: int, battery_units: int, life_years: float | None
-    ) -> float:
-        assets = assets_of(self._settings, battery, pv_units, battery_units, life_years)
-        return -cash_flows(assets, self._settings.finance).npv
+    def _present_cost(self, battery: str | None, pv_units: int, battery_units: int, life_years: float | None) -> float:
+        if (key := (battery, pv_units, battery_units, life_years)) not in self._present_costs:
+            self._present_costs[key] = -cash_flows(assets_of(self._settings, *key), self._settings.finance).npv
+        return self._present_costs[key]
+
+
+@lru_cache(maxsize=32)
+def _present_costs(_offer: str) -> dict[tuple[str | None, int, int, float | None], float]:
+    """Those found so far for the same equipment and prices, which the homes of a portfolio share."""
+    return {}
