@@ -17,7 +17,7 @@ rule all:
         graph.report.output,
         WORKBOOK,
         graph.database.output,
-        list(graph.inputs.downloads),
+        list(graph.receipts),
 
 
 include: "rules/inputs.smk"

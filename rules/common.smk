@@ -2,7 +2,6 @@
 
 import math
 import os
-import pickle
 import sys
 import time
 from pathlib import Path
@@ -14,14 +13,15 @@ from sunsize.bundle import project_folder
 from sunsize.pipeline.estimate import estimate
 from sunsize.pipeline.loading import read_config
 from sunsize.errors import UserError
-from sunsize.files import remove, written_whole
+from sunsize.files import remove
 from sunsize.pipeline.job import failure_messages
 from sunsize.pipeline.locks import has_run_here, hold_run_lock, wait_until_idle
 from sunsize.pipeline.job_graph import JobGraph
+from sunsize.pipeline.saved_graph import SavedGraph, save_graph
 from sunsize.terminal.answers import closing_text
 
 STARTED = time.time()
-SAVED_GRAPH = Path(".snakemake/sunsize-graph.pickle")
+SAVED_GRAPH = Path(".snakemake/sunsize-graph.zip")
 INPUTS_CHECKED = "results/.inputs-checked"
 CONDA = "../workflow/envs/sunsize.yaml"
 WORKBOOK = "results/summary.xlsx"
@@ -36,7 +36,7 @@ def load_graph():
     """The `configfile:` directive is not used: it would merge the example's scenarios into a user's own."""
     is_module = workflow.modifier.parent_modifier is not None
     if not (workflow.is_main_process or is_module):  # a cluster job, which must not see edits made since the start
-        return pickle.loads(SAVED_GRAPH.read_bytes())
+        return SavedGraph(SAVED_GRAPH)
     given = workflow.config_settings
     paths = [_short(path) for path in given.configfiles or [os.environ.get("SUNSIZE_CONFIG", "config/config.yaml")]]
     try:
@@ -94,8 +94,7 @@ def begin_run():
     held_locks.append(hold_run_lock())
     remove(graph.results / "partial")
     if workflow.non_local_exec:
-        with written_whole(SAVED_GRAPH) as scratch:
-            scratch.write_bytes(pickle.dumps(graph))
+        save_graph(graph, SAVED_GRAPH)
     elif not workflow.deployment_settings.deployment_method:  # in conda, a job has other libraries
         due = {str(path) for job in workflow.dag.needrun_jobs() for path in job.output}
         jobs = [*(job for jobs in graph.jobs.values() for job in jobs.values()), graph.database, graph.report]

@@ -22,8 +22,9 @@ from sunsize.results.run_tables import WARNINGS
 from sunsize.results.validation import validated
 
 
-def load_in_process(given: str | Path | Mapping[str, Any], folder: str | Path | None) -> Config:
-    if folder is not None and not (folder := Path(folder).expanduser().resolve()).is_dir():
+def load_in_process(given: str | Path | Mapping[str, Any], base: str | Path | None) -> Config:
+    folder = None if base is None else Path(base).expanduser().resolve()
+    if folder and not folder.is_dir():
         raise UserError(f"`folder` is {folder}, but there is no such folder.")
     if isinstance(given, Mapping):
         scratch = TemporaryDirectory(prefix="sunsize-")
