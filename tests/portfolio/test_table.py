@@ -9,6 +9,7 @@ import pytest
 from sunsize import UserError
 from sunsize.pipeline.job_graph import JobGraph
 from sunsize.pipeline.loading import parse_config
+from sunsize.pipeline.saved_graph import SavedGraph, save_graph
 from tests.helpers import GREENSBORO, ROOT
 from tests.portfolio.town import INPUTS, town
 
@@ -107,6 +108,13 @@ def jobs_of(rows):
     graph = JobGraph(parse_config(town(**keys) | {"sites": {"here": GREENSBORO}}), ROOT / "workflow")
     jobs = graph.jobs["run_cases"].values()
     return {frozenset(case["name"] for case in job.settings["cases"]): job.output for job in jobs}
+
+
+def test_a_clusters_job_reads_its_own_part_of_the_saved_graph():
+    graph = JobGraph(config_of(PLAIN), ROOT / "workflow")
+    save_graph(graph, Path("graph.zip"))
+    ((name, job),) = graph.jobs["read_rows"].items()
+    assert SavedGraph(Path("graph.zip")).jobs["read_rows"][name].as_json() == job.as_json()
 
 
 def test_a_change_to_one_row_or_file_touches_its_batch_alone():
