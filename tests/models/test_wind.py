@@ -10,7 +10,7 @@ import pytest
 import windpowerlib
 from pydantic import ValidationError
 
-from sunsize.components.wind.output import doubts_about_size
+from sunsize.components.wind.output import warnings_about_size
 from sunsize.components.wind.settings import WindTurbines
 from sunsize.errors import UserError
 from sunsize.studies import wind
@@ -56,8 +56,8 @@ def test_doubtful_wind_is_pointed_out():
     weather, short = made_up_weather(wind_speed_m_s=SPEEDS_M_S), WindTurbines(**SMALL | {"power_curve": {3: 0, 12: 5}})
     note, cut_off = wind.wind_per_kw(short, weather)[1]
     assert "airport" in note
-    assert not list(doubts_about_size(short, np.float64(15)))
-    assert "0.2 turbines of 5 kW" in next(doubts_about_size(short, np.float64(1)))
+    assert not list(warnings_about_size(short, np.float64(15)))
+    assert "0.2 turbines of 5 kW" in next(warnings_about_size(short, np.float64(1)))
     assert "ends at 12 m/s" in cut_off
     with pytest.raises(UserError, match="has none"):
         wind_per_kw(short, made_up_weather())

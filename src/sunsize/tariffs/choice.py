@@ -16,7 +16,7 @@ def contenders(tariffs: Sequence[Tariff]) -> np.ndarray:
     return complete | ~complete.any()
 
 
-def doubts_about_choice(tariffs: Sequence[Tariff], best: Tariff, costs: Sequence[float]) -> Iterator[str]:
+def warnings_about_choice(tariffs: Sequence[Tariff], best: Tariff, costs: Sequence[float]) -> Iterator[str]:
     """`costs` are by tariff, and the least is the best."""
     own_cost = next(cost for tariff, cost in zip(tariffs, costs, strict=True) if tariff is best)
     passed = [t.name for t, cost in zip(tariffs, costs, strict=True) if t.incomplete and cost < own_cost - 1e-6]

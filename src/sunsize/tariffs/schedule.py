@@ -188,7 +188,7 @@ def lay_out(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None =
         series_export_price=np.where(unpaid, 0.0, series[:, 1]),
         in_demand=within(demand_windows),
         watched=within([[replace(w, first_date=101, last_date=1231) for w in windows] for windows in demand_windows]),
-        warnings=tuple(_doubts(tariff, index, location)),
+        warnings=tuple(_warnings(tariff, index, location)),
         critical_price=critical.price * covered(critical.windows).take(at) if critical else np.zeros(len(index)),
     )
 
@@ -246,7 +246,7 @@ def _series_on(tariff: Tariff, index: pd.DatetimeIndex, location: Location | Non
     return laid_on(prices, index, subject).to_numpy()
 
 
-def _doubts(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) -> list[str]:
+def _warnings(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) -> list[str]:
     step, doubts = step_of(index), []
     minutes = f"{step.total_seconds() / 60:g}"
     if billing_step(tariff, step, location) < step:

@@ -157,7 +157,7 @@ def saved_by_many_years(settings: ConfidenceSettings, variability: Variability, 
     return FITTED.saved_share * max(now - then, 0) / own * max(margin_cost, 0) if own else 0.0
 
 
-def doubts_about_margin(
+def warnings_about_margin(
     settings: ConfidenceSettings, variability: Variability, auto: float, given: float | None = None
 ) -> Iterator[str]:
     """`auto` is what that margin is, or would be, for the design. `given` is what stands in for it, if not the key."""

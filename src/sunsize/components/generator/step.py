@@ -111,7 +111,7 @@ def fuel_and_co2(generator: Generator, output_kwh: Any, kw_hours: Any) -> dict[s
     }
 
 
-def doubts_about_light_load(
+def warnings_about_light_load(
     subject: str, generator: Generator, hours: float, kw_hours: float, output_kwh: float
 ) -> Iterator[str]:
     if hours > _FEW_HOURS and output_kwh < _LIGHT_LOAD * kw_hours and not generator.idle_litres_per_kw_hour:
@@ -121,7 +121,7 @@ def doubts_about_light_load(
         )
 
 
-def doubts_about_generator(generator: Generator, loads: Mapping[str, Load]) -> Iterator[str]:
+def warnings_about_generator(generator: Generator, loads: Mapping[str, Load]) -> Iterator[str]:
     if not generator.price_per_fuel_kwh:
         yield "`generator.fuel_price` is not given, nor `fuel_price_per_litre`, so fuel counts as free."
     for name, load in loads.items():

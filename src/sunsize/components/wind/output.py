@@ -39,7 +39,7 @@ def hub_speed_m_s(turbines: WindTurbines, weather: Weather) -> np.ndarray:
     )
 
 
-def doubts_about_wind(turbines: WindTurbines, weather: Weather, per_kw: pd.Series) -> Iterator[str]:
+def warnings_about_wind(turbines: WindTurbines, weather: Weather, per_kw: pd.Series) -> Iterator[str]:
     at_hub, machine = hub_speed_m_s(turbines, weather), turbines.machine()
     yield (
         "The wind is the weather file's, which is an airport's or a model's and not the site's own. Raised from "
@@ -55,7 +55,7 @@ def doubts_about_wind(turbines: WindTurbines, weather: Weather, per_kw: pd.Serie
         )
 
 
-def doubts_about_size(turbines: WindTurbines, kw: float) -> Iterator[str]:
+def warnings_about_size(turbines: WindTurbines, kw: float) -> Iterator[str]:
     if turbines.model != "file" and kw > 0:
         rated_kw = turbines.machine().rated_kw
         if abs((count := float(kw) / rated_kw) - round(count)) > 0.02 * count:

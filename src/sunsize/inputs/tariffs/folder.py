@@ -43,7 +43,7 @@ def read_folder(name: str, settings: FolderTariff, files: Sequence[str]) -> Plan
     if incomplete := sum(plan.incomplete for plan in plans.values()):
         warnings.append(f"{incomplete:,} of the {len(plans):,} plans are incomplete, as a charge could not be billed.")
     return Plans(
-        tuple(plans.values()), (*warnings, *_doubts_about_mixture([Field(own) for own in kept.values()], settings))
+        tuple(plans.values()), (*warnings, *_warnings_about_mixture([Field(own) for own in kept.values()], settings))
     )
 
 
@@ -72,7 +72,7 @@ def _is_on_offer(record: Field, settings: FolderTariff) -> bool:
     return (code in included or not included) and code not in _postcodes(record, "excludedPostcodes")
 
 
-def _doubts_about_mixture(records: Sequence[Field], settings: FolderTariff) -> list[str]:
+def _warnings_about_mixture(records: Sequence[Field], settings: FolderTariff) -> list[str]:
     doubts = []
     if len({_customer(record) for record in records} - {""}) > 1:
         doubts.append(

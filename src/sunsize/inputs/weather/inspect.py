@@ -38,7 +38,7 @@ def inspect_weather(paths: Sequence[Path], options: dict[str, Any]) -> dict[str,
     step = step_of(table.index)
     warnings = [*place.warnings, *(warning for record in records for warning in record.warnings)]
     warnings += [warning for stretch in stretches for warning in stretch.warnings]
-    warnings += [*about_limits, *_doubts(table, place, keys.max_gap_hours)]
+    warnings += [*about_limits, *_warnings(table, place, keys.max_gap_hours)]
     try:
         in_whole_days(table, "The file", keys.max_gap_hours)
     except UserError as error:
@@ -78,7 +78,7 @@ def _keys(options: dict[str, Any]) -> tuple[WeatherReading, str | None]:
     return keys if keys.daylight_saving else keys.model_copy(update={"timezone": None}), keys.timezone
 
 
-def _doubts(table: pd.DataFrame, place: Place, max_gap_hours: float) -> list[str]:
+def _warnings(table: pd.DataFrame, place: Place, max_gap_hours: float) -> list[str]:
     table, warnings = without_sensor_offsets(table)
     warnings += [warning for column, (_, warning) in ASSUMED.items() if column not in table]
     is_daily = step_of(table.index) == DAY

@@ -11,7 +11,7 @@ from sunsize.studies.bill.settings import BillScenario
 from sunsize.studies.bill.tables import MONTHLY, PERIODS, YEARLY
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.tariffs.billing import Bill, Biller, Readings, grid_flows
-from sunsize.tariffs.choice import contenders, doubts_about_choice, misfits
+from sunsize.tariffs.choice import contenders, misfits, warnings_about_choice
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step, lay_out
 from sunsize.tariffs.site import for_site
@@ -68,7 +68,7 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
     )
     for position, tariff in enumerate(tariffs):
         warnings += doubts[position] if position == best or not tariff.in_folder else []
-    warnings += doubts_about_choice(tariffs, tariffs[best], yearly["total"].tolist())
+    warnings += warnings_about_choice(tariffs, tariffs[best], yearly["total"].tolist())
     return Outcome({MONTHLY.name: monthly, YEARLY.name: yearly, PERIODS.name: pd.DataFrame(periods)}, warnings=warnings)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.components.generator.step import doubts_about_generator, doubts_about_light_load
-from sunsize.components.wind.output import doubts_about_size
+from sunsize.components.generator.step import warnings_about_generator, warnings_about_light_load
+from sunsize.components.wind.output import warnings_about_size
 from sunsize.errors import UserError
 from sunsize.studies.community.designs import appraisal, by_generator, by_homes
 from sunsize.studies.community.period import days_left_out, hourly_record, mean_days, variability_of, whole_record
@@ -20,7 +20,7 @@ from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.wind import wind_per_kw
 from sunsize.timeline.calendar import laid_on, whole_years
-from sunsize.timeline.weather_margin import doubts_about_margin, saved_by_many_years
+from sunsize.timeline.weather_margin import saved_by_many_years, warnings_about_margin
 
 _END_USES = (
     *("space_heating", "space_cooling", "water_heating", "refrigeration"),
@@ -38,7 +38,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         per_kw, wind_warnings = wind_per_kw(settings.wind, weather)
         wind_kw = per_kw * settings.wind.kw
         output_kw = pv * settings.pv.rated_kw + laid_on(wind_kw, pv.index, "The output of `wind`")
-        wind_warnings += doubts_about_size(settings.wind, settings.wind.kw)
+        wind_warnings += warnings_about_size(settings.wind, settings.wind.kw)
     record = hourly_record(settings, pv, load, existing_pv_kw(settings, inputs), wind_kw)
     if not record["load_kw"].any():
         raise UserError(f'load "{settings.load}" is zero in every hour, so any number of homes survive. Check it.')
@@ -66,7 +66,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         "recorded_years": years,
     }
     tables = {DEMAND.name: _demand(record, years)}
-    warnings = [*_doubts(settings), *wind_warnings]
+    warnings = [*_warnings(settings), *wind_warnings]
     for subject, series in ((f'load "{settings.load}"', load.kw), (settings.pv.path or "the weather", pv)):
         if days := days_left_out(series, record):
             warnings.append(
@@ -74,7 +74,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
                 f"so {days:,} day(s) of {subject} are left out."
             )
     if settings.generator:
-        warnings += doubts_about_generator(settings.generator, {settings.load: load})
+        warnings += warnings_about_generator(settings.generator, {settings.load: load})
     if len(curve_kwh):
         sizes = by_homes(sizing, curve_kwh)
         for name, curve in curves.items():
@@ -105,7 +105,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
     if not settings.as_published:
         auto = sizing.with_margin("auto").weather_margin(built, settings.generator_kw).demand
         given = summary["weather_margin"] + settings.margins.as_demand
-        warnings += doubts_about_margin(settings, variability, auto, given)
+        warnings += warnings_about_margin(settings, variability, auto, given)
     battery_kwh = sizes.at[built - 1, "battery_kwh"]
     tables |= appraisal(sizing, built, curve_kwh[built - 1], battery_kwh)
     built_sizes = {
@@ -120,7 +120,7 @@ def run(settings: Community, inputs: Inputs) -> Outcome:
         tables[GENERATORS.name] = by_generator(sizing, homes)
         for size in sorted({homes, summary.get("cheapest_homes", homes)}):
             running = sizes.loc[size - 1, ["generator_hours", "generator_kw_hours", "generator_kwh"]]
-            warnings += doubts_about_light_load(f"For {size:,} home(s) the generator", settings.generator, *running)
+            warnings += warnings_about_light_load(f"For {size:,} home(s) the generator", settings.generator, *running)
     if settings.time_series:
         tables[DISPATCH.name] = sizing.dispatch(homes, curve_kwh[homes - 1])
     return Outcome(tables, warnings=warnings)
@@ -169,7 +169,7 @@ def _array_needed(sizing: Sizing, homes: int, most_homes: int) -> str:
     return f"{opening} {advice}. That takes a battery of {battery_kwh:,.0f} kWh, and a larger array takes less."
 
 
-def _doubts(settings: Community) -> Iterator[str]:
+def _warnings(settings: Community) -> Iterator[str]:
     if settings.as_published:
         yield (
             "`as_published` walks each month's mean day once, so it understates the battery, most of all near the most "

@@ -29,7 +29,7 @@ SUMMARY = study_table(
         "knee_homes", "Where the curve of battery against homes bends most; NULL if straight.", "homes", optional=True
     ),
     _result("knee_battery_kwh", "The least battery for `knee_homes`, margin included.", "kWh"),
-    integer("cheapest_homes", "The size with the least life-cycle cost for each home.", "homes", optional=True),
+    integer("cheapest_homes", "The size with the least net present cost (NPC) for each home.", "homes", optional=True),
     _result("cheapest_battery_kwh", "The least battery for `cheapest_homes`, margin included.", "kWh"),
     _result("cheapest_capital_cost_per_home", "The capital cost at that size.", MONEY),
     number("cheapest_life_cycle_cost_per_home", "The NPC at that size.", MONEY, optional=True),

@@ -89,7 +89,7 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
             *real.warnings,
             *approximated,
             *money_warnings(settings, case),
-            *_doubts(case, plan, parties, owner),
+            *_warnings(case, plan, parties, owner),
         ],
     )
 
@@ -160,7 +160,7 @@ def _how_it_stopped(attempt: Attempt) -> str | None:
     return f"Time ran out. The owner's savings might be up to {attempt.gap:.1%} higher. {_RAISE_THE_LIMIT}"
 
 
-def _doubts(case: Prepared, plan: DispatchSchedule, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
+def _warnings(case: Prepared, plan: DispatchSchedule, parties: pd.DataFrame, owner: dict[str, Any]) -> Iterator[str]:
     noise = 1e-6 * parties["cost_before"].abs().sum()
     for party in parties["party"][parties[["savings", "mean_replay_savings"]].min(axis=1) < -noise]:
         yield f'The party "{party}" pays more than on the grid alone.'

@@ -52,7 +52,7 @@ class Problem:
         demand_a = demand_a or _demand_a(engine, network, tuple(household_kw), mix.kvar_per_kw, tuple(orders))
         limits = Limits(network, orders, settings.voltage_band, demand_a, settings.ieee_519_edition)
         problem = cls(circuit, limits, point, warnings)
-        warnings += _doubts(settings, problem)
+        warnings += _warnings(settings, problem)
         return problem
 
     @property
@@ -145,7 +145,7 @@ def _explained(circuit: Circuit, point: Point, error: NoSolution, when: str = ""
     return Unsolved(f"{failure} Lower `load_kw` or `pv_kw`, or check the lengths, cables and transformer.")
 
 
-def _doubts(settings: Feeder, problem: Problem) -> list[str]:
+def _warnings(settings: Feeder, problem: Problem) -> list[str]:
     network, doubts = problem.network, []
     if network.generic_loads and not problem.circuit.replaces_default_spectrum:
         doubts.append(

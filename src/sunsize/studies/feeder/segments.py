@@ -86,7 +86,7 @@ def read_segments(path: Path) -> tuple[list[Segment], list[str]]:
         if start == end:
             raise UserError(f"{rows.name}, line {line}: the segment starts and ends at bus {start}. Mend that line.")
         segments.append(Segment(f"{rows.name}, line {line}", start, end, *numbers))
-    return segments, warnings + _doubts(rows, segments)
+    return segments, warnings + _warnings(rows, segments)
 
 
 def _is_sentence(rows: Rows) -> pd.Series:
@@ -132,7 +132,7 @@ def _column(rows: Rows, column: str, heading: str, factor: float) -> pd.Series:
     return values
 
 
-def _doubts(rows: Rows, segments: list[Segment]) -> list[str]:
+def _warnings(rows: Rows, segments: list[Segment]) -> list[str]:
     doubts = []
     seen = set()
     for segment in segments:

@@ -22,7 +22,7 @@ from sunsize.studies.household.valuation import HomeYear
 from sunsize.studies.interface import Inputs, Outcome
 from sunsize.studies.weather_years import weather_year_notes, weather_years
 from sunsize.tariffs.baseline import sells_exports
-from sunsize.tariffs.choice import contenders, doubts_about_choice
+from sunsize.tariffs.choice import contenders, warnings_about_choice
 from sunsize.tariffs.model import Tariff
 from sunsize.tariffs.schedule import billing_step
 from sunsize.timeline.calendar import HOUR, step_of
@@ -51,7 +51,7 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
 
     rivals = list(compress(choosers, may_win))
     winner = max(rivals, key=lambda chooser: round(chooser.best.npv, 6))
-    warnings += doubts_about_choice(tariffs, winner.home.tariff, [-chooser.best.npv for chooser in choosers])
+    warnings += warnings_about_choice(tariffs, winner.home.tariff, [-chooser.best.npv for chooser in choosers])
     parts = defaultdict(list)
     for chooser in choosers:
         home, best = chooser.home, chooser.best
@@ -66,7 +66,7 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
         life, flows = mean_lives(lives), mean_cash_flows(list(by_year.values()))
         row = assessment.summary_row(chooser, life, first_years, flows) | {"best": chooser is winner}
         if is_in_detail := chooser is winner or not home.tariff.in_folder:
-            warnings += _doubts_about_tariff(home)
+            warnings += _warnings_about_tariff(home)
         if is_in_detail and settings.perfect_dispatch:
             gain = _gain_of_foresight(chooser, lives[0].yearly_bill[0, 0], warnings)
             row["perfect_dispatch_savings"] = None if gain is None else row["savings"] + gain
@@ -83,7 +83,7 @@ def run(settings: Household, inputs: Inputs) -> Outcome:
             if settings.time_series is not False:
                 period = np.array(["off_peak", "shoulder", "peak"])[home.periods]
                 own[tables.DISPATCH] = first_years[0].assign(period=period).rename_axis("time").reset_index()
-            warnings += _doubts_about_design(chooser, life)
+            warnings += _warnings_about_design(chooser, life)
         for table, frame in own.items():
             parts[table.name].append(frame.assign(tariff=home.tariff.name))
     return Outcome({name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}, warnings=warnings)
@@ -137,7 +137,7 @@ def _idle_without_smart(settings: Household) -> Iterator[str]:
         yield f"`{name}` has no effect, as `modes` does not name `smart`."
 
 
-def _doubts_about_tariff(first: Home) -> Iterator[str]:
+def _warnings_about_tariff(first: Home) -> Iterator[str]:
     for home in (first, *(later for later, _ in first.later)):
         yield from (*home.schedule.warnings, *home.misfits)
         if max(home.windows, default=home.step) > home.step:
@@ -173,7 +173,7 @@ def _gain_of_foresight(chooser: Chooser, bill: float, warnings: list[str]) -> fl
     return max(bill - yardstick.bill, 0.0)
 
 
-def _doubts_about_design(chooser: Chooser, life: Lives) -> Iterator[str]:
+def _warnings_about_design(chooser: Chooser, life: Lives) -> Iterator[str]:
     settings, design, battery = chooser.settings, chooser.best.design, chooser.best.storage.battery
     years = settings.finance.years
     if settings.pv:

@@ -70,7 +70,7 @@ def time_limit_message(optimum: Optimum, *, on_front: bool) -> str:
     return f"{subject} after {seconds:g} s with the best answer so far; {gap}. Raise `solver.time_limit_seconds`."
 
 
-def outage_doubts(replay: Operation) -> Iterator[str]:
+def outage_warnings(replay: Operation) -> Iterator[str]:
     """The requirement is met on hourly means, which hide what finer data show."""
     year, design, outage = replay.problem, replay.design, replay.problem.settings.outage
     if outage and outage.hours:
@@ -108,7 +108,7 @@ def _idle_keys(problem: Problem) -> Iterator[str]:
             yield f"`pv.{key}` has no effect on the `{pv.model}` model without `roof_area_m2`."
 
 
-def doubts(optimum: Optimum, design: Design) -> Iterator[str]:
+def plan_warnings(optimum: Optimum, design: Design) -> Iterator[str]:
     problem = optimum.operation.problem
     settings = problem.settings
     yield from approximations(problem.schedule)
@@ -136,7 +136,7 @@ def doubts(optimum: Optimum, design: Design) -> Iterator[str]:
         )
 
 
-def replay_doubts(optimum: Optimum, planned: Judged, replayed: Judged) -> Iterator[str]:
+def replay_warnings(optimum: Optimum, planned: Judged, replayed: Judged) -> Iterator[str]:
     """Where the replay of the optimiser's design belies its plan."""
     problem, before = optimum.operation.problem, replayed.before.annual_cost
     settings, shortfall = problem.settings, planned.savings - replayed.savings

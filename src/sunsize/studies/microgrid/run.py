@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.ageing import ageing_of, at_own_cycles
-from sunsize.components.wind.output import doubts_about_size
+from sunsize.components.wind.output import warnings_about_size
 from sunsize.config.base import sorted_json
 from sunsize.economics.discounting import rates_of
 from sunsize.studies.interface import Inputs, Outcome
@@ -136,10 +136,10 @@ class Case:
 
         start = self._replayed(Choice.of(optimum.operation.design)) if settings.replay == "rules" else replayed
         self._warnings += [
-            *advice.outage_doubts(operation),
-            *(doubts_about_size(settings.wind, replayed.design.kw("wind")) if settings.wind else ()),
-            *advice.doubts(optimum, replayed.design),
-            *advice.replay_doubts(optimum, self._planned(optimum), start if settings.sizes_by_replay else replayed),
+            *advice.outage_warnings(operation),
+            *(warnings_about_size(settings.wind, replayed.design.kw("wind")) if settings.wind else ()),
+            *advice.plan_warnings(optimum, replayed.design),
+            *advice.replay_warnings(optimum, self._planned(optimum), start if settings.sizes_by_replay else replayed),
         ]
         if isinstance(self.replay, ForesightReplay):
             self._warnings += self.replay.warnings

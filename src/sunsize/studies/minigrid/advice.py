@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.components.generator.step import doubts_about_light_load
-from sunsize.components.wind.output import doubts_about_size
+from sunsize.components.generator.step import warnings_about_light_load
+from sunsize.components.wind.output import warnings_about_size
 from sunsize.economics.settings import Finance
 from sunsize.errors import serious
 from sunsize.studies.minigrid import operation as op
@@ -29,14 +29,14 @@ from sunsize.studies.minigrid.space import size_axes, spaces_of
 from sunsize.tariffs.baseline import sells_exports
 from sunsize.tariffs.choice import misfits
 from sunsize.timeline.meter_year import meter_year
-from sunsize.timeline.weather_margin import doubts_about_margin
+from sunsize.timeline.weather_margin import warnings_about_margin
 
 _ALMOST_WORN = 0.03  # of a life
 _MUCH_UNSERVED = 0.5
 _NAMES = {PV_KW: "pv", WIND_KW: "wind", BATTERY_KWH: "battery", BATTERY_KW: "battery", GENERATOR_KW: "generator"}
 
 
-def doubts_about_inputs(problem: Problem) -> Iterator[str]:
+def warnings_about_inputs(problem: Problem) -> Iterator[str]:
     settings, site = problem.settings, problem.trials.site
     generator, grid = settings.generator, settings.grid
     tariffs = [contract.biller.tariff for contract in problem.contracts]
@@ -73,12 +73,12 @@ def doubts_about_inputs(problem: Problem) -> Iterator[str]:
         yield "`trials` has no effect with `recorded` weather, in which each year is one."
 
 
-def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> Iterator[str]:
+def warnings_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> Iterator[str]:
     problem, appraisal = costs.problem, best.appraisal
     settings, built = problem.settings, built_by_year(problem, appraisal.design)[:, 0, -1]
     for purchase in costs.purchases(appraisal.design, appraisal.plants, appraisal.figures):
         yield from rebate_warnings(purchase.name, purchase.equipment, purchase.kw[0], purchase.kwh[0])
-        yield from _doubts_about_life(purchase, problem.stages[purchase.stage].finance)
+        yield from _warnings_about_life(purchase, problem.stages[purchase.stage].finance)
     for column, axis in enumerate(size_axes(problem)):
         if axis.high == axis.low or built[column] < axis.high * axis.step * (1 - 1e-9):
             continue
@@ -91,14 +91,14 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
                 f"its price, its incentives and any price for exports, or give `{limit}`."
             )
     if settings.wind:
-        yield from doubts_about_size(settings.wind, built[WIND_KW])
+        yield from warnings_about_size(settings.wind, built[WIND_KW])
     if settings.generator:
         hours, kw_hours, kwh = appraisal.figures[[op.RUNNING_HOURS, op.RUNNING_KW_HOURS, op.GENERATED], 0].mean(axis=1)
-        yield from doubts_about_light_load("The generator", settings.generator, hours, kw_hours, kwh)
+        yield from warnings_about_light_load("The generator", settings.generator, hours, kw_hours, kwh)
     if settings.has_target and (built[PV_KW] + built[WIND_KW] or settings.existing.pv):
         auto = margin_of(replace(problem, settings=settings.with_margin("auto")), appraisal.plants.by_year[:, 0])
         matters = row["generator_kwh"] == 0 or appraisal.trial_figures[op.UNSERVED].any()  # else a generator covers all
-        yield from doubts_about_margin(settings, problem.trials.site.variability, auto.demand.max() * matters)
+        yield from warnings_about_margin(settings, problem.trials.site.variability, auto.demand.max() * matters)
         if matters and settings.margin_asked == "auto" and row["wind_kwh"] > 2 * row["pv_kwh"] and not settings.grid:
             yield (
                 "The design relies on wind, and `weather_margin: auto` was fitted to PV. It may meet its target in "
@@ -117,7 +117,7 @@ def doubts_about_design(costs: Costs, best: Found, row: Mapping[str, Any]) -> It
         )
 
 
-def _doubts_about_life(purchase: Purchase, finance: Finance) -> Iterator[str]:
+def _warnings_about_life(purchase: Purchase, finance: Finance) -> Iterator[str]:
     (life_years,), item = purchase.life_years, purchase.equipment
     wears_out = item.is_priced and life_years < min(item.life_years or np.inf, 1.1 * finance.years)
     if finance.salvage == "none" and wears_out and -finance.years / life_years % 1 < _ALMOST_WORN:

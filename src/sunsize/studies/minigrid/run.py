@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.minigrid.advice import doubts_about_design, doubts_about_inputs, limit_to_raise
+from sunsize.studies.minigrid.advice import limit_to_raise, warnings_about_design, warnings_about_inputs
 from sunsize.studies.minigrid.costs import Costs
 from sunsize.studies.minigrid.grid import contracts_of
 from sunsize.studies.minigrid.problem import Problem
@@ -30,7 +30,7 @@ def problem_of(settings: Minigrid, inputs: Inputs) -> Problem:
 
 def run(settings: Minigrid, inputs: Inputs) -> Outcome:
     problem = problem_of(settings, inputs)
-    costs, warnings = Costs(problem), list(doubts_about_inputs(problem))
+    costs, warnings = Costs(problem), list(warnings_about_inputs(problem))
     ranked = best_of_each_kind(costs, spaces_of(problem))
     if not ranked:
         tables = {SUMMARY.name: pd.DataFrame([{"feasible": False}])}
@@ -51,7 +51,7 @@ def run(settings: Minigrid, inputs: Inputs) -> Outcome:
         row |= _price_of_margin(problem, best)
     tables |= {SUMMARY.name: pd.DataFrame([row]), YEARS.name: years_table(problem, best.appraisal)}
     tables |= {MAP.name: cost_map(costs, best), DISPATCH.name: hours}
-    return Outcome(tables, warnings=[*warnings, *doubts_about_design(costs, best, row)])
+    return Outcome(tables, warnings=[*warnings, *warnings_about_design(costs, best, row)])
 
 
 def _price_of_margin(problem: Problem, best: Found) -> dict[str, Any]:

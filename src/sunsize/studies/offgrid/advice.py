@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.costs import rebate_warnings
-from sunsize.components.generator.step import doubts_about_generator, doubts_about_light_load
+from sunsize.components.generator.step import warnings_about_generator, warnings_about_light_load
 from sunsize.errors import serious
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Offgrid, Strategy
@@ -20,7 +20,7 @@ _NOTABLY_DEARER, _MUCH_DEARER = 0.03, 0.08  # over the least life-cycle cost
 _STARTING_CHARGE_SHARE = 0.01  # of the demand: too little to live on
 
 
-def doubts_about_inputs(problem: Problem, loads: Mapping[str, Load]) -> Iterator[str]:
+def warnings_about_inputs(problem: Problem, loads: Mapping[str, Load]) -> Iterator[str]:
     settings, years = problem.settings, problem.trials.record.years
     if settings.weather_model == "markov":
         yield "`markov` weather forgets cloudy spells overnight, so it understates the battery. `spells` keeps them."
@@ -34,7 +34,7 @@ def doubts_about_inputs(problem: Problem, loads: Mapping[str, Load]) -> Iterator
     if not settings.battery.given("life_years", "replace_after_cycles"):
         yield "`battery.life_years` is not given, so the life-cycle cost includes no new batteries."
     if settings.generator:
-        yield from doubts_about_generator(settings.generator, loads)
+        yield from warnings_about_generator(settings.generator, loads)
         if not settings.generator.is_priced:
             yield "The generator has no price and counts as free. Give its `unit_cost` or `cost_per_kw`."
         if settings.minimises_capital:
@@ -55,7 +55,7 @@ def dearer_over_life(settings: Offgrid, summary: pd.DataFrame, strategy: str) ->
         yield serious(warning) if excess >= _MUCH_DEARER else warning
 
 
-def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, summary: pd.Series) -> Iterator[str]:
+def warnings_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, summary: pd.Series) -> Iterator[str]:
     settings, design = problem.settings, sizing.design
     if design is None:
         return
@@ -93,7 +93,7 @@ def doubts_about_design(problem: Problem, strategy: Strategy, sizing: Sizing, su
             yield f"The {strategy} design has as many PV units as `pv.max_units` allows. More may cost less."
     if settings.generator:
         running = summary[["generator_hours", "generator_kw_hours", "generator_kwh"]]
-        yield from doubts_about_light_load(f"The {strategy} design's generator", settings.generator, *running)
+        yield from warnings_about_light_load(f"The {strategy} design's generator", settings.generator, *running)
     if strategy == "interconnected" and design.trading == NO_TRADING:
         yield "Trading saves nothing here and would leave a lender short, so the interconnected homes do not trade."
 

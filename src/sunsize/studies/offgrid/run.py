@@ -9,7 +9,12 @@ from sunsize.components.generator.step import electric_heating_kw
 from sunsize.results.design_tables import DESIGNS
 from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.offgrid.advice import dearer_over_life, doubts_about_design, doubts_about_inputs, limit_to_raise
+from sunsize.studies.offgrid.advice import (
+    dearer_over_life,
+    limit_to_raise,
+    warnings_about_design,
+    warnings_about_inputs,
+)
 from sunsize.studies.offgrid.assessment import assess, cycles_per_year
 from sunsize.studies.offgrid.backup_search import with_generators
 from sunsize.studies.offgrid.margin import margin_of, with_no_margin_columns
@@ -20,7 +25,7 @@ from sunsize.studies.offgrid.tables import SUMMARY
 from sunsize.studies.offgrid.traded_search import TradedSearch
 from sunsize.studies.offgrid.trials import Trials
 from sunsize.timeline.record import Record
-from sunsize.timeline.weather_margin import Margin, Variability, doubts_about_margin
+from sunsize.timeline.weather_margin import Margin, Variability, warnings_about_margin
 
 
 def run(settings: Offgrid, inputs: Inputs) -> Outcome:
@@ -38,10 +43,10 @@ def run(settings: Offgrid, inputs: Inputs) -> Outcome:
 
     plain, plain_sizings = _sized(Problem(settings, Trials(settings, record, start_month)), recorded)
     raised, sizings, margin = plain, plain_sizings, Margin()
-    warnings = list(doubts_about_inputs(plain, loads))
+    warnings = list(warnings_about_inputs(plain, loads))
     if found := [sizing.design for sizing in plain_sizings.values() if sizing.design]:
         margin, auto = (margin_of(each, plain, variability, found) for each in (settings, settings.with_margin("auto")))
-        warnings += doubts_about_margin(settings, variability, auto.demand)
+        warnings += warnings_about_margin(settings, variability, auto.demand)
     if margin.demand:
         raised, sizings = _sized(plain.with_margin(margin), recorded)
 
@@ -53,7 +58,7 @@ def run(settings: Offgrid, inputs: Inputs) -> Outcome:
             without = assess(plain, recorded, strategy, plain_sizings[strategy])
             tables = with_no_margin_columns(settings, variability, tables, without)
         tables[SUMMARY.name]["weather_margin"] = margin.demand
-        warnings += doubts_about_design(problem, strategy, sizing, tables[SUMMARY.name].iloc[0])
+        warnings += warnings_about_design(problem, strategy, sizing, tables[SUMMARY.name].iloc[0])
         for name, table in tables.items():
             parts.setdefault(name, []).append(table)
     frames = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}

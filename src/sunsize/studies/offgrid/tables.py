@@ -31,7 +31,7 @@ _YEARLY_FLOWS = (
     _result("spilled_kwh", "Curtailment: PV output that could be neither used nor stored.", "kWh/year"),
     _result("traded_kwh", "Energy passed between homes.", "kWh/year"),
     _result("trades", "Purchases: one for each home and hour in which it buys.", "1/year"),
-    _result("pv_utilization", "The share of PV output that is not spilled.", SHARE),
+    _result("pv_utilization", "The share of PV output that is not curtailed.", SHARE),
     *GENERATOR_USE,
 )
 

@@ -49,7 +49,7 @@ def run(settings: PvYield, inputs: Inputs) -> Outcome:
         tables |= _comparison(settings, site)
     if settings.time_series:
         tables[OUTPUT.name] = pd.DataFrame({"time": output.index, "pv_kw_per_kw": output.to_numpy()})
-    return Outcome(tables, warnings=list(_doubts(settings, site, output, tables.get(LOSSES.name))))
+    return Outcome(tables, warnings=list(_warnings(settings, site, output, tables.get(LOSSES.name))))
 
 
 def _energy_by_month(output: pd.Series) -> pd.DataFrame:
@@ -128,7 +128,7 @@ def _shaded(technology: Technology, shade: Shade) -> pd.DataFrame:
     return pd.DataFrame({"technology": technology, "shaded_share": shares, "power_share": power})
 
 
-def _doubts(settings: PvYield, site: PvSite, output: pd.Series, losses: pd.DataFrame | None) -> Iterator[str]:
+def _warnings(settings: PvYield, site: PvSite, output: pd.Series, losses: pd.DataFrame | None) -> Iterator[str]:
     end = whole_years(output.index)[-1].stop
     if end < len(output):
         yield f"Only whole years count, so the yield leaves out all from {output.index[end]:%d %B %Y} on."
