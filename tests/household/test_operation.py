@@ -7,6 +7,8 @@ from pytest import approx
 
 from sunsize.studies.household.lives import Design, Storage
 from sunsize.studies.household.modes import OFF_PEAK, PEAK, SHOULDER
+from sunsize.studies.household.one_price import least_bill_at_one_price
+from sunsize.studies.household.perfect import perfect_dispatch
 from sunsize.tariffs.billing import bill
 from sunsize.tariffs.schedule import lay_out
 from tests.helpers import YEAR, write_series
@@ -139,3 +141,15 @@ def test_the_step_is_one_at_which_the_plan_is_billed_exactly(terms, resolution, 
     home = home_of(THREE_PRICES | terms, load_kw=load, index=index, pv=PV, resolution=resolution, finance={"years": 1})
     assert home.step == pd.Timedelta(minutes=minutes)
     assert home.baseline.bills.total[0, 0] == approx(bill(lay_out(home.tariff, index), load).total)
+
+
+@pytest.mark.parametrize("battery", [{"kwh": 6, "kw": 1.5, "min_soc": 0.1}, {"kwh": 30, "round_trip_efficiency": 0.7}])
+def test_perfect_dispatch_at_one_price_equals_the_linear_programme(battery):
+    def design_at(export_price):
+        home = home_of(
+            {"price": 0.3, "export": {"price": export_price}}, pv=PV, batteries={"b": battery}, finance={"years": 1}
+        )
+        return home, home.settings.batteries["b"], Design(6, 1, 0, 0)
+
+    assert least_bill_at_one_price(*design_at(0.1)) == approx(perfect_dispatch(*design_at(0.1)).bill, abs=1e-4)
+    assert least_bill_at_one_price(*design_at(0.29)) is None  # selling beats storing

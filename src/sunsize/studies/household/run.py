@@ -15,6 +15,7 @@ from sunsize.studies.household import assessment, tables
 from sunsize.studies.household.choice import Chooser, NoBestSize
 from sunsize.studies.household.home import Home
 from sunsize.studies.household.lives import Lives, mean_lives
+from sunsize.studies.household.one_price import least_bill_at_one_price
 from sunsize.studies.household.settings import Household
 from sunsize.studies.household.shortlist import shortlist
 from sunsize.studies.household.sunlight import Sunlight
@@ -153,6 +154,8 @@ def _gain_of_foresight(chooser: Chooser, bill: float, warnings: list[str]) -> fl
     (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.home.tariff.name
     if battery is None:
         return 0.0
+    if (least := least_bill_at_one_price(chooser.home, chooser.settings.batteries[battery], design)) is not None:
+        return max(bill - least, 0.0)
     if chooser.home.step < HOUR / 4:
         warnings.append("Perfect dispatch is left out at steps under 15 minutes, where it would need several GB.")
         return None
