@@ -5,7 +5,6 @@ import pytest
 
 from sunsize.components.pv.output import pv_output
 from sunsize.components.pv.settings import PvArray
-from sunsize.errors import UserError
 from sunsize.studies.pv_yield.shade import BUILDS, shade_curve, string_power_w
 from tests.browser import PHONE, layout_problems, opened
 from tests.helpers import (
@@ -52,10 +51,10 @@ def test_the_spread_is_over_whole_years_from_the_first_day(tmp_path):
     assert "leaves out all from 01 July 2022" in tables["warnings"]["message"].item()
 
 
-def test_a_pv_file_without_headings_is_told_its_own(tmp_path):
+def test_a_pv_file_without_headings_is_read(tmp_path):
     pd.Series(0.2, YEAR).to_csv(tmp_path / "pv.csv", header=False)
-    with pytest.raises(UserError, match="such as `time,pv_kw`"):
-        run(pv={"model": "file", "path": str(tmp_path / "pv.csv")})
+    tables = run(pv={"model": "file", "path": str(tmp_path / "pv.csv")})
+    assert tables["pv_yield"]["yield_kwh_per_kw"].item() == pytest.approx(1752)
 
 
 def test_8760_hours_of_a_leap_year_count_as_a_year(tmp_path):
@@ -112,7 +111,7 @@ def test_thin_film_gives_a_few_per_cent_more_over_the_papers_sweep():
 
 
 def test_an_azimuth_counted_from_the_south_is_doubted():
-    assert "faces away from the equator" in run(pv={"azimuth_deg": 0})["warnings"]["message"].item()
+    assert "away from the sun" in run(pv={"azimuth_deg": 0})["warnings"]["message"].item()
 
 
 @pytest.mark.slow

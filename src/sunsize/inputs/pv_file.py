@@ -29,7 +29,9 @@ _PEAK_HOURS = (8, 17)  # of panels that face east, and west
 def read_pv_file(path: Path, keys: PvFileKeys | None = None, site_offset_hours: float | None = None) -> pd.Series:
     """The output of one kW in the site's standard time. Its `attrs` hold the warnings."""
     table, reading = _own_rows([path], keys or PvFileKeys(), "under `pv.read_as`")
-    table = whole_year(table, reading.step, reading)
+    is_8760_hours = table["load_kw"].count() * reading.step == len(table) * reading.step == 365 * DAY
+    if not (is_8760_hours and reading.step <= HOUR and table.index[0] == table.index[0].normalize()):
+        table = whole_year(table, reading.step, reading)  # a model's year needs no 366th day, however it is stamped
     if reading.utc_offset_hours is not None and site_offset_hours is not None:
         shift_hours = site_offset_hours - reading.utc_offset_hours
         table = table if is_on_loan(shift_hours, reading.place_known) else rolled(table, shift_hours * HOUR)

@@ -49,7 +49,7 @@ def run(settings: PvYield, inputs: Inputs) -> Outcome:
         tables |= _comparison(settings, site)
     if settings.time_series:
         tables[OUTPUT.name] = pd.DataFrame({"time": output.index, "pv_kw_per_kw": output.to_numpy()})
-    return Outcome(tables, warnings=list(_warnings(settings, site, output, tables.get(LOSSES.name))))
+    return Outcome(tables, warnings=list(_warnings(output, tables.get(LOSSES.name))))
 
 
 def _energy_by_month(output: pd.Series) -> pd.DataFrame:
@@ -128,19 +128,12 @@ def _shaded(technology: Technology, shade: Shade) -> pd.DataFrame:
     return pd.DataFrame({"technology": technology, "shaded_share": shares, "power_share": power})
 
 
-def _warnings(settings: PvYield, site: PvSite, output: pd.Series, losses: pd.DataFrame | None) -> Iterator[str]:
+def _warnings(output: pd.Series, losses: pd.DataFrame | None) -> Iterator[str]:
     end = whole_years(output.index)[-1].stop
     if end < len(output):
         yield f"Only whole years count, so the yield leaves out all from {output.index[end]:%d %B %Y} on."
     if losses is None:
         return
     share = losses.set_index("stage")["loss_share"]
-    azimuth_deg = settings.pv.azimuth_deg
-    faces_pole = azimuth_deg is not None and np.cos(np.radians(azimuth_deg - site.equator_deg)) < -0.9
-    if faces_pole and share.get("orientation", 0) > _LARGE_LOSS:
-        yield (
-            f"`pv.azimuth_deg` is {azimuth_deg:g}, so the array faces away from the equator. It counts clockwise from "
-            f"north: {site.equator_deg} faces the equator here."
-        )
     if share.get("clipping", 0) > _LARGE_LOSS:
         yield f"The inverter clips {share['clipping']:.0%} of the output. Check `pv.dc_ac_ratio`."
