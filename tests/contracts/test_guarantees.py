@@ -25,6 +25,7 @@ PEAKS = EVENING_PEAK | {"demand": [{"price": 12}], "fixed_per_day": 2, "export":
 TIERS = {"energy": [{"tiers": [{"price": 0.15, "up_to": 300}, {"price": 0.35}]}], "minimum_per_month": 900}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

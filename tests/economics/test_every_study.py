@@ -63,6 +63,7 @@ def test_an_exporting_meters_own_bill_is_the_baseline_in_every_study(study):
     assert design["net_present_cost"] + design["npv"] == approx(own_bill)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ON_GRID)
 def test_a_battery_added_to_existing_panels_has_the_npv_of_the_battery_alone(study):
     """Each day it stores 4 kWh that would have sold at 0.05, and saves buying them at 0.3."""

@@ -70,6 +70,7 @@ def test_pv_on_a_model_gives_the_flow_of_opendss_generators(ieee_34, tmp_path):
     assert case["grid_kw"] == approx(-dss.Circuit.TotalPower()[0], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_editing_a_redirected_file_reruns_the_workflow_under_a_path_with_spaces_and_accents(ieee_34, tmp_path):
     project = tmp_path / "mon étude"
     shutil.copytree(ieee_34.parents[1], project / "données/réseau n° 1", copy_function=shutil.copyfile)

@@ -207,6 +207,7 @@ def project(scenarios):
     }
 
 
+@pytest.mark.slow
 def test_the_study_agrees_with_the_bill_study_and_draws_its_report(tmp_path):
     pv, plans = {"kw": 5, "tilt_deg": 35, "azimuth_deg": 220}, ["t", "flat"]
     batteries = {"b": {"unit_kwh": 5, "max_units": 2, "unit_cost": 9000}}

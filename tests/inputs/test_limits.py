@@ -82,6 +82,7 @@ def unzipped(content):
         return [(name, archive.read(name)) for name in archive.namelist()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=15)
 @given(data=st.data())

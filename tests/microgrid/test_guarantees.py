@@ -45,6 +45,7 @@ def site(days=365):
     return 60 + 50 * SUN + 40 * (HOUR == 19) + 30 * noise, SUN * (0.4 + 0.4 * clearness)
 
 
+@pytest.mark.slow
 def test_the_hourly_optimum_is_pypsas():
     """The year is 73 copies of five days, so PyPSA needs only those. The benchmark gives it a real year."""
     load_kw, pv_per_kw = site(days=5)
@@ -186,6 +187,7 @@ def test_the_rules_that_tighten_the_relaxation_cut_off_no_answer_in_whole_units(
         assert min(rule.slack() for of_block in rules for rule in of_block) > -1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gas_price", [0.015, 0.028, 0.1])
 def test_allowing_generators_never_costs_more_even_with_a_loose_gap(gas_price):
     load_kw, pv_per_kw = site()

@@ -126,6 +126,7 @@ def test_sharing_out_keeps_the_total_the_limits_and_the_order():
     assert share_out(37, weights, 0, 100).tolist() == [3, 0, 7, 7, 20]
 
 
+@pytest.mark.slow
 def test_the_search_stays_exact_where_a_larger_power_limit_adds_outages():
     irregular = 0
     for seed in range(60):

@@ -292,6 +292,7 @@ def test_an_edited_download_is_noticed(service):
         fetch(download)
 
 
+@pytest.mark.slow
 def test_the_workflow_fetches_once_keeps_secrets_and_reruns_offline(service, tmp_path, monkeypatch):
     write_config(tmp_path, {"sites": {"a": {"weather": nsrdb(service)}}})
     target = "results/inputs/weather/a.parquet"
