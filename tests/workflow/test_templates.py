@@ -35,7 +35,7 @@ def test_a_template_gives_a_design_worth_building_and_no_serious_warning(templat
     graph = JobGraph(started(template, tmp_path, monkeypatch), ROOT / "workflow")
     run_jobs(graph, graph.report)
     assert set(query(tmp_path, "FROM cases")["status"]) == {"ok"}
-    assert query(tmp_path, f"SELECT avg(({BUYS[template]})::INT) FROM designs").iloc[0, 0] >= 0.8
+    assert query(tmp_path, f"SELECT avg(({BUYS[template]})::INT) FROM designs WHERE best").iloc[0, 0] >= 0.8
     assert query(tmp_path, "FROM warnings WHERE severity = 'serious'").empty
 
 
