@@ -44,6 +44,7 @@ def test_the_optimum_is_pypsas(keys):
     assert results["dispatch"]["fleet_discharge_kw"].any() == ("v2x" in keys.get("fleet", ()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plan", [PEAKS, TIERS, EVENING_PEAK | {"export": {"rule": "net_metering"}}], ids=["demand", "tiers", "net metering"]
 )

@@ -146,6 +146,7 @@ def test_an_engine_that_pays_is_bought_and_run_in_every_hour_of_the_year():
     assert design["annual_cost"] == pytest.approx(50 * 8760 * 0.10 + 5000)
 
 
+@pytest.mark.slow
 def test_the_search_bounds_what_highs_finds_on_the_plain_model():
     load_kw = 30 + 50 * SUN + 25 * (YEAR.month > 6)
     offer = {
@@ -207,6 +208,7 @@ def test_a_tariff_that_the_model_only_approximates_says_so_and_is_billed_exactly
     assert not any("approximates" in warning for warning in outcome_of(100, pv={"cost_per_kw": 1000}).warnings)
 
 
+@pytest.mark.slow
 def test_a_case_gives_the_same_rows_whatever_ran_before_it():
     load_kw, pv_per_kw = site()
 

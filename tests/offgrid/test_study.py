@@ -147,6 +147,7 @@ def test_the_tables_agree_with_each_other():
     assert tables["warnings"]["message"].str.contains("one typical year").any()
 
 
+@pytest.mark.slow
 def test_as_published_the_cities_and_the_strategies_rank_as_in_the_papers_abstract():
     loads = {"house": from_file(reference_file("load/openei_residential/*Louis*BASE.csv"))}
     isolated = {}
@@ -158,6 +159,7 @@ def test_as_published_the_cities_and_the_strategies_rank_as_in_the_papers_abstra
     assert (min(isolated, key=isolated.get), max(isolated, key=isolated.get)) == ("Phoenix", "Erie")
 
 
+@pytest.mark.slow
 def test_spells_need_the_battery_of_the_recorded_years_and_markov_weather_far_less():
     paths = reference_files("weather/nsrdb/multiyear*/*.csv")
     site = {"weather": {"source": "file", "path": list(map(str, paths))}}

@@ -114,6 +114,7 @@ def test_a_download_that_fails_fails_its_row_and_is_asked_for_again():
     assert not Path(job.output).exists()
 
 
+@pytest.mark.slow
 def test_the_report_says_how_many_failed_ranks_the_rest_and_maps_them_offline(results):
     with browser.opened(results / "results/report.html") as page:
         section = page.locator("#scenario-1")

@@ -32,6 +32,7 @@ def test_the_switch_drops_time_series_alone(results):
     assert "swept" in set(query(results, "FROM offgrid_trials")["scenario"])
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_csv_and_in_the_report(results):
     assert f"'{HOSTILE}" in set(pd.read_csv(results / "results/tables/offgrid.csv")["scenario"])
     with browser.opened(results / "results/report.html") as page:

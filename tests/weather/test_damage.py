@@ -39,6 +39,7 @@ def test_a_damaged_file_is_described_or_refused(tmp_path, write, data):
         assert facts["start"] < facts["end"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [files.plain, daily])
 @settings(max_examples=20)
 @given(data=st.data())

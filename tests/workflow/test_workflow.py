@@ -94,6 +94,7 @@ def test_the_report_gives_the_answer_and_draws_every_chart_offline(starter, widt
         assert browser.layout_problems(page) == []
 
 
+@pytest.mark.slow
 def test_a_configfile_replaces_the_example_and_a_wrong_one_stops_at_once(tmp_path):
     def snakemake(config):
         write_config(tmp_path, config, "mine.yaml")
@@ -110,6 +111,7 @@ def test_a_configfile_replaces_the_example_and_a_wrong_one_stops_at_once(tmp_pat
     assert "Snakefile" not in refused.stderr + refused.stdout
 
 
+@pytest.mark.slow
 def test_a_cut_file_stops_the_run_before_any_study_even_if_none_uses_it(tmp_path):
     (tmp_path / "cut.csv").write_bytes(GREENSBORO_FILE.read_bytes()[:900_000])
     sites = {"here": GREENSBORO, "unused": {"weather": from_file("cut.csv")}}
