@@ -34,6 +34,7 @@ onstart:
 onsuccess:
     graph.remove_replaced_batches()
     log_answers()
+    hasten_exit()
 
 
 onerror:

@@ -1,8 +1,10 @@
 """The link between Snakemake and the graph."""
 
+import gc
 import math
 import os
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -105,6 +107,14 @@ def begin_run():
 def log_answers():
     if any(graph.report.output in job.output for job in workflow.dag.jobs):
         logger.info(f"\n{closing_text(graph.results)}")
+
+
+def hasten_exit():
+    """The scheduler's timers would hold the process for a second, and the last garbage collection for nearly another."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+    gc.freeze()
 
 
 def report_failures():

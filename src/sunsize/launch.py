@@ -1,5 +1,6 @@
 """Running Snakemake on the bundled workflow."""
 
+import gc
 import io
 import logging
 import os
@@ -56,9 +57,12 @@ def launch(arguments: Sequence[str]) -> int:
 
 
 def _run(options: list[str], verbose: bool, interrupts: Sequence[int]) -> int:
+    gc.disable()  # importing Snakemake and its plugins makes nothing to collect
     from sunsize.terminal.watch import LOGGER, watching
 
     parser, given = _parsed(options)
+    gc.freeze()
+    gc.enable()
     for path in given.configfile or ():
         read_yaml(Path(path))  # Snakemake would read it first, and has no limit on its aliases
     if verbose or given.dryrun or given.logger:
