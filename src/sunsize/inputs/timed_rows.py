@@ -12,6 +12,7 @@ from sunsize.inputs.layout import DATE_START, is_date
 TITLE, TABLE = "title above the rows", "table of the row"  # headings that no file has
 _SAMPLE = 50
 _CLOCK = r"\d[:h]\d\d|\d \d\d?\.\d\d|\d ?[aApP]\.?[mM]"
+_PLAIN_STAMP = r"(?:(?:19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d)[ T]\d\d?:\d\d(?::\d\d)?"
 _PLACEHOLDER = r".*(?:\b0000\b|\b0001\b|\b1899\b|\b9999\b)[-/. ]|0+[-/.]0+[-/.]0+"
 
 
@@ -81,6 +82,8 @@ def _lacks_a_time(rows: Rows, stamp: list[str]) -> pd.Series:
     if pd.api.types.is_numeric_dtype(first):
         return first.isna()
     text = rows.text(stamp[0])
+    if len(stamp) == 1 and text.str.fullmatch(_PLAIN_STAMP, na=False).all():  # one pass, in place of the nine below
+        return pd.Series(False, text.index)
     is_once_a_day = len(stamp) > 1 and text.isna().mean() > 0.9
     text = (text.ffill() if is_once_a_day else text).fillna("")
     sample = text.iloc[:: len(text) // _SAMPLE + 1]

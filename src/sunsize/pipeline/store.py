@@ -17,7 +17,7 @@ _METADATA_KEY = b"sunsize"
 
 def save_series(series: Weather | Load, path: Path) -> None:
     facts = {name: value for name, value in vars(series).items() if name != "table"}
-    table = pa.Table.from_pandas(series.table.rename_axis("time"))
+    table = pa.Table.from_pandas(series.table.rename_axis("time"), nthreads=1)
     metadata = {**table.schema.metadata, _METADATA_KEY: json.dumps(facts, default=asdict)}
     with written_whole(path) as scratch:
         pq.write_table(table.replace_schema_metadata(metadata), scratch)
@@ -44,8 +44,8 @@ def stored_offset_hours(weather_path: str | Path) -> float:
 
 
 def _open(path: str | Path) -> tuple[pd.DataFrame, dict[str, Any]]:
-    table = pq.ParquetFile(path).read()
+    table = pq.ParquetFile(path).read(use_threads=False)
     facts = json.loads(table.schema.metadata[_METADATA_KEY])
-    return table.to_pandas(), {
+    return table.to_pandas(use_threads=False), {
         name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()
     }
