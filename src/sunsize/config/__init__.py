@@ -1,1 +1,1 @@
-"""The config file: its keys, its errors, and the cases that it stands for."""
+"""The config file: how it is read, its keys, and its errors."""

@@ -9,7 +9,7 @@ _LARGE_MEGABYTES = 4000
 
 
 def estimate(batches: Sequence[Job], cores: int | None, machine_megabytes: float | None) -> str:
-    """Empty for a short run. `cores` and `machine_megabytes` are None on a cluster."""
+    """Empty for a short run. `cores` is None on a cluster, where `machine_megabytes` is not used."""
     seconds = [job.resources["seconds"] for job in batches]
     megabytes = sorted((job.resources["megabytes"] for job in batches), reverse=True)
     if sum(seconds) < _LONG_SECONDS and max(megabytes, default=0) < _LARGE_MEGABYTES:

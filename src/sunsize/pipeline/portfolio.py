@@ -123,7 +123,7 @@ class _Row:
         try:
             return self._cases_with(values)
         except UserError as error:  # a cell that looks like a number may be a name, such as a tariff's
-            as_text = {key: cell for key, cell in cells.items() if f"{key} is " in str(error) and key in values}
+            as_text = {key: cell for key, cell in cells.items() if f"{key} is " in str(error)}
             as_text = {key: cell for key, cell in as_text.items() if isinstance(values[key], int | float)}
             if not as_text:
                 raise

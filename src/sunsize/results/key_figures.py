@@ -55,7 +55,7 @@ def read_designs(database: DuckDBPyConnection) -> pd.DataFrame:
 
 
 def key_figures(design: pd.Series, money: Money, years: int, weather_years: pd.DataFrame) -> list[KeyFigure]:
-    """None where nothing is bought or priced. `weather_years` are its rows of `design_years`."""
+    """Empty where nothing is bought or priced. `weather_years` are its rows of `design_years`."""
     if not (
         design["capital_cost"]
         or design["running_cost"] > 0

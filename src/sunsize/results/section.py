@@ -39,14 +39,13 @@ class Headline:
     column: str
     label: str
     split_by: str | None = None
-    summed: bool = False  # add up a case's rows, as for a table by month
 
     def values(self, results: ScenarioResults) -> pd.DataFrame:
         """By case, with a column for each value of `split_by`, or one under the label."""
         rows = results.all_cases(self.table)
         groups = rows[self.split_by].astype(str) if self.split_by else pd.Series(self.label, rows.index)
         by_case = rows[self.column].astype(float).groupby([rows["case_id"], groups], sort=False)
-        values = (by_case.sum(min_count=1) if self.summed else by_case.first()).unstack()
+        values = by_case.first().unstack()
         return values.reindex(index=rows["case_id"].unique(), columns=groups.unique())
 
 
