@@ -81,8 +81,8 @@ class Biller:
             self._of_day = _padded_positions(day == np.arange(len(dates))[:, None])
             self._days_of_month = _padded_positions(DATES[dates] // 100 - 1 == np.arange(12)[:, None])
         self._in_demand, self._watched = schedule.in_demand[:, example], schedule.watched[:, example]
-        self._per_kw = any(rate.limit_unit.startswith("kwh_per_kw") for rate in self.tariff.rates)
-        self._limits = None if self._per_kw else schedule.tier_limits_kwh()
+        per_kw = any(rate.has_limits_per_kw for rate in self.tariff.rates)
+        self._limits = None if per_kw else schedule.tier_limits_kwh()
         self._export_prices = tier_table([rate.tiers for rate in self.tariff.export.rates])[0]
         self._export_limits = schedule.tier_limits_kwh(exports=True) if self.tariff.export.rates else None
         self._demand_tiers = tier_table([charge.tiers for charge in self.tariff.demand_charges])
@@ -199,8 +199,7 @@ class Biller:
         if minimum.any():
             top_up = self._at_end_of_bill(np.maximum(minimum - self.schedule.by_bill(total), 0) * (minimum > 0))
         if self.tariff.minimum_per_year:
-            yearly_minimum = self.tariff.minimum_per_year * self.schedule.month_share.mean()
-            top_up[..., -1] += np.maximum(yearly_minimum - (total + top_up).sum(axis=-1), 0)
+            top_up[..., -1] += np.maximum(self.schedule.yearly_minimum - (total + top_up).sum(axis=-1), 0)
         return top_up
 
     def _at_end_of_bill(self, by_bill: np.ndarray) -> np.ndarray:

@@ -59,8 +59,7 @@ def grid_block(
     never_negative = export.roll_over == "none" and not export.rule.startswith("net_")
     for bill in np.flatnonzero((schedule.minimum > 0) | never_negative):
         bills[bill] = meter.at_least(bills[bill], schedule.minimum[bill])
-    least_in_all = schedule.tariff.minimum_per_year * schedule.month_share.mean()
-    billed = meter.at_least(sum(bills), least_in_all) if least_in_all else sum(bills)
+    billed = meter.at_least(sum(bills), schedule.yearly_minimum) if schedule.yearly_minimum else sum(bills)
     grid.cost = pyo.Expression(expr=billed - true_up)
     return grid
 
@@ -81,7 +80,7 @@ def approximations(schedule: Schedule) -> list[str]:
         ),
         "a capacity charge in steps": any(charge.steps for charge in tariff.demand_charges),
         "export prices that rise with the amount": any(_rises(rate.tiers, 1) for rate in export.rates),
-        "tiers in kWh for each kW": any("per_kw" in rate.limit_unit and len(rate.tiers) > 1 for rate in tariff.rates),
+        "tiers in kWh for each kW": any(rate.has_limits_per_kw and len(rate.tiers) > 1 for rate in tariff.rates),
         "shared tiers that differ between periods": tariff.shared_tiers
         and any(len({_steps_of(rate.tiers) for rate in rates}) > 1 for rates in rates_of_bills),
         "netting over more than a step": (export.netting_minutes or 0) > schedule.step_hours * 60,

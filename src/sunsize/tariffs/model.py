@@ -20,6 +20,8 @@ _LEAP_YEAR = 2024
 DATES = np.array([int(f"{date(_LEAP_YEAR, 1, 1) + timedelta(days):%m%d}") for days in range(366)])
 
 LimitUnit = Literal["kwh_per_month", "kwh_per_day", "kwh_per_kw", "kwh_per_kw_day"]
+# The fields of a Tariff that are sums of money for a span of time.
+SUMS_BY_TIME = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Window:
     start_half_hour: int = 0
     end_half_hour: int = HALF_HOURS
     leftover: bool = False  # it yields to every other window
+
+    @property
+    def is_all_day(self) -> bool:
+        return self.start_half_hour == self.end_half_hour % HALF_HOURS
 
     def dates(self) -> np.ndarray:
         after, before = self.first_date <= DATES, self.last_date >= DATES
@@ -60,6 +66,10 @@ class Rate:
     tiers: tuple[Tier, ...]
     windows: tuple[Window, ...] = (Window(),)
     limit_unit: LimitUnit = "kwh_per_month"
+
+    @property
+    def has_limits_per_kw(self) -> bool:
+        return self.limit_unit in ("kwh_per_kw", "kwh_per_kw_day")
 
 
 @dataclass(frozen=True)
@@ -235,7 +245,7 @@ class Tariff:
 
     @property
     def changes_within_a_day(self) -> bool:
-        return any(window.start_half_hour != window.end_half_hour % HALF_HOURS for window in self.windows)
+        return not all(window.is_all_day for window in self.windows)
 
     @property
     def tiered(self) -> bool:

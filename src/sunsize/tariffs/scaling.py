@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sunsize.tariffs.model import Tariff, Tier
-
-_FIXED = ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year")
+from sunsize.tariffs.model import SUMS_BY_TIME, Tariff, Tier
 
 
 def with_charges_times(tariff: Tariff, *, energy: float, demand: float, fixed: float) -> Tariff:
@@ -16,7 +14,7 @@ def with_charges_times(tariff: Tariff, *, energy: float, demand: float, fixed: f
         rates=tuple(replace(rate, tiers=_times(rate.tiers, energy)) for rate in tariff.rates),
         demand_charges=tuple(replace(charge, tiers=_times(charge.tiers, demand)) for charge in tariff.demand_charges),
         controlled_load=circuit and with_charges_times(circuit, energy=energy, demand=demand, fixed=fixed),
-        **{name: getattr(tariff, name) * fixed for name in _FIXED},
+        **{name: getattr(tariff, name) * fixed for name in SUMS_BY_TIME},
     )
 
 

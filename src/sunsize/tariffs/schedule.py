@@ -115,6 +115,11 @@ class Schedule:
         return self.by_bill(self.tariff.minimum_per_day * self.days + self.tariff.minimum_per_month * self.month_share)
 
     @cached_property
+    def yearly_minimum(self) -> float:
+        """For the part of the year that the steps cover."""
+        return float(self.tariff.minimum_per_year * self.month_share.mean())
+
+    @cached_property
     def demand_scale(self) -> np.ndarray:
         """What multiplies a demand charge's prices, by charge and month. A season that ends mid-month pays its part."""
         charges = self.tariff.demand_charges
@@ -136,7 +141,7 @@ class Schedule:
         scale = np.array([self.days if rate.limit_unit.endswith("day") else self.days > 0 for rate in rates], float)
         in_season = self._share_in_season(rates) if exports or not self.tariff.shared_tiers else np.ones_like(scale)
         scale = scale * in_season
-        per_kw = np.array([rate.limit_unit in ("kwh_per_kw", "kwh_per_kw_day") for rate in rates])
+        per_kw = np.array([rate.has_limits_per_kw for rate in rates])
         if per_kw.any():
             assert peak_kw is not None, "limits in kWh per kW need the peaks"
             scale = scale * np.where(per_kw[:, None], peak_kw[..., None, :], 1)

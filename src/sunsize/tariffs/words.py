@@ -4,7 +4,7 @@ import calendar
 import math
 from collections.abc import Iterator, Sequence
 
-from sunsize.tariffs.model import HALF_HOURS, HOLIDAY, DemandCharge, Tariff, Tier, Window, clock_time, day_names
+from sunsize.tariffs.model import HOLIDAY, SUMS_BY_TIME, DemandCharge, Tariff, Tier, Window, clock_time, day_names
 
 _LIMIT_UNITS = {
     "kwh_per_month": "kWh a month",
@@ -28,7 +28,7 @@ def charges_in_words(tariff: Tariff) -> Iterator[str]:
     yield from map(charge_in_words, tariff.demand_charges)
     if tariff.controlled_load:
         yield from (f"controlled load, {charge}" for charge in charges_in_words(tariff.controlled_load))
-    for name in ("fixed_per_day", "fixed_per_month", "minimum_per_day", "minimum_per_month", "minimum_per_year"):
+    for name in SUMS_BY_TIME:
         if money := getattr(tariff, name):
             kind, _, span = name.split("_")
             yield f"{kind}: {money:.6g} a {span}"
@@ -67,6 +67,6 @@ def _dates(window: Window) -> str:
 def _hours(window: Window) -> str:
     if window.leftover:
         return "other hours"
-    if window.start_half_hour == window.end_half_hour % HALF_HOURS:
+    if window.is_all_day:
         return "all hours"
     return f"{clock_time(window.start_half_hour)}-{clock_time(window.end_half_hour)}"
