@@ -10,9 +10,8 @@ _SOURCE_ROOT = Path(__file__).parents[2]
 # An import inside a function counts too: slow libraries are imported only where they are needed.
 _IMPORT = re.compile(r"^ *(?:from (\w[\w.]*) import (\([^)]*\)|.*)|import (\w[\w.]*))", re.MULTILINE)
 # The libraries that compute results, by the name imported and the name installed.
-_LIBRARIES = {name: name for name in ("demandlib", "highspy", "holidays", "numpy", "pandas", "pvlib", "scipy")} | {
-    "opendssdirect": "dss-python-backend"
-}
+_NAMED_ALIKE = ("demandlib", "highspy", "holidays", "numpy", "pandas", "pvlib", "scipy", "windpowerlib")
+_LIBRARIES = {name: name for name in _NAMED_ALIKE} | {"opendssdirect": "dss-python-backend"}
 # Adding a study changes no other study's results, and a job needs no part of the API but `open_results`.
 _WITHOUT_EFFECT = {"sunsize.studies.registry", "sunsize.pipeline.in_process"}
 
