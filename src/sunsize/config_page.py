@@ -17,6 +17,7 @@ _SHARED = {
     "Generation": "Production incentive",
     "WholeUnits": "Whole units",
     "PvArray": "PV array",
+    "WindTurbines": "Wind turbine",
     "StorageCosts": "Storage prices",
     "Storage": "Energy and power",
     "BatteryLosses": "Storage losses",

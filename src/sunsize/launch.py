@@ -27,7 +27,7 @@ def launch(arguments: Sequence[str]) -> int:
     """`arguments` are an optional config, then Snakemake's options. Returns the exit status."""
     names_config = bool(arguments) and not arguments[0].startswith("-")
     config, *options = arguments if names_config else (DEFAULT_CONFIG, *arguments)
-    if "--configfile" not in options:
+    if not any(option.startswith("--configfile") for option in options):
         if not Path(config).is_file():
             raise UserError(f"{config} does not exist. `sunsize init` writes a starter project.")
         # Snakemake reads a --configfile itself, and fails on encodings that the workflow accepts.

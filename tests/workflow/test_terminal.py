@@ -60,3 +60,8 @@ def test_ctrl_c_says_how_to_go_on(project):
     assert run.returncode == 130
     assert "For 2 homes" in cli(project, "run")
     assert set(query(project, "FROM cases")["status"]) == {"ok"}
+
+
+def test_a_config_named_in_snakemakes_way_needs_no_default_beside_it(project):
+    (project / "config/config.yaml").rename(project / "mine.yaml")
+    assert "Building DAG" in cli(project, "run", "--dry-run", "--configfile=mine.yaml")
