@@ -17,7 +17,7 @@ _MOST_LISTED = 100
 Gaps = dict[tuple[int, int], list[str]]  # the first row and the row after the last, and the columns that lack them
 
 
-def describe_gaps(table: pd.DataFrame, max_gap_hours: float = np.inf) -> list[str]:
+def describe_gaps(table: pd.DataFrame, max_gap_hours: float) -> list[str]:
     gaps = _gaps_in(table)
     hours = max(end - first for first, end in gaps) * step_of(table.index) / HOUR if gaps else 0
     stops = [f"The longest gap stops a run, unless `max_gap_hours` is {np.ceil(hours):.0f} or more."]

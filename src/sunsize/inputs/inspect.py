@@ -24,9 +24,11 @@ from sunsize.inputs.loads.read import format_of, read_load
 from sunsize.inputs.loads.units import unit_named_in
 from sunsize.inputs.pv_file import inspect_pv
 from sunsize.inputs.source import Source, open_sources
-from sunsize.inputs.tariffs.inspect import inspect_tariff, is_tariff
+from sunsize.inputs.tariffs.inspect import inspect_tariff
 from sunsize.inputs.tariffs.price_file import inspect_prices, is_prices
-from sunsize.inputs.weather.inspect import inspect_weather, is_weather
+from sunsize.inputs.tariffs.read import is_tariff
+from sunsize.inputs.weather.formats import is_weather
+from sunsize.inputs.weather.inspect import inspect_weather
 
 Keys = TypeVar("Keys", bound=Settings)
 

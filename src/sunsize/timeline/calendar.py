@@ -14,7 +14,7 @@ Data = TypeVar("Data", pd.Series, pd.DataFrame)
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
 HOURS_PER_YEAR = 8760
-_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 def step_of(index: pd.Index) -> pd.Timedelta:
@@ -37,7 +37,7 @@ def annual_kwh(power_kw: pd.Series) -> float:
     if hours <= HOURS_PER_YEAR + 24:
         return float(power_kw.mean() * max(hours, HOURS_PER_YEAR))
     by_month = power_kw.groupby(power_kw.index.month).mean()
-    return float(np.average(by_month, weights=np.take(_DAYS_IN_MONTH, by_month.index - 1)) * HOURS_PER_YEAR)
+    return float(np.average(by_month, weights=np.take(DAYS_IN_MONTH, by_month.index - 1)) * HOURS_PER_YEAR)
 
 
 def at_step(data: Data, step: pd.Timedelta) -> Data:

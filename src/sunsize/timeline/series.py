@@ -34,7 +34,7 @@ class Location:
 
 @dataclass(frozen=True)
 class Weather:
-    table: pd.DataFrame  # ghi_w_m2, dni_w_m2, dhi_w_m2, temp_air_c, wind_speed_m_s
+    table: pd.DataFrame  # ghi_w_m2, dni_w_m2, dhi_w_m2, temp_air_c, wind_speed_m_s, and albedo if the source gives it
     location: Location
     typical: bool  # stitched from the months of several years, so it holds no bad year
     format: str = ""
@@ -50,7 +50,7 @@ class Load:
     warnings: tuple[str, ...] = ()
     utc_offset_hours: float | None = None  # of its times; None if they are the standard time of whatever site uses it
     place_known: bool = False  # that offset is the building's own, and not just that of a clock such as UTC
-    estimated_from: str = ""  # such as "monthly totals"; empty if every day was measured
+    estimated_from: str = ""  # such as "the totals on bills"; empty if every day was measured
 
     @property
     def kw(self) -> pd.Series:

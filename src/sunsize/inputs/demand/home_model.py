@@ -6,14 +6,12 @@ import pandas as pd
 from sunsize.config.home import HomeModel
 from sunsize.inputs.demand import home_tables as tables
 from sunsize.inputs.demand.ev import mean_day_kw
-from sunsize.timeline.calendar import HOUR, annual_kwh, whole_days
+from sunsize.timeline.calendar import DAYS_IN_MONTH, HOUR, annual_kwh, whole_days
 from sunsize.timeline.series import Load, Weather
 
 # The paper heats from October to April, which suits Athens alone. The usual degree-day base gives the same months
 # there, and the right ones elsewhere.
 HEATING_DAY_BELOW_F = 65
-
-_DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def home_demand(settings: HomeModel, weather: Weather) -> Load:
@@ -28,7 +26,7 @@ def home_demand(settings: HomeModel, weather: Weather) -> Load:
         return daily_kwh[:, None] * (shape / shape.sum(axis=1, keepdims=True))[day_kind]
 
     def daily(monthly_kwh: np.ndarray) -> np.ndarray:
-        return (monthly_kwh / _DAYS_IN_MONTH)[season_month]
+        return (monthly_kwh / DAYS_IN_MONTH)[season_month]
 
     water_kwh = tables.WATER_HEATING_KWH - (tables.SOLAR_WATER_KWH if settings.solar_water_heating else 0)
     chilled_f_hours = (2 * indoor_f - tables.FRIDGE_F - tables.FREEZER_F).sum(axis=1)

@@ -38,8 +38,8 @@ class Bill:
     is_month: bool = False
 
     @classmethod
-    def of_month(cls, month: int, kwh: float, year: int = TYPICAL_YEAR) -> "Bill":
-        first = pd.Timestamp(year, month, 1)
+    def of_month(cls, month: int, kwh: float) -> "Bill":
+        first = pd.Timestamp(TYPICAL_YEAR, month, 1)
         return cls(pd.date_range(first, periods=first.days_in_month), kwh, is_month=True)
 
 

@@ -12,6 +12,7 @@ from sunsize.inputs.tariffs.cdr_demand import demand_charges
 from sunsize.inputs.tariffs.cdr_feed_in import feed_in_rates
 from sunsize.inputs.tariffs.cdr_periods import (
     ALL_YEAR,
+    WITH_GST,
     check_hours,
     chosen_option,
     dates_of,
@@ -23,7 +24,6 @@ from sunsize.inputs.tariffs.fields import Field, Findings
 from sunsize.tariffs.model import DATES, Export, Later, Rate, Tariff, Window
 from sunsize.tariffs.scaling import with_charges_times
 
-WITH_GST = 1.1
 _TIMES_A_YEAR = {"DAILY": 365, "WEEKLY": 365 / 7, "MONTHLY": 12, "BIANNUAL": 2, "ANNUAL": 1}
 _NOT_BILLED = {"incentives": "incentives", "greenPowerCharges": "optional green power"}
 
@@ -46,8 +46,8 @@ def cdr_tariff(entries: dict[str, Any], terms: RecordTerms, name: str) -> Tariff
     if not seasons:
         raise contract["tariffPeriod"].mistake("the prices, which only the detail of an electricity plan has")
     rates = _merged([rate for season in seasons for rate in _energy(season, found)])
-    check_hours(rates, terms, contract["tariffPeriod"], gaps_allowed=False)
-    demand = [] if terms.demand is not None else demand_charges(seasons, WITH_GST, terms, found)
+    check_hours(rates, terms, contract["tariffPeriod"])
+    demand = [] if terms.demand is not None else demand_charges(seasons, terms, found)
     given = terms.export and (terms.export.periods or terms.export.price is not None)
     export_rates = () if given else feed_in_rates(plan, terms, found)
     controlled = None if terms.controlled_load else _controlled_load(contract["controlledLoad"], terms, found)
@@ -83,8 +83,8 @@ def cdr_tariff(entries: dict[str, Any], terms: RecordTerms, name: str) -> Tariff
 def _energy(season: Field, found: Findings) -> list[Rate]:
     dates, single = dates_of(season), season["singleRate"]
     if blocks := list(season["timeOfUseRates"]):
-        return timed_rates(blocks, dates, WITH_GST, found)
-    return [rate_of(single, "all hours", (Window(*dates),), WITH_GST, found)] if single else []
+        return timed_rates(blocks, dates, found)
+    return [rate_of(single, "all hours", (Window(*dates),), found)] if single else []
 
 
 def _merged(rates: Sequence[Rate]) -> tuple[Rate, ...]:
@@ -105,11 +105,11 @@ def _controlled_load(entries: Field, terms: RecordTerms, found: Findings) -> Tar
     option = options[chosen_option("controlled_load_option", [names_of(option) for option in options], terms, found)]
     try:
         if blocks := [block for entry in option for block in entry["timeOfUseRates"]]:
-            rates = timed_rates(blocks, ALL_YEAR, WITH_GST, found)
+            rates = timed_rates(blocks, ALL_YEAR, found)
         else:
             blocks = [option[0]["singleRate"] or option[0]]
-            rates = [rate_of(blocks[0], "all hours", (Window(),), WITH_GST, found)]
-        check_hours(rates, terms, entries, gaps_allowed=False)
+            rates = [rate_of(blocks[0], "all hours", (Window(),), found)]
+        check_hours(rates, terms, entries)
         supply = max((block["dailySupplyCharge"] or block["dailyCharge"]).number(0) for block in blocks)
     except UserError as error:
         found.note(f"Controlled load is billed as general use, as its prices cannot be read: {error}")

@@ -13,7 +13,7 @@ import numpy as np
 
 from sunsize.config.tariffs import RecordTerms
 from sunsize.errors import UserError
-from sunsize.inputs.tariffs.cdr_periods import dates_of, windows_of
+from sunsize.inputs.tariffs.cdr_periods import ALL_YEAR, WITH_GST, dates_of, windows_of
 from sunsize.inputs.tariffs.cdr_prose import dates_in, days_in, hours_in
 from sunsize.inputs.tariffs.fields import Field, Findings, kw_per_unit
 from sunsize.tariffs.model import DATES, HALF_HOURS, DemandCharge, Ratchet, Tier, Window
@@ -58,7 +58,7 @@ class _UnclearError(Exception):
     """Its message continues a sentence after "as"."""
 
 
-def demand_charges(seasons: Sequence[Field], paid: float, terms: RecordTerms, found: Findings) -> list[DemandCharge]:
+def demand_charges(seasons: Sequence[Field], terms: RecordTerms, found: Findings) -> list[DemandCharge]:
     entries = [_Entry(season, charge) for season in seasons for charge in season["demandCharges"]]
     charges = []
     for entry in entries:
@@ -66,7 +66,7 @@ def demand_charges(seasons: Sequence[Field], paid: float, terms: RecordTerms, fo
             continue
         others = [other for other in entries if other is not entry]
         try:
-            charge = _charge(entry, others, paid, terms, found)
+            charge = _charge(entry, others, terms, found)
         except (_UnclearError, UserError) as reason:
             found.leave_out(
                 "a demand charge",
@@ -81,13 +81,13 @@ def demand_charges(seasons: Sequence[Field], paid: float, terms: RecordTerms, fo
     return charges
 
 
-def _charge(entry: _Entry, others: Sequence[_Entry], paid: float, terms: RecordTerms, found: Findings) -> DemandCharge:
+def _charge(entry: _Entry, others: Sequence[_Entry], terms: RecordTerms, found: Findings) -> DemandCharge:
     unit = entry.charge["measureUnit"].text.upper()
     if unit not in ("", "KWH", "KW", "KVA"):
         raise _UnclearError(f"it is for each {unit}")
     is_kva = unit == "KVA" or (unit != "KW" and "kva" in entry.prose)
     kw = kw_per_unit("kva" if is_kva else "kw", terms.power_factor, found)
-    tiers, minimum_kw = _tiers(entry, others, entry.charge["amount"].number() * paid, found)
+    tiers, minimum_kw = _tiers(entry, others, entry.charge["amount"].number() * WITH_GST, found)
     weeks = _weeks(entry, found)
     windows = tuple(
         replace(week, first_date=first, last_date=last)
@@ -140,7 +140,7 @@ def _tiers(entry: _Entry, others: Sequence[_Entry], price: float, found: Finding
 
 def _weeks(entry: _Entry, found: Findings) -> list[Window]:
     """The days and hours of the charge, all year round."""
-    weeks = windows_of(entry.charge, (101, 1231))
+    weeks = windows_of(entry.charge, ALL_YEAR)
     if not entry.charge["days"]:
         weeks = [replace(weeks[0], days=days_in(entry.prose))]
     stated, said = (weeks[0].start_half_hour, weeks[0].end_half_hour), hours_in(entry.prose)
@@ -154,7 +154,7 @@ def _weeks(entry: _Entry, found: Findings) -> list[Window]:
         return [replace(week, start_half_hour=start, end_half_hour=end) for week in weeks for start, end in said]
     peaks = [block for block in entry.season["timeOfUseRates"] if block["type"].text.upper() == "PEAK"]
     if peaks and re.search(r"(?<!off.)peak (?:period|window|time|hours)", entry.prose):
-        return [week for block in peaks for span in block["timeOfUse"] for week in windows_of(span, (101, 1231))]
+        return [week for block in peaks for span in block["timeOfUse"] for week in windows_of(span, ALL_YEAR)]
     if not (entry.names_its_unit or re.search(r"any ?time|all (?:day|times|hours)", entry.prose)):
         found.doubt(
             f'"{entry.name}" names no hours, so it is billed on the peak of the whole day, which may be higher.'
@@ -184,7 +184,7 @@ def _dates(entry: _Entry, others: Sequence[_Entry]) -> np.ndarray:
 
 def _spans(dates: np.ndarray) -> list[tuple[int, int]]:
     if dates.all():
-        return [(101, 1231)]
+        return [ALL_YEAR]
     firsts, lasts = DATES[dates & ~np.roll(dates, 1)], DATES[dates & ~np.roll(dates, -1)]
     lasts = np.roll(lasts, -1) if lasts[0] < firsts[0] else lasts
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))

@@ -24,6 +24,7 @@ from sunsize.tariffs.model import (
 )
 
 ALL_YEAR = (101, 1231)
+WITH_GST = 1.1
 _DAY_CODES = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN", "PUBLIC_HOLIDAYS")
 _DAYS: dict[str, tuple[int, ...]] = {name: (day,) for day, name in enumerate(_DAY_CODES)}
 _DAYS |= {"BUSINESS_DAYS": EVERY_DAY[:5], "WEEKDAYS": EVERY_DAY[:5], "SATURDAY": (5,), "SUNDAY": (SUNDAY,)}
@@ -36,8 +37,8 @@ _SPANS: dict[str, tuple[LimitUnit, int]] = {
 _PERIODS_IN_WORDS = {"DAY": "P1D", "WEEK": "P1W", "MONTH": "P1M", "QUARTER": "P3M", "YEAR": "P1Y"}
 
 
-def rate_of(block: Field, name: str, windows: tuple[Window, ...], paid: float, found: Findings) -> Rate:
-    tiers = open_ended(steps_of(block, paid), block["rates"], found)
+def rate_of(block: Field, name: str, windows: tuple[Window, ...], found: Findings) -> Rate:
+    tiers = open_ended(steps_of(block, WITH_GST), block["rates"], found)
     if len({tier.price for tier in tiers}) == 1:
         return Rate(name, tiers[-1:], windows)
     return stepped_rate(name, tiers, windows, block["period"])
@@ -64,10 +65,10 @@ def stepped_rate(name: str, tiers: Sequence[Tier], windows: tuple[Window, ...], 
     return Rate(name, tuple(Tier(tier.price, tier.limit / length / int(span[1])) for tier in tiers), windows, unit)
 
 
-def timed_rates(blocks: Sequence[Field], dates: tuple[int, int], paid: float, found: Findings) -> list[Rate]:
+def timed_rates(blocks: Sequence[Field], dates: tuple[int, int], found: Findings) -> list[Rate]:
     names = [(block["type"] or block["displayName"]).text.lower().replace("_", "-") for block in blocks]
     return [
-        rate_of(block, name, tuple(w for span in block["timeOfUse"] for w in windows_of(span, dates)), paid, found)
+        rate_of(block, name, tuple(w for span in block["timeOfUse"] for w in windows_of(span, dates)), found)
         for block, name in zip(blocks, names, strict=True)
     ]
 
@@ -103,9 +104,9 @@ def _half_hour(time: Field) -> int:
         raise time.mistake("a time on the hour or the half hour, such as 15:00 or 20:59") from None
 
 
-def check_hours(rates: Sequence[Rate], terms: TariffTerms, place: Field, *, gaps_allowed: bool) -> None:
+def check_hours(rates: Sequence[Rate], terms: TariffTerms, place: Field) -> None:
     try:
-        rate_grid(rates, gaps_allowed=gaps_allowed, with_holidays=bool(terms.holidays))
+        rate_grid(rates, gaps_allowed=False, with_holidays=bool(terms.holidays))
     except UserError as error:
         raise UserError(f"under `{place.path}`, {error}. Mend it, or write the tariff inline.") from None
 

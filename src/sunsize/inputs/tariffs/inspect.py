@@ -8,8 +8,6 @@ from sunsize.inputs.source import open_source
 from sunsize.inputs.tariffs.read import chosen_record, is_tariff, label_of, records_in, tariff_of, title_of
 from sunsize.tariffs.words import charges_in_words
 
-__all__ = ["inspect_tariff", "is_tariff"]
-
 
 def inspect_tariff(path: Path, terms: RecordTerms) -> dict[str, Any]:
     """Of several records and no `label`, the first is shown, with a warning that lists them all."""

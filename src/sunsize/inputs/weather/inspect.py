@@ -13,7 +13,7 @@ from sunsize.errors import UserError
 from sunsize.inputs.gaps import describe_gaps
 from sunsize.inputs.weather.columns import ALBEDO, DHI, DNI, GHI, TEMPERATURE
 from sunsize.inputs.weather.estimates import spread_over_hours, with_all_components
-from sunsize.inputs.weather.formats import is_weather, records_in
+from sunsize.inputs.weather.formats import records_in
 from sunsize.inputs.weather.place import Place, place_of
 from sunsize.inputs.weather.plausible import within_limits, without_sensor_offsets
 from sunsize.inputs.weather.read import ASSUMED, SPREAD_WARNING
@@ -22,8 +22,6 @@ from sunsize.inputs.weather.stretches import in_whole_days, stretches_of
 from sunsize.inputs.weather.timing import check_against_sun
 from sunsize.timeline.calendar import DAY, HOUR, step_of
 from sunsize.timeline.series import Location
-
-__all__ = ["inspect_weather", "is_weather"]
 
 
 def inspect_weather(paths: Sequence[Path], options: dict[str, Any]) -> dict[str, Any]:

@@ -73,8 +73,8 @@ def by_interval_start(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(table.index - (table.index[0] - table.index[0].floor(step_of(table.index))))
 
 
-def middles(stamps: pd.DatetimeIndex, at_end: bool = False) -> pd.DatetimeIndex:
-    return stamps + usual_step(stamps[:10_000]) * (-0.5 if at_end else 0.5)
+def middles(ends: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return ends - usual_step(ends[:10_000]) * 0.5
 
 
 def within_hours(hour_starts: pd.DatetimeIndex) -> pd.DatetimeIndex:

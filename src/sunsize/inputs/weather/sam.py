@@ -98,4 +98,4 @@ def _times(rows: Rows) -> pd.DatetimeIndex:
     if minute is None or (counts_from_one and not minute.any()):
         return within_hours(times_of(rows.name, year, month, day, minutes))
     times = times_of(rows.name, year, month, day, minutes + minute)
-    return middles(times, at_end=True) if minute.max() == 60 else times
+    return middles(ends=times) if minute.max() == 60 else times

@@ -38,6 +38,6 @@ def read_surfrad(source: Source) -> Record:
     cells = {name: [row[at] if at < len(row) else None for row in split.values()] for name, at in fields.items()}
     rows = Rows(source.name, pd.DataFrame(cells, list(split), dtype="str"))
     year, month, day, hour, minute = map(rows.numbers, _TIME)
-    times = middles(times_of(source.name, year, month, day, hour * 60 + minute), at_end=True)
+    times = middles(ends=times_of(source.name, year, month, day, hour * 60 + minute))
     values = ((name, rows.numbers(name).where(rows.numbers(f"{name} flag") == 0)) for name in _VALUES)
     return Record(source.name, "surfrad", table_of(source.name, values, times), replace(station, stamp_zone=0))
