@@ -390,3 +390,15 @@ def test_standard_profiles_have_the_energy_asked_for_and_their_customers_habits(
     assert home["2023-01-11"].idxmax().hour in (18, 19)
     assert office["2023-01-11"].idxmax().hour in (9, 10, 11)
     assert office["2023-01-08"].sum() < 0.6 * office["2023-01-11"].sum()  # a Sunday and a Wednesday
+
+
+def test_exports_keep_their_own_unit_in_a_table_without_times(tmp_path):
+    day = ["0,0.5" if 40 <= quarter < 56 else "3,0" for quarter in range(96)]
+    found, _ = own_rows(tmp_path, lines("load_kw,export_kwh", day * 365))
+    assert found.max().to_dict() == {"load_kw": 3, "export_kw": 2}
+
+
+def test_exports_in_different_units_are_not_added_up(tmp_path):
+    content = columns("time,Load kW,East kW,West W", KW, 1, 500)
+    with pytest.raises(UserError, match=r"in different units.*`export_column`"):
+        own_rows(tmp_path, content, export_column=["east", "west"])

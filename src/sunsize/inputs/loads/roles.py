@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
+from itertools import combinations
 
 import pandas as pd
 
@@ -89,7 +90,11 @@ def _told_exports(series: Sequence[Series], reading: Reading) -> list[Series] | 
     if not headings:
         named = reading.headings_named("column", list(dict.fromkeys(each.heading for each in series)))
         headings = named or _load_columns(list(series), reading)
-    return [each for each in series if each.heading in headings]
+    told = [each for each in series if each.heading in headings]
+    with_unit = [each for each in told if each.unit]
+    if any(one.group is other.group and one.unit != other.unit for one, other in combinations(with_unit, 2)):
+        raise reading.unclear(f"has {quoted(headings)} in different units", "`export_column` to columns of one unit")
+    return told
 
 
 def is_aside(series: Series) -> bool:

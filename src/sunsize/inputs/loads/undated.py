@@ -70,7 +70,8 @@ def read_undated(rows: Rows, reading: Reading) -> pd.DataFrame:
     named, every_row = named_columns(rows, reading), Group(np.ones(len(rows.cells), bool))
     series = series_in(rows, stamps, [h for h in rows.headings if h not in counters], [every_row], named, reading)
     used = load_and_exports(series, named, reading)
-    return _year_of(pd.DataFrame({kind: each.values for kind, each in used}), used[0][1].unit, reading)
+    values = pd.DataFrame({kind: each.values for kind, each in used})
+    return _year_of(values, used[0][1].unit, reading, named_for_exports=used[-1][1].unit)
 
 
 def _counts(cells: pd.Series) -> bool:
@@ -86,8 +87,10 @@ def _require_year(rows: Rows, reading: Reading) -> None:
         )
 
 
-def _year_of(values: pd.DataFrame, named: str | None, reading: Reading) -> pd.DataFrame:
-    """`named` is the unit that the file gives."""
+def _year_of(
+    values: pd.DataFrame, named: str | None, reading: Reading, named_for_exports: str | None = None
+) -> pd.DataFrame:
+    """`named` is the unit that the file gives the load. Exports share it unless they have their own."""
     values = without_codes(values, reading)
     year, minutes = _YEAR_AND_MINUTES[len(values)]
     step = pd.Timedelta(minutes=minutes)
@@ -100,10 +103,12 @@ def _year_of(values: pd.DataFrame, named: str | None, reading: Reading) -> pd.Da
     else:
         reading.ignores("timezone")
     counts = is_register(values["load_kw"], reading.keys.unit or named, reading.keys.register)
-    unit = settled_unit(named, step, reading, counts)
+    given = {"load_kw": named, "export_kw": named_for_exports or named}
+    units = {kind: settled_unit(given[kind], step, reading, counts) for kind in values}
     if counts:
         ends = values.set_axis(values.index + step)
-        table = joined([between_readings(ends[[kind]], step, unit, reading) for kind in values], reading)
+        table = joined([between_readings(ends[[kind]], step, units[kind], reading) for kind in values], reading)
         return table.reindex(values.index.rename("time"))
     seconds = np.full(len(values), minutes * 60)
-    return joined([Channel(in_kw(values, unit, seconds), seconds)], reading)
+    kw = pd.concat([in_kw(values[[kind]], units[kind], seconds) for kind in values], axis=1)
+    return joined([Channel(kw, seconds)], reading)
