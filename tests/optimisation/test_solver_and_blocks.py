@@ -9,9 +9,8 @@ from sunsize.components.battery.settings import BatteryLosses
 from sunsize.components.battery.step import losses_of, stored_after
 from sunsize.components.pv.block import pv_block
 from sunsize.solver.model import Solver, values, weighted_sum
-from sunsize.solver.one_way import solve_one_way
+from sunsize.solver.one_way import keep_one_way
 from sunsize.solver.settings import SolverLimits
-from sunsize.solver.size import Between
 from sunsize.solver.steps import Steps
 
 
@@ -33,7 +32,7 @@ def test_solves_follow_changes_to_prices_bounds_and_domains():
     assert solver.solve().objective == pytest.approx(105)
     model.y.unfix()
     model.cost.expr = 0.5 * model.x + 2 * model.y
-    assert solver.solve(from_values=True).objective == pytest.approx(1.5)
+    assert solver.solve().objective == pytest.approx(1.5)
     model.y.fix(0)
     model.x.setub(1)
     assert solver.solve().status == "infeasible"
@@ -67,14 +66,24 @@ def test_a_time_limit_keeps_the_best_answer_and_each_solve_gets_its_own_seconds(
     model.half = pyo.Constraint(range(6), rule=lambda _, row: taken[row] <= int(weights[row].sum()) // 2)
     model.cost = pyo.Objective(expr=-sum(taken))
     solver = Solver(model, SolverLimits(gap=0))
+    solver.read()
     for _ in range(2):
         began = time.monotonic()
-        solution = solver.solve(from_values=True, seconds=0.3)
+        solution = solver.solve_again(seconds=0.3)
+        solver.load_answer(solver.answer())
         assert time.monotonic() - began >= 0.29
         assert solution.status == "time_limit"
         assert solution.objective == pytest.approx(pyo.value(model.cost))
         assert solution.gap > 0
-    assert solver.solve(relax=True, seconds=0.3).status == "optimal"
+    solver.read(relax=True)
+    assert solver.solve_again(seconds=0.3).status == "optimal"
+
+
+def to_choose(**bounds):
+    sizes = pyo.Block(concrete=True)
+    for name, its_bounds in bounds.items():
+        sizes.add_component(name, pyo.Var(bounds=its_bounds))
+    return sizes
 
 
 def site(steps, load_kw, price, **blocks):
@@ -94,8 +103,10 @@ def site(steps, load_kw, price, **blocks):
 def test_the_battery_moves_as_the_simulated_one_does(chosen):
     steps, random = Steps(48, hours=0.25, per_period=24), np.random.default_rng(1)
     settings = BatteryLosses(round_trip_efficiency=0.81, min_soc=0.2, self_discharge=0.02)
-    sizes = (Between(10, 10), Between(0, 6)) if chosen else (10, 6)
+    free = to_choose(kwh=(10, 10), kw=(0, 6))
+    sizes = (free.kwh, free.kw) if chosen else (10, 6)
     model = site(steps, [8] * 48, random.uniform(0.1, 1, 48), battery=battery_block(steps, settings, *sizes))
+    model.sizes = free
     Solver(model).solve()
     stored = stored_kwh(model.battery)
     flow_kw = values(model.battery.charge_kw) - values(model.battery.discharge_kw)
@@ -106,9 +117,10 @@ def test_the_battery_moves_as_the_simulated_one_does(chosen):
 
 
 def test_sizes_are_chosen_to_carry_the_day_into_the_night():
-    steps = Steps(2)
-    battery = battery_block(steps, BatteryLosses(round_trip_efficiency=0.81, min_soc=0.5), Between(), Between())
-    model = site(steps, [0, 8.1], [9, 9], pv=pv_block(steps, np.array([0.5, 0]), Between()), battery=battery)
+    steps, free = Steps(2), to_choose(kwh=(0, None), kw=(0, None), pv_kw=(0, None))
+    battery = battery_block(steps, BatteryLosses(round_trip_efficiency=0.81, min_soc=0.5), free.kwh, free.kw)
+    model = site(steps, [0, 8.1], [9, 9], pv=pv_block(steps, np.array([0.5, 0]), free.pv_kw), battery=battery)
+    model.sizes = free
     model.cost.expr += 0.1 * (model.pv.kw + battery.kwh + battery.kw)
     Solver(model).solve()
     assert [pyo.value(size) for size in (model.pv.kw, battery.kwh, battery.kw)] == pytest.approx([20, 18, 10])
@@ -131,7 +143,10 @@ def test_binaries_only_where_needed_give_the_optimum_of_binaries_everywhere(seed
     expected = Solver(plain, SolverLimits(gap=0)).solve().objective
 
     model, pairs = paid_to_take_power()
-    solution = solve_one_way(Solver(model, SolverLimits(gap=0)), pairs)
+    solver = Solver(model, SolverLimits(gap=0))
+    relaxed = solver.solve()
+    solution, answer = keep_one_way(solver, np.array([solver.columns(pair) for pair in pairs]), relaxed)
+    solver.load_answer(answer)
     assert without_the_rule < expected - 0.01
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(expected))
     assert pyo.value(model.cost) == pytest.approx(expected)

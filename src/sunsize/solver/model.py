@@ -14,12 +14,9 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
-from pyomo.repn.standard_repn import generate_standard_repn
 
-from sunsize.solver.matrix import MatrixSolver, Solution, Status, relative_gap
+from sunsize.solver.matrix import MatrixSolver, Solution
 from sunsize.solver.settings import SolverLimits
-
-__all__ = ["Solution", "Solver", "Status", "relative_gap", "values", "weighted_sum"]
 
 
 def values(variable: Any) -> np.ndarray:
@@ -34,73 +31,40 @@ def weighted_sum(weights: Any, variables: Iterable[Any]) -> Any:
 
 
 class Solver(MatrixSolver):
-    """Minimises one model, any number of times. All solves share one time limit, counted from `restart_clock`.
-
-    Every solve reads the objective and each variable's bounds, domain and fixed value afresh, and starts from the last
-    solve's basis. Constraints are read at first, and not watched for changes. Changes made straight to `highs`'s bounds
-    and costs last until the next `solve`.
-    """
+    """A Pyomo model as a matrix. Later changes to the model count only if it is read again."""
 
     def __init__(self, model: Any, limits: SolverLimits | None = None) -> None:
         super().__init__(limits)
         self.model = model
         self._columns: list[Any] = []
         self._position: dict[int, int] = {}
-        self._basis: Any = None
 
     def read(self, *, relax: bool = False) -> None:
-        """Pass the model to `highs` without solving it."""
+        """Pass the model to `highs` without solving it. `relax` treats whole numbers as continuous."""
         with PauseGC():
-            self._read_model()
+            self._compile()
             self.is_mixed = self._read_variables(relax)
 
-    def solve(
-        self, *, relax: bool = False, from_values: bool = False, seconds: float | None = None, **options: Any
-    ) -> Solution:
-        """Solve, and put the best answer into the model's variables.
-
-        `relax` treats whole numbers as continuous. `from_values` offers the variables' values as a first answer to a
-        mixed-integer search. `seconds` shortens this solve. `options` are HiGHS's own, such as `solver="ipm"`.
-        """
+    def solve(self, *, relax: bool = False) -> Solution:
+        """Read the model, solve it, and put the best answer into its variables."""
         try:
             self.read(relax=relax)
         except InfeasibleConstraintException:
             return Solution("infeasible")
-        highs, is_mixed = self.highs, self.is_mixed
-        if is_mixed and from_values:
-            known = [at for at, variable in enumerate(self._columns) if variable.value is not None]
-            start = [self._columns[at].value for at in known]
-            highs.setSolution(len(known), np.array(known, dtype=np.int32), np.array(start, dtype=float))
-        elif not is_mixed and self._basis is not None and not highs.getBasis().valid:
-            highs.setBasis(self._basis)
-        solution = self.solve_again(seconds=seconds, **options)
-        if not is_mixed and solution.status == "optimal" and (basis := highs.getBasis()).valid:
-            self._basis = basis
+        solution = self.solve_again()
         if solution.found:
-            self.load_answer()
+            self.load_answer(self.answer())
         return solution
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         """Where these variables are in `highs`, after a `read` or a `solve`."""
         return np.array([self._position[id(variable)] for variable in variables], dtype=np.int32)
 
-    def load_answer(self, answer: np.ndarray | None = None) -> None:
-        """Put an answer, or else the last, into the model's variables. `solve` does this itself."""
-        found = self.highs.getSolution().col_value if answer is None else answer.tolist()
-        for variable, value in zip(self._columns, found, strict=True):
+    def load_answer(self, answer: np.ndarray) -> None:
+        """Put an answer into the model's variables."""
+        for variable, value in zip(self._columns, answer.tolist(), strict=True):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
-
-    def _read_model(self) -> None:
-        if self._columns:
-            (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
-            terms = generate_standard_repn(objective.expr, quadratic=False)
-            if terms.is_linear() and all(id(variable) in self._position for variable in terms.linear_vars):
-                costs = np.zeros(len(self._columns))
-                costs[[self._position[id(variable)] for variable in terms.linear_vars]] = terms.linear_coefs
-                self.set_costs(costs, terms.constant)  # has the fixed variables' share
-                return
-        self._compile()
 
     def _compile(self) -> None:
         # The compiler would fold fixed variables into constants, and they could never be freed or moved.
@@ -114,7 +78,7 @@ class Solver(MatrixSolver):
         finally:
             for variable in fixed:
                 variable.fix(skip_validation=True)
-        self._columns, self._basis = form.columns, None
+        self._columns = form.columns
         self._position = {id(variable): at for at, variable in enumerate(form.columns)}
         is_floor = np.array([row.bound_type == BoundType.LOWER for row in form.rows], dtype=bool)
         limit = np.asarray(form.rhs, dtype=float)

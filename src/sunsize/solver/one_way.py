@@ -4,33 +4,14 @@ Losses and prices nearly always do that unaided, and a binary for every step mak
 model is solved without the rule, which gives a bound, and binaries go only where that answer breaks it.
 """
 
-from collections.abc import Sequence
-from typing import Any
-
 import highspy
 import numpy as np
 
-from sunsize.solver.matrix import MatrixSolver, Solution, relative_gap
-from sunsize.solver.model import Solver
+from sunsize.solver.matrix import MatrixSolver, Solution, Status, relative_gap
 from sunsize.solver.parts import Parts
 from sunsize.solver.switches import NOTHING_KW, both_ways, lesser_flows, switches
 
-Pair = tuple[Any, Any]  # two variables with finite upper bounds, of which one must be zero
-
-__all__ = ["GRACE_SECONDS", "NOTHING_KW", "keep_one_way", "solve_one_way"]
-
 GRACE_SECONDS = 60  # for the linear solves that turn a search's best answer into one that keeps the rule
-
-
-def solve_one_way(solver: Solver, pairs: Sequence[Pair], **options: Any) -> Solution:
-    """Solve so that no pair flows both ways. `options` are those of `Solver.solve`, for the first solve."""
-    solution = solver.solve(**options)
-    if not solution.found or not any(min(flow.value or 0 for flow in pair) > NOTHING_KW for pair in pairs):
-        return solution
-    solution, answer = keep_one_way(solver, solver.columns(f for pair in pairs for f in pair).reshape(-1, 2), solution)
-    if solution.found:
-        solver.load_answer(answer)
-    return solution
 
 
 def keep_one_way(
@@ -38,6 +19,7 @@ def keep_one_way(
 ) -> tuple[Solution, np.ndarray]:
     """From the solve just made, the best answer in which no row of `pairs`, two columns, flows both ways.
 
+    Those columns need finite upper bounds.
     `part_of_column` splits a linear model into parts, such as days, to be searched one by one before the whole is.
     """
     answer = solver.answer()
@@ -85,7 +67,7 @@ class _Search:
     def is_proven(self) -> bool:
         return self.best is not None and relative_gap(self.best, self.bound) <= self.solver.limits.gap + 1e-9
 
-    def result(self, status: Any) -> tuple[Solution, np.ndarray]:
+    def result(self, status: Status) -> tuple[Solution, np.ndarray]:
         return Solution(status, self.best, self.bound), self.best_answer
 
     def offer(self, solution: Solution, answer: np.ndarray) -> None:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sunsize.solver.model import Solution, Solver, Status
+from sunsize.solver.matrix import Solution, Status
+from sunsize.solver.model import Solver
 from sunsize.solver.settings import SolverLimits
 
 LOWER, UPPER = 0, 1

@@ -1,19 +1,11 @@
 """A size that is either given or left to the solver."""
 
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyomo.core as pyo
 
-
-class Between(NamedTuple):
-    """A size for the solver to choose."""
-
-    least: float = 0.0
-    most: float | None = None
-
-
-Size = Any  # a number, a `Between`, or a Pyomo expression
+Size = Any  # a number, or a Pyomo variable or expression
 
 
 def is_given(size: Size) -> bool:
@@ -22,12 +14,9 @@ def is_given(size: Size) -> bool:
 
 def sized(size: Size) -> Any:
     """The component for a size. A given one stays a plain number, so that its limits are bounds in place of rows."""
-    if isinstance(size, Between):
-        return pyo.Var(bounds=tuple(size))
     return float(size) if is_given(size) else pyo.Expression(expr=size)
 
 
 def most_of(size: Size | None) -> float:
     """The largest that a size is known to be."""
-    most = size.most if isinstance(size, Between) else size
-    return float(most) if isinstance(most, Real) else float("inf")
+    return float(size) if isinstance(size, Real) else float("inf")

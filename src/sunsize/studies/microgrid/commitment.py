@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from sunsize.solver.matrix import MatrixSolver, Solution
-from sunsize.solver.one_way import NOTHING_KW, keep_one_way
+from sunsize.solver.one_way import keep_one_way
 from sunsize.solver.relaxation import LOWER, UPPER, Answer, Relaxation, no_answer
 from sunsize.solver.settings import SolverLimits
+from sunsize.solver.switches import both_ways, lesser_flows
 from sunsize.studies.microgrid.formulation import Formulation
 
 _WHOLE = 1e-6
@@ -36,8 +37,8 @@ class Commitment:
 
     def is_kept(self, answer: Answer) -> bool:
         running = answer.columns[self.running]
-        one_way = answer.columns[self._pairs].min(axis=1) <= NOTHING_KW
-        return bool((abs(running - running.round()) <= _WHOLE).all() and one_way.all())
+        is_whole = (abs(running - running.round()) <= _WHOLE).all()
+        return bool(is_whole and not both_ways(answer.columns, self._pairs).any())
 
     def rounded(self, relaxed: Answer) -> Answer:
         """A good answer, found quickly: settle the running at the relaxed sizes, and then fit the sizes to it."""
@@ -66,9 +67,8 @@ class Commitment:
             before, columns, rounds = bounds.copy(), answer.columns, rounds + 1
             running = columns[self.running]
             if (abs(running - running.round()) <= _WHOLE).all():
-                both = self._pairs[columns[self._pairs].min(axis=1) > NOTHING_KW]
                 bounds[:, self.running] = running.round()
-                bounds[UPPER, np.where(columns[both[:, 0]] < columns[both[:, 1]], both[:, 0], both[:, 1])] = 0
+                bounds[UPPER, lesser_flows(columns, self._pairs[both_ways(columns, self._pairs)])] = 0
                 answer = self._relaxation.solve(bounds)
                 continue
             for attempt in (leaning, 0.0, None):  # fewer units never exceed a load or a limit on hours

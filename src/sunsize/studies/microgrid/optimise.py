@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sunsize.solver.model import relative_gap
+from sunsize.solver.matrix import relative_gap
 from sunsize.solver.settings import SolverLimits
 from sunsize.studies.microgrid.accounts import Accounts, accounts_of
 from sunsize.studies.microgrid.audit import audit, audit_goal
