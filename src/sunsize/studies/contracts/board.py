@@ -40,7 +40,7 @@ def offers_of(site: Site, buyers: Buyers) -> Offers:
     # A meter cannot do both at once, so where exports pay more only one of the two prices is in play.
     buy = np.where((sell > buy) & (site.generation_kw > served_kw), sell, buy)
     incentive = site.incentive_per_kwh * (site.meter.spare_kw == 0)
-    price = np.vstack([-incentive, np.minimum(sell, buy), buyers.price[[pool[0] for pool in buyers.pools]], buy])
+    price = np.vstack([-incentive, np.minimum(sell, buy), buyers.pool_price, buy])
     cars_kw = site.fleet.chargers * site.fleet.settings.charger_kw if site.fleet else 0
     export_kw = np.minimum(site.generation_kw + site.battery_kw + cars_kw, site.export_limit_kw)
     import_kw = np.minimum(served_kw + room_kw.sum(axis=0) + site.battery_kw + cars_kw, site.import_limit_kw)

@@ -147,7 +147,7 @@ def _v2x_costs(site: Site, buyers: Buyers, offers: Offers) -> np.ndarray:
     """By row and step: what the owner pays for a kWh of V2X in that row's place."""
     if site.fleet is None:
         return 0 * offers.price
-    at_site, exported, *sold = site.fleet.v2x_costs(buyers.price[[pool[0] for pool in buyers.pools]])
+    at_site, exported, *sold = site.fleet.v2x_costs(buyers.pool_price)
     return np.array([at_site, exported, *sold, at_site])
 
 

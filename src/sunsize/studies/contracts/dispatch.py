@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from sunsize.solver.matrix import MatrixSolver, Solution
+from sunsize.solver.matrix import MatrixSolver, Solution, Status
 from sunsize.solver.model import values
 from sunsize.solver.one_way import GRACE_SECONDS, keep_one_way
 from sunsize.solver.plain import solve_plainly
@@ -42,7 +41,7 @@ class DispatchSchedule:
 
 @dataclass(frozen=True)
 class Attempt:
-    status: Literal["optimal", "time_limit", "infeasible", "unbounded"]
+    status: Status
     plan: DispatchSchedule | None = None
     gap: float = math.inf
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sunsize.components.ageing import ageing_of
-from sunsize.components.costs import asset_of, rebate_warnings
+from sunsize.components.costs import asset_of, rebate_warnings, wear_beyond_replacements
 from sunsize.economics.assets import Asset, ByYear
 from sunsize.economics.cash_flows import cash_flows
 from sunsize.economics.discounting import rates_of
@@ -57,7 +57,7 @@ def appraised(settings: Contracts, first: tuple[Prepared, DispatchSchedule], sol
         finance,
         bill_savings=before - after,
         sales=sales * rates_of(finance).price_growth,
-        wear=-_beyond_replacements(wear, assets.get("battery", Asset()), finance),
+        wear=-wear_beyond_replacements(wear, assets.get("battery", Asset()), finance),
     )
     return Appraisal(flows, load_kwh, before)
 
@@ -92,13 +92,6 @@ def _figures(case: Prepared, plan: DispatchSchedule) -> np.ndarray:
     sales = after.yearly + wear - billed_cost(site, case.buyers, plan)
     production_kwh = np.minimum(plan.pv_used_kw, site.pv_kw).sum() * hours
     return np.array([*bills[0], *bills[1], sales, wear, production_kwh, case.load_kwh])
-
-
-def _beyond_replacements(wear: np.ndarray, battery: Asset, finance: Finance) -> np.ndarray:
-    """Wear and replacements are two measures of one cost, so the owner bears the greater."""
-    replacements = max(-cash_flows([battery], finance).worth("replacement", "salvage"), 0)
-    worn = float(wear @ rates_of(finance).present_value)
-    return wear * max(1 - replacements / worn, 0) if worn else wear
 
 
 def _assets(settings: Contracts, site: Site, production_kwh: ByYear = 0.0, cycles: float = 0.0) -> dict[str, Asset]:

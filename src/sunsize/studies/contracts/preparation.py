@@ -12,8 +12,8 @@ from sunsize.components.battery.bank import bank_of
 from sunsize.components.battery.settings import ExistingBattery
 from sunsize.components.costs import levelised_incentive
 from sunsize.components.pv.quarter_hours import with_passing_clouds
+from sunsize.config.tariff_periods import listed
 from sunsize.config.tariff_times import parse_dates
-from sunsize.config.tariffs import listed
 from sunsize.errors import UserError
 from sunsize.studies.contracts.dispatch import Dispatcher, DispatchSchedule
 from sunsize.studies.contracts.fleet import plugged_in

@@ -194,6 +194,11 @@ class Buyers(_ComparedByContent):
             members.setdefault(price.tobytes(), []).append(buyer)
         return list(members.values())
 
+    @property
+    def pool_price(self) -> np.ndarray:
+        """By pool and step."""
+        return self.price[[pool[0] for pool in self.pools]]
+
     def shared_out(self, pools: list[list[int]], by_pool_kw: np.ndarray) -> np.ndarray:
         """By buyer. At each step, all who pay the same price get the same share of their room."""
         shares = np.zeros_like(self.room_kw)

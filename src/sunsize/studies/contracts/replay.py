@@ -117,7 +117,7 @@ def _v2x_uses(
         return np.zeros((2 + len(extra_kw), len(export_kw)))
     fleet = site.fleet
     own_kw = site.meter.load_kw + buyers.guaranteed_kw.sum(axis=0) + charge_kw + fleet.by_step(flow_kw.clip(0))
-    costs = fleet.v2x_costs(buyers.price[[pool[0] for pool in buyers.pools]])
+    costs = fleet.v2x_costs(buyers.pool_price)
     return Offers(costs, np.vstack([own_kw, export_kw, extra_kw]), fleet.by_step((-flow_kw).clip(0))).used_kw(
         0 * own_kw
     )

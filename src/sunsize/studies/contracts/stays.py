@@ -7,8 +7,8 @@ Each is a row of `car`, `arrival` and `departure` in standard time, `capacity_kw
 import numpy as np
 import pandas as pd
 
+from sunsize.config.tariff_periods import listed
 from sunsize.config.tariff_times import parse_days
-from sunsize.config.tariffs import listed
 from sunsize.inputs.charging_records import ChargingRecords, read_charging_records
 from sunsize.studies.contracts.settings import FleetSettings
 from sunsize.timeline.calendar import DAY, HOUR

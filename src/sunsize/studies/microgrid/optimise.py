@@ -53,8 +53,7 @@ class Optimiser:
         if items or problem.has_own_equipment or problem.settings.demand_response or approximations(problem.schedule):
             seconds = max(problem.settings.solver.time_limit_seconds, SolverLimits().time_limit_seconds)
             return self._optimum(Search(problem, items, Goal(), time.monotonic() + seconds).run(), Goal())
-        operation = Operation.grid_only(problem)
-        return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
+        return self._grid_only()
 
     @property
     def may_buy_nothing(self) -> bool:
@@ -89,8 +88,7 @@ class Optimiser:
     def running(self, design: Design) -> Optimum:
         """The best operation of a design that is already chosen."""
         if not (design.sizes or self.problem.has_own_equipment or self.problem.settings.demand_response):
-            operation = Operation.grid_only(self.problem)
-            return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
+            return self._grid_only()
         goal = Goal(backup_kwh=design.backup_kwh)
         return self._optimum(Search(self.problem, design.as_fixed(self._items), goal, self._deadline()).run(), goal)
 
@@ -104,6 +102,10 @@ class Optimiser:
     @property
     def _goal(self) -> Goal:
         return Goal(baseline_cost=self.baseline.objective, outage=self._outage)
+
+    def _grid_only(self) -> Optimum:
+        operation = Operation.grid_only(self.problem)
+        return Optimum(operation, accounts_of(operation).annual_cost, 0.0)
 
     def _deadline(self) -> float:
         return time.monotonic() + self.problem.settings.solver.time_limit_seconds

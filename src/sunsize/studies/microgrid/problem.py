@@ -102,10 +102,6 @@ class Problem:
     def import_price(self) -> np.ndarray:
         return np.bincount(self.step_of, self.schedule.import_price) / np.bincount(self.step_of)
 
-    @cached_property
-    def export_price(self) -> np.ndarray:
-        return np.bincount(self.step_of, self.schedule.export_price) / np.bincount(self.step_of)
-
     @property
     def export_limit_kw(self) -> float:
         limits = (self.settings.export_limit_kw, self.schedule.tariff.export.limit_kw)

@@ -1,5 +1,6 @@
 """The `microgrid` study's part of the report."""
 
+import calendar
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -15,7 +16,6 @@ from sunsize.results.spread_view import spread_charts, spread_sentence
 from sunsize.results.words import amount, joined, named, per_cent
 from sunsize.studies.microgrid import tables
 
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 _SIZES = {
     "pv_kw": "kW of PV",
     "wind_kw": "kW of wind",
@@ -166,7 +166,7 @@ def _monthly_peaks(results: ScenarioResults) -> Iterator[Figure]:
     labels = {"replayed_baseline_peak_kw": "As usual", "peak_kw": "Promised", "replayed_peak_kw": "Replayed"}
     if months["peak_kw"].equals(months["replayed_peak_kw"]):
         del labels["peak_kw"]
-    names = [month[:3] for month in _MONTHS]
+    names = calendar.month_abbr[1:]
     series = [Series(label, names, months[column], "marked_line") for column, label in labels.items()]
     yield Chart("Highest demand of each month", "Month", "Demand (kW)", series)
 
@@ -174,7 +174,7 @@ def _monthly_peaks(results: ScenarioResults) -> Iterator[Figure]:
 def _drops(results: ScenarioResults) -> Iterator[Figure]:
     drops = results.table(tables.DROPS.name)
     if len(drops):
-        depth = drops.pivot_table("depth", "hour", "month").rename(columns=lambda month: _MONTHS[month - 1][:3]) * 100
+        depth = drops.pivot_table("depth", "hour", "month").rename(columns=dict(enumerate(calendar.month_abbr))) * 100
         title = f"{'Estimated depth' if drops['estimated'].any() else 'Depth'} of cloud drops"
         note = f"At a confidence of {per_cent(results.parameters['clouds']['confidence'])}."
         yield HeatMap(title, "Month", "Hour (standard time)", "Mean output lost (%)", depth, note)
