@@ -95,7 +95,7 @@ def test_an_openei_file_gives_its_gas_and_a_turbine_takes_over_its_heat():
 def test_a_case_that_runs_out_of_time_before_any_answer_still_has_a_report(tmp_path):
     keys = {"battery": {"cost_per_kwh": 500}, "outage": {"load_share": 0.2, "hours": 2}}
     run_in_folder(tmp_path, SECTIONS | {"scenarios": {"s": SCENARIO | keys | {"solver": {"time_limit_seconds": 1e-6}}}})
-    assert "No design was found in time." in (tmp_path / "results/report.html").read_text(encoding="utf-8")
+    assert "Out of time" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from sunsize.errors import ESTIMATED_LOAD
 from sunsize.results.assumptions import Assumption, assumption, assumptions, tariff_assumptions
 from sunsize.results.cash_flow_view import CashFlowView
 from sunsize.results.charts import Figure
+from sunsize.results.columns import Table
 from sunsize.results.design_tables import CASH_FLOWS, DESIGN_YEARS
 from sunsize.results.key_figures import KeyFigure, key_figures, read_designs
 from sunsize.results.money import Money
@@ -34,6 +35,9 @@ class DescribedStudy(Protocol):
 
     @property
     def settings(self) -> type[BaseModel]: ...
+
+    @property
+    def tables(self) -> tuple[Table, ...]: ...
 
     def describe(self, results: ScenarioResults) -> Section: ...
 
@@ -105,8 +109,9 @@ def _scenario_view(
 ) -> ScenarioView:
     cases = database.execute("FROM cases WHERE scenario = ? ORDER BY rowid", [name]).df()
     parameters = dict(zip(cases["case_id"], map(json.loads, cases["parameters"]), strict=True))
-    answered = cases["case_id"][cases["status"].isin(["ok", "time_limit"])].tolist()
-    first, study = (answered or list(parameters))[0], studies[cases["study"].iloc[0]]
+    study = studies[cases["study"].iloc[0]]
+    answered = _answered(database, cases, study.tables[0])
+    first = (answered or list(parameters))[0]
     warnings = database.execute("FROM warnings WHERE scenario = ? ORDER BY rowid", [name]).df()
     about_inputs = _about_inputs(database, parameters.values())
     serious, notes = (
@@ -151,6 +156,13 @@ def _scenario_view(
     if over_all := view.sweep or view.portfolio:
         view.answer = " ".join([over_all.answer(), *_estimates(warnings)[:1]])
     return view
+
+
+def _answered(database: DuckDBPyConnection, cases: pd.DataFrame, summary: Table) -> list[str]:
+    """A case that ran out of time has rows only if it had found something by then."""
+    is_late = cases["status"] == "time_limit"
+    with_rows = database.execute(f"SELECT case_id FROM {summary.name}").df()["case_id"] if is_late.any() else []
+    return cases["case_id"][(cases["status"] == "ok") | (is_late & cases["case_id"].isin(with_rows))].tolist()
 
 
 def _swept_text(values: list[Any]) -> list[Any]:

@@ -23,12 +23,11 @@ from sunsize.tariffs.model import (
     rate_grid,
 )
 from sunsize.tariffs.tariff_calendar import tariff_calendar
-from sunsize.timeline.calendar import DAY, HOUR, laid_on, step_of
+from sunsize.timeline.calendar import DAY, DAYS_IN_MONTH, HOUR, laid_on, step_of
 from sunsize.timeline.load_clock import is_on_loan, rolled, utc_name
 from sunsize.timeline.series import Location
 
 _HALF_HOUR = HOUR / 2
-_DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +91,7 @@ class Schedule:
     @cached_property
     def month_share(self) -> np.ndarray:
         """How much of each month the steps cover."""
-        return np.minimum(self.days / _DAYS_IN_MONTH, 1)
+        return np.minimum(self.days / DAYS_IN_MONTH, 1)
 
     @cached_property
     def fixed_charge(self) -> np.ndarray:

@@ -152,8 +152,8 @@ def _warnings_about_tariff(first: Home) -> Iterator[str]:
 def _gain_of_foresight(chooser: Chooser, bill: float, warnings: list[str]) -> float | None:
     """Over `bill`, which is the first year's in the first weather year."""
     (battery, _), design, name = chooser.best.storage, chooser.best.design, chooser.home.tariff.name
-    if battery is None:
-        return 0.0
+    if battery is None:  # an existing battery alone is not dispatched with foresight, so its gain is unknown
+        return None if chooser.home.existing_battery else 0.0
     if (least := least_bill_at_one_price(chooser.home, chooser.settings.batteries[battery], design)) is not None:
         return max(bill - least, 0.0)
     if chooser.home.step < HOUR / 4:

@@ -47,11 +47,7 @@ _SUPPLIES = {
 
 
 def describe(results: ScenarioResults) -> Section:
-    summary = results.table(tables.SUMMARY.name)
-    headline = Headline(tables.SUMMARY.name, "replayed_savings", "Savings a year after capital (money)")
-    if summary.empty:
-        return Section("No design was found in time.", None, [], headline)
-    design = summary.iloc[0]
+    design = results.table(tables.SUMMARY.name).iloc[0]
     costs = results.table(tables.COSTS.name)
     costs = costs[costs.filter(like="cost").abs().max(axis=1) > 1e-6]
     costs = costs.assign(line=costs["line"].str.replace("_", " ").str.capitalize().replace(_LINE_NAMES))
@@ -61,6 +57,7 @@ def describe(results: ScenarioResults) -> Section:
     views = (spread_charts, _peak_day, _monthly_peaks, _drops, _front, _survival)
     charts = [_cost_by_line(costs), *(chart for view in views for chart in view(results))]
     answer = " ".join([_what_to_build(results, design), *_money(results, design), *_what_to_know(results, design)])
+    headline = Headline(tables.SUMMARY.name, "replayed_savings", "Savings a year after capital (money)")
     return Section(
         answer, table, charts, headline, _energy(results), lambda: list(_sizes_over_price_and_confidence(results))
     )
