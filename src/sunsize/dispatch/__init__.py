@@ -1,1 +1,1 @@
-"""The controllers, and the replay that runs a design through recorded data."""
+"""The causal controller of a battery and other sources on the grid, and its yardstick with perfect foresight."""

@@ -73,21 +73,19 @@ class Controller:
         *,
         forecast_error: float = FORECAST_ERROR,
         import_limit_kw: float = math.inf,
-        export_limit_kw: float = math.inf,
         prices: np.ndarray | None = None,
         demand_weight: float = 1.0,
-        caution: Caution = Caution(),  # noqa: B008 (a tuple)
     ) -> None:
         """`load_kw` is on the schedule's steps, and below zero for a surplus that no forecast of the sun has.
 
-        The tariff's export limit applies too. Imports pass their limit only where nothing else can serve the load.
+        The tariff's export limit applies. Imports pass their limit only where nothing else can serve the load.
         `prices` has a row for imports and one for exports, where a kWh is worth more or less than its price.
         `demand_weight` is the same for demand charges, as a multiple of theirs.
         """
-        self._step_hours, self._forecast_error, self._caution = float(schedule.step_hours), forecast_error, caution
+        self._step_hours, self._forecast_error = float(schedule.step_hours), forecast_error
         self._per_slot = steps_per_slot(schedule)
         self._per_day = max(round(24 / schedule.step_hours / self._per_slot), 1)
-        self._export_kw = min(export_limit_kw, schedule.tariff.export.most_kw)
+        self._export_kw = schedule.tariff.export.most_kw
         self._import_kw = float(min(import_limit_kw, NO_LIMIT_KW))
         self._load_kw = np.array(load_kw, dtype=float)
         slot_load_kw = self._by_slot(self._load_kw)
@@ -149,7 +147,7 @@ class Controller:
             losses,
             floor_kwh + _held_at_start_kwh(site, cells),
             packed,
-            self._caution,
+            Caution(),
             flows,
         )
         return Dispatch(

@@ -23,11 +23,8 @@ from sunsize.dispatch.outlook import (
 from sunsize.dispatch.sources import Block
 from sunsize.tariffs.schedule import Schedule
 
-_STEPS = (
-    0.04,
-    0.01,
-    0.0025,
-)  # of the highest load or of thrice the power on call, by which levels are raised in each pass
+# By which levels are raised in each pass, as shares of the highest load or of thrice the power on call.
+_STEPS = (0.04, 0.01, 0.0025)
 
 
 def at_first_prices(schedule: Schedule, import_kw: np.ndarray, export_kw: np.ndarray) -> float:

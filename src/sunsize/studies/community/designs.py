@@ -5,12 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from sunsize.components.ageing import ageing_of
 from sunsize.components.costs import CostFactors, asset_of, capital_cost, cost_factors, incentive_values
 from sunsize.components.generator.step import fuel_and_co2
 from sunsize.economics.cash_flows import cash_flows
 from sunsize.results.design_rows import design_rows
-from sunsize.studies.community.settings import Community
 from sunsize.studies.community.sizing import Sizing
 
 _GENERATOR_STEPS = 40
@@ -39,7 +37,7 @@ def _round_step(least: float) -> float:
 
 
 def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh: np.ndarray) -> pd.DataFrame:
-    settings, finance, shares = sizing.settings, sizing.settings.finance, _share_of_worst_year(sizing.settings)
+    settings, finance, shares = sizing.settings, sizing.settings.finance, sizing.share_of_worst_year
     pv, battery, generator = settings.pv, settings.battery, settings.generator
     battery_kwh = sizing.built_kwh(least_kwh, homes, generator_kw)
     rows = pd.DataFrame({"homes": homes, "battery_kwh": battery_kwh})
@@ -70,7 +68,7 @@ def _rows(sizing: Sizing, homes: np.ndarray, generator_kw: np.ndarray, least_kwh
 
 def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) -> dict[str, pd.DataFrame]:
     """The rows of `designs` and `cash_flows`, for all homes together."""
-    settings, shares = sizing.settings, _share_of_worst_year(sizing.settings)
+    settings, shares = sizing.settings, sizing.share_of_worst_year
     use = sizing.yearly_use(homes, settings.generator_kw, np.array([least_kwh])).iloc[0]
     life_years = settings.battery.life_at(sizing.cycles_per_year(use["delivered_kwh"], battery_kwh))
     assets = [
@@ -93,7 +91,3 @@ def appraisal(sizing: Sizing, homes: int, least_kwh: float, battery_kwh: float) 
     }
     served_kwh = homes * (sizing.period.home_kw @ sizing.period.hours_per_year) / (1 + settings.margins.demand) * shares
     return design_rows(cash_flows(assets, settings.finance, fuel=fuel), sizes, served_kwh)
-
-
-def _share_of_worst_year(settings: Community) -> np.ndarray:
-    return ageing_of(settings.finance, None).share_of_worst_load

@@ -45,11 +45,7 @@ class Period:
 
 
 def hourly_record(
-    settings: Community,
-    pv: pd.Series,
-    load: Load,
-    existing_pv_kw: pd.Series | None = None,
-    wind_kw: pd.Series | None = None,
+    settings: Community, pv: pd.Series, load: Load, existing_pv_kw: pd.Series | None, wind_kw: pd.Series | None
 ) -> pd.DataFrame:
     """The load's columns and `pv_per_kw` over whole years: the load's, unless that would leave out weather years."""
     columns = load.table.assign(heating_kw=electric_heating_kw(load))

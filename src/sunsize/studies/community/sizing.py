@@ -159,10 +159,14 @@ class Sizing:
         return use.assign(generator_kw_hours=use["generator_hours"] * generator_kw, dispatch=rules)
 
     @cached_property
+    def share_of_worst_year(self) -> np.ndarray:
+        """Each year's load over that of the year which the period stands for."""
+        return ageing_of(self.settings.finance, None).share_of_worst_load
+
+    @cached_property
     def generator_costs(self) -> GeneratorCosts:
         assert self.settings.generator
-        finance = self.settings.finance
-        return GeneratorCosts(self.settings.generator, finance, ageing_of(finance, None).share_of_worst_load)
+        return GeneratorCosts(self.settings.generator, self.settings.finance, self.share_of_worst_year)
 
     def _operated(
         self, homes: float, rated_kw: float, capacity_kwh: float

@@ -37,7 +37,7 @@ def appraise(costs: Costs, designs: np.ndarray) -> list[Appraisal]:
     for trial, figures in enumerate(by_trial(problem, plants.by_year, range(count), problem.every_year)):
         mean += figures / count
         highest[..., trial] = figures.max(axis=2)
-        over[:, trial] = excess(problem, figures, problem.trials.hours).max(axis=1)
+        over[:, trial] = excess(problem, figures).max(axis=1)
     appraisals = []
     for row in range(len(designs)):
         cycles = None if plants.cycles_per_year is None else plants.cycles_per_year[:, [row]]
@@ -62,7 +62,7 @@ class TargetTest:
         problem, over = self._problem, np.full(self._count, -1.0)
         rows = slice(None) if among is None else among[self._design_of_plant]
         figures = simulate(problem, self._plants[:, rows], problem.trials[trial])
-        np.maximum.at(over, self._design_of_plant[rows], excess(problem, figures, problem.trials.hours))
+        np.maximum.at(over, self._design_of_plant[rows], excess(problem, figures))
         return over
 
     def passes(self, trials: np.ndarray) -> np.ndarray:

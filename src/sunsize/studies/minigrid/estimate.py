@@ -54,7 +54,7 @@ class Estimate:
         if not problem.settings.has_target:
             return cost, np.full(len(designs), -1.0)
         if self.is_exact and not problem.settings.margin_asked:
-            over = [excess(problem, own, problem.trials.hours).max(axis=1) for own in figures]
+            over = [excess(problem, own).max(axis=1) for own in figures]
             return cost, np.sort(over, axis=0)[-1 - problem.allowed_failures]
         test = TargetTest(problem, plants)
         return cost, np.sort([test.excess(trial) for trial in self._target_trials], axis=0)[-1 - self._allowed]

@@ -14,7 +14,7 @@ from sunsize.studies.minigrid.appraisal import Appraisal, TargetTest, appraise
 from sunsize.studies.minigrid.costs import Costs
 from sunsize.studies.minigrid.estimate import Estimate
 from sunsize.studies.minigrid.plants import plants_of
-from sunsize.studies.minigrid.problem import DESIGN_COLUMNS, RESERVE_SOC
+from sunsize.studies.minigrid.problem import DESIGN_COLUMNS, SIZE_COLUMNS
 from sunsize.studies.minigrid.space import Space
 
 MOST_TO_TRY_ALL = 1000
@@ -68,7 +68,7 @@ class Search:
         self._random = np.random.default_rng(0)
         self._verdicts: dict[Point, bool] = {}
         self._use(Estimate(costs))
-        first_stage = np.arange(DESIGN_COLUMNS) < RESERVE_SOC // 2
+        first_stage = np.arange(DESIGN_COLUMNS) < len(SIZE_COLUMNS)
         reach = np.minimum(self._usual * np.where(first_stage, 3, 1), space.high)
         spread = self._random.uniform(-0.1, 1, (self._population, DESIGN_COLUMNS))
         start = np.vstack([space.high, 2 * reach, *seeds, space.low + spread * abs(spread) ** 0.5 * reach])
@@ -147,9 +147,9 @@ class Search:
     def _candidates(self) -> list[Point]:
         """Those that may pass. Larger ones join them, as the estimate may flatter."""
         space, best = self.space, self.best()
-        growth = np.geomspace(1.003, 4, 30)[:, None]
-        self._scores(np.vstack([np.ceil(best * growth), space.high]))
-        larger = set(map(tuple, space.allowed(np.vstack([np.ceil(best * growth), space.high])).tolist()))
+        grown = np.vstack([np.ceil(best * np.geomspace(1.003, 4, 30)[:, None]), space.high])
+        self._scores(grown)
+        larger = set(map(tuple, space.allowed(grown).tolist()))
         is_open = not self._estimate.is_exact
         return [
             point

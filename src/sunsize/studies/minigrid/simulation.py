@@ -72,12 +72,12 @@ def by_trial(problem: Problem, by_year: np.ndarray, trials: Iterable[int], perio
         yield np.concatenate(runs, axis=2)[..., periods.of_year]
 
 
-def excess(problem: Problem, figures: np.ndarray, hours: int) -> np.ndarray:
+def excess(problem: Problem, figures: np.ndarray) -> np.ndarray:
     """The share by which a year misses its target. It is at most 0 where the year meets it."""
     settings = problem.settings
     over = np.full(figures.shape[1:], -1.0)
     if settings.max_unserved_share is not None:
         over = figures[op.UNSERVED] / figures[DEMAND] - settings.max_unserved_share
     if settings.most_lpsp is not None:
-        over = np.maximum(over, figures[op.SHORT_HOURS] / hours - settings.most_lpsp)
+        over = np.maximum(over, figures[op.SHORT_HOURS] / problem.trials.hours - settings.most_lpsp)
     return over - _ROUNDING

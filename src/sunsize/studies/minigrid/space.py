@@ -44,9 +44,8 @@ class Kind(NamedTuple):
 
 
 # Each design is of exactly one kind.
-NOTHING_NEW = Kind("nothing_new", (PV_KW, WIND_KW, BATTERY_KWH, GENERATOR_KW))
 KINDS = (
-    NOTHING_NEW,
+    Kind("nothing_new", (PV_KW, WIND_KW, BATTERY_KWH, GENERATOR_KW)),
     Kind("generator_only", (PV_KW, WIND_KW, BATTERY_KWH), ((GENERATOR_KW,),)),
     Kind("pv_battery", (WIND_KW, GENERATOR_KW), ((PV_KW, BATTERY_KWH),)),
     Kind("hybrid", (WIND_KW,), ((GENERATOR_KW,), (PV_KW, BATTERY_KWH))),

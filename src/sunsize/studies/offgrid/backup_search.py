@@ -36,7 +36,7 @@ _STANDALONE_RADIUS, _TRADED_RADIUS = 3, 1  # 49 designs fill the lanes; traded o
 
 
 def with_generators(problem: Problem, without: Mapping[Strategy, Sizing]) -> dict[Strategy, Sizing]:
-    """`without` holds the designs with the least cost and no generator; the isolated one, if they trade."""
+    """`without` holds the cheapest designs with no generator, and always the isolated one if the homes trade."""
     sizings: dict[Strategy, Sizing] = {}
     if "isolated" in without:
         sizings["isolated"], alone_cost = _standalone(problem, without["isolated"].design, central=False)
@@ -325,7 +325,8 @@ def _traded(problem: Problem, without: Design | None, others: Mapping[Strategy, 
 
 
 def _may_go_without(problem: Problem) -> bool:
-    return problem.settings.generator is None or problem.settings.generator.unit_range[0] == 0
+    assert problem.settings.generator
+    return problem.settings.generator.unit_range[0] == 0
 
 
 def _cost_without(problem: Problem, design: Design) -> np.ndarray:

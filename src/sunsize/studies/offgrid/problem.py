@@ -41,7 +41,7 @@ class Sizing:
     """What a search found for one strategy. Counts are for all homes together, and infinite where none is enough."""
 
     design: Design | None
-    candidates: pd.DataFrame  # PV units; battery units at the confidence; mean_battery_units over the trials
+    candidates: pd.DataFrame  # pv_units; battery_units at the confidence; mean_battery_units over the trials
     mean_pv_units: int  # the PV unit count at which the mean over the trials costs least
     trial_battery_units: np.ndarray  # each trial's fewest battery units with `mean_pv_units`
     without_generator: Design | None = None  # where one is on offer: the best design that has none
@@ -171,5 +171,5 @@ class Problem:
 
 
 def with_infinity(battery_units: np.ndarray) -> np.ndarray:
-    """Pack counts as floats, with infinity for UNMET."""
+    """Counts as floats, with infinity for UNMET."""
     return np.where(battery_units == UNMET, np.inf, battery_units)

@@ -25,9 +25,8 @@ class StandaloneSearch:
         settings = problem.settings
         self._homes_served = settings.homes if central else 1
         self._pv_unit_step = self._homes_served if settings.as_published else 1
-        self.needed: dict[
-            int, np.ndarray
-        ] = {}  # by a system's PV unit count: its fewest battery units by [trial, system]
+        # By a system's PV unit count: its fewest battery units by [trial, system].
+        self.needed: dict[int, np.ndarray] = {}
         self._summaries: dict[int, np.ndarray] = {}  # the same by [at the confidence or mean, system]
 
     def run(self) -> Sizing:

@@ -18,9 +18,8 @@ from sunsize.studies.offgrid.trading import ALL_OR_NOTHING, POOLED
 from sunsize.studies.offgrid.trials import Trial
 
 _FINEST_SHARE_OF_HOMES = 4  # the PV unit total moves by no less than a quarter of a PV unit a home
-_SKIP_MARGIN = (
-    0.8  # the hours to skip are found with this share of the battery units, so that they serve the next probes too
-)
+# The hours to skip are found with this share of the battery units, so that they serve the next probes too.
+_SKIP_MARGIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,7 @@ class TradedSearch:
         self._rule = ALL_OR_NOTHING if problem.settings.as_published else POOLED
         self._pv_unit_range = (min(self._needed_alone), problem.settings.pv.unit_range[1] or max(self._needed_alone))
         self._tried: dict[int, _Candidate] = {}
-        self._skips: dict[
-            int, tuple[np.ndarray, np.ndarray]
-        ] = {}  # by trial: the battery units assumed, and `next_risk`
+        self._skips: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by trial: the battery units assumed, `next_risk`
         self._share_of_alone = 1.0  # the last answer over the isolated homes' need: a guess for the next
 
     def run(self) -> Sizing:
