@@ -139,7 +139,7 @@ class Problem:
         """The hours that `outage_hours` may skip for this design, and for any with the same PV units and more battery
         units.
         """
-        if self.settings.battery.self_discharge:
+        if self.bank.losses.self_discharge:
             return _NO_HOURS
         return next_risk_hours(*self._arrays(design, trial), self.losses)
 
