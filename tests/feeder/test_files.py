@@ -91,6 +91,12 @@ def test_a_mistake_in_the_segments_is_named(tmp_path, rows, message):
         tables(network=street(tmp_path, *rows))
 
 
+def test_a_numbered_heading_keeps_its_unit(tmp_path):
+    text = f"{HEADINGS.replace('length_m', 'Length (ft) 1')}\nt,a,100,0.3,0.08\n"
+    (segment,), _ = read_segments(Path(written(tmp_path / "street.csv", text)))
+    assert segment.length_m == approx(30.48)
+
+
 def test_a_length_without_a_unit_is_not_guessed(tmp_path):
     with pytest.raises(UserError, match="has no column `length_m`"):
         tables(network=street(tmp_path, "t,a,9,1,1", headings=HEADINGS.replace("length_m", "length")))

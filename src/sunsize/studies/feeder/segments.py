@@ -98,13 +98,14 @@ def _headings(rows: Rows) -> tuple[dict[str, tuple[str, float]], list[str]]:
     found: dict[str, tuple[str, float]] = {}
     unused = []
     for heading, plain in plain_headings(rows).items():
-        column = _COLUMN_OF.get(plain) or _COLUMN_OF.get(re.sub(r"_\d+$", "", plain))  # a repeated heading is numbered
+        spelling = plain if plain in _COLUMN_OF else re.sub(r"_\d+$", "", plain)  # a repeated heading is numbered
+        column = _COLUMN_OF.get(spelling)
         if column is None:
             unused += [f"`{heading}`"] * (not re.fullmatch(r"column \d+", heading))
         elif column in found:
             raise UserError(f"{rows.name}: `{found[column][0]}` and `{heading}` both give `{column}`. Remove one.")
         else:
-            found[column] = heading, _SPELLINGS[column].get(plain, 1)
+            found[column] = heading, _SPELLINGS[column][spelling]
     for column in _NEEDED:
         if column not in found:
             raise UserError(
