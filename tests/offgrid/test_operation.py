@@ -129,7 +129,7 @@ def test_skipping_calm_stretches_misses_no_outage(trading):
 
 def test_no_outage_is_skipped_where_only_the_existing_battery_leaks():
     for seed in range(40):
-        existing = {"battery": {"kwh": 1, "self_discharge": 0.05}}
+        existing = {"battery": {"kwh": 1, "self_discharge": 0.1}}
         problem = plain.made_up_problem(seed, trials=1, days=60, lpsp=0.99, existing=existing)
         trial, design = problem.trials[0], some_design(seed, POOLED, homes=3, fewest_battery_units=3, fewest_pv_units=6)
         next_risk = problem.next_risk(replace(design, battery_units=design.battery_units * 0.8), trial)
