@@ -2,9 +2,11 @@
 
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir
+from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -25,12 +27,13 @@ _WEATHER = sample_folder() / SAMPLE_FILES["greensboro"]
 def measure() -> Iterator[Figure]:
     load_kw = _mean_home_kw()
     pv_kw = 3.2 * 0.85 * pd.read_csv(_WEATHER, skiprows=1)["GHI (W/m^2)"].to_numpy() / 1000
-    sam_s = sam_seconds(pv_kw, load_kw.to_numpy(), 1 - 0.005 * np.arange(20))
-    yield Figure("SAM's 20-year battery run, seconds", sam_s)
-    yield from _one_home(sam_s)
+    # A shared machine's speed drifts within minutes, so SAM is timed beside each of our runs.
+    time_sam = partial(sam_seconds, pv_kw, load_kw.to_numpy(), 1 - 0.005 * np.arange(20))
+    yield from _one_home(time_sam)
 
-    small, large = _run_town(100), _run_town(1000)
-    detail = f"({large.seconds:.0f} s; 100 homes take {small.seconds:.1f} s)"
+    small, before_s, large, after_s = _run_town(100), time_sam(), _run_town(1000), time_sam()
+    sam_s = (before_s + after_s) / 2
+    detail = f"({large.seconds:.0f} s; SAM {sam_s:.2f} s; 100 homes take {small.seconds:.1f} s)"
     yield Figure("1,000 homes, in SAM runs", large.seconds / sam_s, detail, at_most=60)
     yield Figure("Their peak MB in a job", large.megabytes, f"({small.megabytes:.0f} for 100)", at_most=1000)
     yield Figure("1,000 homes over 100, seconds", large.seconds / small.seconds, at_most=10)
@@ -72,8 +75,8 @@ def _mean_home_kw() -> pd.Series:
     return standard_load(profile).kw.resample("h").mean()
 
 
-def _one_home(sam_s: float) -> Iterator[Figure]:
-    config, first, again = readme_question(), [], []
+def _one_home(time_sam: Callable[[], float]) -> Iterator[Figure]:
+    config, first, again, sam = readme_question(), [], [], []
     with project(config) as folder:
         write_homes(folder, 1)
         (folder / "data/0.csv").rename(folder / "data/meter.csv")
@@ -81,11 +84,13 @@ def _one_home(sam_s: float) -> Iterator[Figure]:
         for _ in range(3):
             shutil.rmtree(folder / "results")
             first.append(run_workflow(folder).seconds)
+            sam.append(time_sam())
             config["scenarios"]["roof"]["pv"]["cost_per_kw"] -= 10
             (folder / "config/config.yaml").write_text(yaml.safe_dump(config))
             again.append(run_workflow(folder).seconds)
-    yield Figure("The README's question, in SAM runs", min(first) / sam_s, f"({min(first):.1f} s)", at_most=3.5)
-    yield Figure("Again after changing a price", min(again) / sam_s, f"({min(again):.1f} s)", at_most=3)
+    for name, seconds, target in (("The README's question", first, 3.5), ("Again after changing a price", again, 3)):
+        detail = f"({median(seconds):.1f} s; SAM {median(sam):.2f} s)"
+        yield Figure(f"{name}, in SAM runs", median(seconds) / median(sam), detail, at_most=target)
 
 
 def _run_town(count: int) -> Usage:
