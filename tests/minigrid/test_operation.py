@@ -126,3 +126,20 @@ def test_a_file_gives_outages_as_a_series_or_as_a_log(tmp_path):
         supply(path=str(write_series(tmp_path / "c.csv", 1 * down, "status")))
     with pytest.raises(UserError, match="must be 1 or 0"):
         supply(path=str(write_series(tmp_path / "d.csv", 230 * down, "grid_up")))
+
+
+@pytest.mark.parametrize(
+    ("last_day", "trials", "expected"),
+    [
+        ("2023-12-20", 1, None),
+        ("2023-01-31", 1, "span 29 days, and count as all that happened in 1 whole year"),
+        ("2024-05-20", 1, "leaves out its last 1 outage"),
+        ("2024-12-20", 1, "has 2 years, and only the first 1"),
+        ("2024-12-20", 2, None),
+    ],
+)
+def test_a_log_that_is_not_used_as_it_stands_is_warned_of(tmp_path, last_day, trials, expected):
+    log = tmp_path / "log.csv"
+    log.write_text(f"start,end\n2023-01-02 07:00,2023-01-02 09:00\n{last_day} 01:00,{last_day} 02:00\n")
+    warnings = list(GridSupply(Outages(path=str(log)), YEAR, Location(0, 0, 0, 0)).warnings(trials))
+    assert [expected in warning for warning in warnings] == ([True] if expected else [])

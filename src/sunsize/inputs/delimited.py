@@ -17,11 +17,9 @@ import pyarrow.csv
 from sunsize.errors import UserError, suggest
 from sunsize.file_size import check_table_size
 from sunsize.inputs.columnar import columnar_table
-from sunsize.inputs.layout import heading_line_of, is_date, is_units_row
+from sunsize.inputs.layout import is_date, is_units_row
 from sunsize.inputs.numbers import NO_VALUE, AmbiguousNumbers, DecimalMark, is_number, parse_numbers
 from sunsize.inputs.source import SPACES, SPACES_BETWEEN_CELLS, Source
-
-__all__ = ["Rows", "heading_line_of"]
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 LINES_IN_TABLE = 10**8  # the index counts on by this much for each further table that is set below the first

@@ -13,7 +13,7 @@ def _result(name: str, description: str, unit: str) -> Column:
 _HOMES = integer("homes", "The number of homes.", "homes")
 _BATTERY = number("battery_kwh", "The least battery with which they survive, margin included.", "kWh", least=0)
 _COSTS = (
-    _result("capital_cost_per_home", "Array, battery and generator, for each home. NULL if none has a price.", MONEY),
+    _result("capital_cost_per_home", "All the equipment, for each home. NULL if none has a price.", MONEY),
     number("life_cycle_cost_per_home", "Net present cost (NPC) over `finance.years`, each.", MONEY, optional=True),
 )
 
@@ -21,7 +21,7 @@ SUMMARY = study_table(
     "community",
     "One row for each case: how many homes its array carries. `weather_margin` and `more_years_saving` "
     "are those of the size in `designs`, all homes together.",
-    integer("max_homes_by_annual_balance", "The most whose yearly demand the array's yearly output covers.", "homes"),
+    integer("max_homes_by_annual_balance", "The most whose yearly demand the output of PV and wind covers.", "homes"),
     integer("max_homes", "The most that survive every hour off the grid, with the generator if there is one.", "homes"),
     _result("battery_kwh", "The least battery for `max_homes`, margin included.", "kWh"),
     integer("max_homes_without_generator", "The most that survive on the array and a battery alone.", "homes"),

@@ -64,6 +64,8 @@ def warnings_about_inputs(problem: Problem) -> Iterator[str]:
             "The load's file has exports, so its imports are less than the site uses. Give the whole load, and the "
             "panels under `existing.pv`."
         )
+    if site.grid:
+        yield from site.grid.warnings(problem.trials.count)
     if grid and grid.outages.hours_per_day and settings.weather_model == "recorded":
         yield (
             f"With `recorded` weather the random outages are drawn only {problem.trials.count} time(s), once for each "

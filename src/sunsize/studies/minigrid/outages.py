@@ -1,15 +1,17 @@
 """When the grid is up. An hour with any outage in it counts as down."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sunsize.config.tariff_times import parse_hours
-from sunsize.errors import UserError
+from sunsize.errors import UserError, serious
 from sunsize.inputs.dates import END_WORD, read_stamps, time_headings
-from sunsize.inputs.delimited import Rows, heading_line_of
+from sunsize.inputs.delimited import Rows
+from sunsize.inputs.layout import heading_line_of
 from sunsize.inputs.source import open_source
 from sunsize.inputs.stamps import check_regular, check_whole_year, usual_step
 from sunsize.studies.minigrid.settings import Outages
@@ -18,21 +20,31 @@ from sunsize.timeline.series import Location
 
 _DOWN_HEADING = re.compile(r"outage|down|unavailable|blackout|\boff\b")
 _UP_HEADING = re.compile(r"\bup\b|availab|\bon\b|^grid$")
+_LEAST_SHARE_LOGGED = 0.85  # even a whole year's log starts and ends with some days of no outage
 
 
 class GridSupply:
     def __init__(self, outages: Outages, year: pd.DatetimeIndex, location: Location) -> None:
         """`year` has the hours of one year."""
         self._outages = outages
+        self._file_warnings: list[str] = []
         is_up, clock_hour = np.ones((1, len(year)), dtype=bool), location.wall_clock(year).hour.to_numpy()
         for span in outages.hours or ():
             start, end = (half_hour // 2 for half_hour in parse_hours(span))
             is_up &= (clock_hour - start) % 24 >= ((end - start) % 24 or 24)
         if outages.path is not None:
-            down = read_outages(Path(outages.path))
+            down, self._file_warnings = read_outages(Path(outages.path))
             years = [laid_on(down.iloc[rows], year, outages.path) for rows in whole_years(down.index)]
             is_up = is_up & (np.array(years) == 0)
         self._is_up = is_up  # by [recorded year of outages, hour]
+
+    def warnings(self, trials: int) -> Iterator[str]:
+        yield from self._file_warnings
+        if trials < len(self._is_up):
+            yield (
+                f"{self._outages.path} has {len(self._is_up)} years, and only the first {trials} were used, one for "
+                "each trial. To use them all, take `weather_model: spells` and at least as many `trials`."
+            )
 
     def is_up(self, trial: int, hours_of_year: np.ndarray, random: np.random.Generator) -> np.ndarray:
         is_up = self._is_up[trial % len(self._is_up), hours_of_year]
@@ -49,8 +61,8 @@ def draw_supply(random: np.random.Generator, outages: Outages, hours: int) -> np
     return is_up[np.searchsorted(np.minimum(lengths, hours).cumsum(), np.arange(hours), side="right")]
 
 
-def read_outages(path: Path) -> pd.Series:
-    """By hour, above 0 where the grid was down."""
+def read_outages(path: Path) -> tuple[pd.Series, list[str]]:
+    """By hour, above 0 where the grid was down; and warnings."""
     source = open_source(path)
     rows = Rows.of(source, heading_line_of(source), example="time,grid_up")
     if {"start", "end"} <= set(rows.headings):
@@ -72,7 +84,7 @@ def read_outages(path: Path) -> pd.Series:
     down = down.set_axis(times - usual_step(times) if END_WORD.search(headings[-1]) else times).sort_index()
     check_regular(down.index, path)
     check_whole_year(down.index, path)
-    return at_step(down, HOUR)
+    return at_step(down, HOUR), []
 
 
 def _local_times(rows: Rows, headings: list[str]) -> pd.DatetimeIndex:
@@ -82,7 +94,7 @@ def _local_times(rows: Rows, headings: list[str]) -> pd.DatetimeIndex:
     return stamps.times
 
 
-def _from_log(rows: Rows) -> pd.Series:
+def _from_log(rows: Rows) -> tuple[pd.Series, list[str]]:
     """The log is taken to cover whole years, from the day of its first outage."""
     starts, ends = (_local_times(rows, [heading]) for heading in ("start", "end"))
     if (is_reversed := ends <= starts).any():
@@ -93,4 +105,16 @@ def _from_log(rows: Rows) -> pd.Series:
     down = np.zeros(len(hours))
     for start, end in zip(starts.floor("h"), ends.ceil("h"), strict=True):
         down[(start - first) // HOUR : (end - first) // HOUR] = 1
-    return pd.Series(down, hours)
+    warnings, days = [], (ends.max() - first) / DAY
+    if left_out := (starts >= hours[-1] + HOUR).sum():
+        warnings.append(
+            f"{rows.name} was cut to {years} whole year(s), which leaves out its last {left_out} outage(s)."
+        )
+    elif days < _LEAST_SHARE_LOGGED * 365 * years:
+        warnings.append(
+            serious(
+                f"The outages in {rows.name} span {days:.0f} days, and count as all that happened in {years} whole "
+                "year(s). If the log was not kept that long, set `grid.outages.hours_per_day` in its place."
+            )
+        )
+    return pd.Series(down, hours), warnings
