@@ -82,7 +82,7 @@ def _lacks_a_time(rows: Rows, stamp: list[str]) -> pd.Series:
     if pd.api.types.is_numeric_dtype(first):
         return first.isna()
     text = rows.text(stamp[0])
-    if len(stamp) == 1 and text.str.fullmatch(_PLAIN_STAMP, na=False).all():  # one pass, in place of the nine below
+    if len(stamp) == 1 and text.str.fullmatch(_PLAIN_STAMP, na=False).all():  # one pass, for the usual clean file
         return pd.Series(False, text.index)
     is_once_a_day = len(stamp) > 1 and text.isna().mean() > 0.9
     text = (text.ffill() if is_once_a_day else text).fillna("")

@@ -30,8 +30,8 @@ def run(
     offset_hours = shared_offset_hours(weather)
     loads = {part: at_site(open_load(path), offset_hours, part) for part, path in parts.items()}
     built = _built(TypeAdapter(BuiltLoad).validate_python(load), name, loads, weather)
-    doubts = [f'Of "{part}": {text}' for part, own in loads.items() for text in own.warnings if is_serious(text)]
-    save_series(replace(built, warnings=(*built.warnings, *doubts)), output)
+    warnings = [f'Of "{part}": {text}' for part, own in loads.items() for text in own.warnings if is_serious(text)]
+    save_series(replace(built, warnings=(*built.warnings, *warnings)), output)
 
 
 def _built(settings: BuiltLoad, name: str, parts: dict[str, Load], weather: list[str]) -> Load:

@@ -38,7 +38,7 @@ CASES = study_table(
 )
 WARNINGS = Table(
     "warnings",
-    "One row for each repair or doubt.",
+    "One row for each warning.",
     (
         text("subject", "The part of the config that it concerns, such as `sites.indy` or `scenarios.village`."),
         text("message", "What was repaired or is in doubt."),

@@ -199,7 +199,7 @@ def _tariffs_of(case: Mapping[str, Any]) -> list[str]:
 
 
 def _about_inputs(database: DuckDBPyConnection, parameters: Iterable[Mapping[str, Any]]) -> list[tuple[str, str]]:
-    """The severity and text of what bears on every sum of a scenario: all about its tariffs, and any serious doubt."""
+    """The severity and text of what bears on every sum of a scenario: all about its tariffs, and any serious one."""
     subjects = set()
     for case in parameters:
         loads = case["load"] if isinstance(case.get("load"), list) else [case.get("load")]

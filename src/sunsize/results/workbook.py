@@ -58,13 +58,13 @@ def workbook(database: DuckDBPyConnection, scenarios: Sequence[ScenarioView]) ->
 
 
 def _answers(scenarios: Sequence[ScenarioView]) -> list[_Column]:
-    doubts = ("\n".join([*scenario.serious, *scenario.unanswered]) for scenario in scenarios)
+    warnings = ("\n".join([*scenario.serious, *scenario.unanswered]) for scenario in scenarios)
     return [
         _Column("Scenario", (scenario.name for scenario in scenarios), width=20, wraps=True),
         _Column("Study", (scenario.title for scenario in scenarios), width=24, wraps=True),
         _Column("Cases", (scenario.case_count for scenario in scenarios), _WHOLE, 8, wraps=True),
         _Column("Answer", (scenario.answer for scenario in scenarios), width=80, wraps=True),
-        _Column("Serious warnings", doubts, width=60, wraps=True),
+        _Column("Serious warnings", warnings, width=60, wraps=True),
     ]
 
 
@@ -79,7 +79,7 @@ def _designs(database: DuckDBPyConnection, designs: pd.DataFrame) -> list[_Colum
         "SELECT column_name, split_part(comment, '`', 2) FROM duckdb_columns() "
         "WHERE table_name = 'designs' AND comment LIKE 'The swept key%' ORDER BY column_index"
     ).fetchall()
-    doubts = database.execute("SELECT case_id, count(*) FROM warnings WHERE severity = 'serious' GROUP BY 1")
+    warnings = database.execute("SELECT case_id, count(*) FROM warnings WHERE severity = 'serious' GROUP BY 1")
     labels = [name for name in designs if name.endswith("_label") and name not in dict(swept)]
     return [
         *_names(designs),
@@ -88,7 +88,7 @@ def _designs(database: DuckDBPyConnection, designs: pd.DataFrame) -> list[_Colum
             _Column(heading, designs[name], _FORMATS.get(name, _WHOLE if "money" in heading else _TENTHS))
             for name, heading in headings.items()
         ),
-        _Column("Serious warnings", designs["case_id"].map(dict(doubts.fetchall())), _WHOLE),
+        _Column("Serious warnings", designs["case_id"].map(dict(warnings.fetchall())), _WHOLE),
         *(_Column(name.capitalize(), designs[name]) for name in ("scenario", "study", "site", "load")),
         *(_Column(key, designs[name], width=18) for name, key in [*swept, *zip(labels, labels, strict=True)]),
         _Column("Case ID", designs["case_id"], width=18),

@@ -55,9 +55,9 @@ class BranchAndBound:
 
     def _children(self, node: _Node, lowest: Point) -> Iterator[_Node]:
         cuts, chosen = self._cuts, self._chosen(lowest)
-        doubt = np.where(cuts.is_choice, abs(chosen - chosen.round()), 0)
-        if doubt.max() > _WHOLE:
-            at = int(doubt.argmax())
+        fractionality = np.where(cuts.is_choice, abs(chosen - chosen.round()), 0)
+        if fractionality.max() > _WHOLE:
+            at = int(fractionality.argmax())
             yield from self._sides(node, at, math.floor(chosen[at]), math.ceil(chosen[at]))
         elif cuts.can_improve(node.ranges, lowest) or self._incumbent.is_late:
             yield node

@@ -251,24 +251,24 @@ def _series_on(tariff: Tariff, index: pd.DatetimeIndex, location: Location | Non
 
 
 def _warnings(tariff: Tariff, index: pd.DatetimeIndex, location: Location | None) -> list[str]:
-    step, doubts = step_of(index), []
+    step, warnings = step_of(index), []
     minutes = f"{step.total_seconds() / 60:g}"
     if billing_step(tariff, step, location) < step:
-        doubts.append(f"changes price within the study's {minutes}-minute steps, each of which is given one price.")
+        warnings.append(f"changes price within the study's {minutes}-minute steps, each of which is given one price.")
     if location and not location.timezone and tariff.clock_utc_offset_hours is None and tariff.changes_within_a_day:
-        doubts.append("follows standard time all year, as the site has no `timezone`. Set one if its clocks change.")
+        warnings.append("follows standard time all year, as the site has no `timezone`. Set one if its clocks change.")
     if tariff.demand_charges and tariff.demand_minutes and step > pd.Timedelta(minutes=tariff.demand_minutes):
-        doubts.append(
+        warnings.append(
             f"measures demand over {tariff.demand_minutes} minutes, but the steps are {minutes} minutes long. "
             "Real peaks, and so demand charges, will be higher."
         )
     if tariff.series and not tariff.series.times[0][:10] <= f"{index[len(index) // 2]:%F}" <= tariff.series.times[-1]:
-        doubts.append("has prices from another year than the load. They are matched by date, so weekdays may differ.")
+        warnings.append("has prices from another year than the load. They are matched by date, so weekdays may differ.")
     for charge in tariff.demand_charges:
         splits_a_month = any(w.first_date % 100 > 1 or w.last_date + 1 in DATES for w in charge.windows)
         if splits_a_month and not (charge.per_day or _on_single_days(charge)):
-            doubts.append(f'has "{charge.name}" in a part of a month, for which its price is pro-rated by the days.')
+            warnings.append(f'has "{charge.name}" in a part of a month, for which its price is pro-rated by the days.')
     holiday_years = {int(entry[:4]) for entry in tariff.holidays if entry[:4].isdigit()}
     if holiday_years and not holiday_years & set(index.year):
-        doubts.append(f"has holidays in another year than the load's, {index[0].year}. Give them as month-day.")
-    return [f'Tariff "{tariff.name}" {doubt}' for doubt in doubts]
+        warnings.append(f"has holidays in another year than the load's, {index[0].year}. Give them as month-day.")
+    return [f'Tariff "{tariff.name}" {warning}' for warning in warnings]

@@ -15,7 +15,7 @@ from sunsize.solver.steps import Steps
 def battery_block(steps: Steps, settings: BatteryLosses, kwh: Size, kw: Size | None) -> Any:
     """A battery of `kwh` and `kw` (None for no limit) that ends each period as full as it began.
 
-    `charge_kw[t]` and `discharge_kw[t]` are at the terminals. `usable_kwh[t]` is the store above `min_soc` at the end
+    `charge_kw[t]` and `discharge_kw[t]` are at the terminals. `usable_kwh[t]` is the energy above `min_soc` at the end
     of the step: counting from there saves a row for each step. Nothing here stops both flows in one step.
     """
     losses = losses_of(settings, steps.hours)

@@ -57,7 +57,7 @@ def follow_surplus(
 def follow_surpluses(
     surplus_kwh: np.ndarray, capacity_kwh: float, limit_kwh: float, losses: Losses
 ) -> tuple[np.ndarray, np.ndarray]:
-    """`follow_surplus` through a run of steps, from the floor. By step: the flow, and the store."""
+    """`follow_surplus` through a run of steps, from the floor. By step: the flow, and the stored energy."""
     flow_kwh, stored_kwh, kwh = np.zeros(len(surplus_kwh)), np.zeros(len(surplus_kwh)), losses.min_soc * capacity_kwh
     for t in range(len(surplus_kwh)):
         kwh, flow_kwh[t] = follow_surplus(kwh, surplus_kwh[t], capacity_kwh, limit_kwh, losses)
@@ -71,7 +71,7 @@ def follow_surplus_plainly(
 ) -> tuple[float, float]:
     """`follow_surplus` with no power limit, floor or self-discharge, in half the time.
 
-    Returns the new store, and what the store lacked.
+    Returns the new stored energy, and what the battery lacked.
     """
     wanted_kwh = stored_kwh + min(surplus_kwh * losses.stored_per_charged, surplus_kwh * losses.drawn_per_delivered)
     return min(max(wanted_kwh, 0.0), capacity_kwh), -wanted_kwh

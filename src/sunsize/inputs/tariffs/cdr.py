@@ -156,7 +156,9 @@ def _guaranteed_discounts(contract: Field, found: Findings) -> list[_Discount]:
         lasts = "in every year" if math.isinf(discount.years) else f"for the first {discount.years * 12:g} months"
         found.note(f"The guaranteed discount of {share * 100:g}% is taken off {base} {lasts}.")
         if "is an estimate" in prose.lower():
-            found.doubt(f'That discount is the retailer\'s estimate, and PV may lower it. The plan says: "{prose}"')
+            found.warn_seriously(
+                f'That discount is the retailer\'s estimate, and PV may lower it. The plan says: "{prose}"'
+            )
     return discounts
 
 
@@ -211,6 +213,6 @@ def _check_the_rest(plan: Field, terms: RecordTerms, found: Findings) -> None:
     if not terms.holidays and "holiday" in contract["tariffPeriod"].text.lower():
         found.note("The plan prices public holidays apart, but none are set. Add them, as in `holidays: AU-NSW`.")
     if terms.tax:
-        found.doubt(
+        found.warn_seriously(
             "`tax` is added on top of the 10% GST that every Australian plan is given. Remove it, if it is GST."
         )

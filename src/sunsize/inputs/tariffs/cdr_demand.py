@@ -116,7 +116,7 @@ def _is_per_day(entry: _Entry, found: Findings) -> bool:
     is_odd = amount > _MOST_FOR_A_DAY if per_day else amount < _LEAST_FOR_A_MONTH and not said
     if is_odd and not entry.names_its_unit:
         given, taken = ("day", "month") if per_day else ("month", "day")
-        found.doubt(
+        found.warn_seriously(
             f'"{entry.name}" is given as {amount:g} a kW for a {given}, but only a price by the {taken} is that size, '
             "so it is billed as one. Check it against the retailer's sheet, and correct it under `demand`."
         )
@@ -146,7 +146,7 @@ def _weeks(entry: _Entry, found: Findings) -> list[Window]:
     stated, said = (weeks[0].start_half_hour, weeks[0].end_half_hour), hours_in(entry.prose)
     if stated != (0, HALF_HOURS):
         if said and stated not in said:
-            found.doubt(
+            found.warn_seriously(
                 f'The fields and the words of "{entry.name}" give different hours. Those of the fields are used.'
             )
         return weeks
@@ -156,7 +156,7 @@ def _weeks(entry: _Entry, found: Findings) -> list[Window]:
     if peaks and re.search(r"(?<!off.)peak (?:period|window|time|hours)", entry.prose):
         return [week for block in peaks for span in block["timeOfUse"] for week in windows_of(span, ALL_YEAR)]
     if not (entry.names_its_unit or re.search(r"any ?time|all (?:day|times|hours)", entry.prose)):
-        found.doubt(
+        found.warn_seriously(
             f'"{entry.name}" names no hours, so it is billed on the peak of the whole day, which may be higher.'
         )
     return weeks

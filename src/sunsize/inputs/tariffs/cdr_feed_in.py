@@ -36,7 +36,7 @@ def feed_in_rates(plan: Field, terms: RecordTerms, found: Findings) -> tuple[Rat
     if len(ended) < len(is_open):
         is_open = [entry for entry in is_open if entry not in ended]
     elif ended:  # some retailers renew the price and leave its dates
-        found.doubt(
+        found.warn_seriously(
             f"The plan's only feed-in tariff is dated to end on {ended[0]['endDate'].date}, before the plan began. It "
             "is credited all the same. Check it, and correct it with `export.price`."
         )

@@ -84,18 +84,20 @@ class Findings:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def doubt(self, text: str) -> None:
+    def warn_seriously(self, text: str) -> None:
         self.note(serious(text))
 
     def leave_out(self, kind: str, text: str) -> None:
         """Money that cannot be billed, which makes the tariff incomplete."""
-        self.doubt(f"{text} The tariff is incomplete.")
+        self.warn_seriously(f"{text} The tariff is incomplete.")
         if kind not in self.left_out:
             self.left_out.append(kind)
 
     def check_end(self, end: Field) -> None:
         if end.date and end.date < f"{datetime.now(UTC):%F}":
-            self.doubt(f"The record ended on {end.date}, so its prices are out of date. Look for its successor.")
+            self.warn_seriously(
+                f"The record ended on {end.date}, so its prices are out of date. Look for its successor."
+            )
 
 
 def kw_per_unit(unit: str, power_factor: float | None, found: Findings) -> float:

@@ -73,9 +73,9 @@ def _is_on_offer(record: Field, settings: FolderTariff) -> bool:
 
 
 def _warnings_about_mixture(records: Sequence[Field], settings: FolderTariff) -> list[str]:
-    doubts = []
+    warnings = []
     if len({_customer(record) for record in records} - {""}) > 1:
-        doubts.append(
+        warnings.append(
             "The folder has plans for homes and for businesses. Set `customer`, or the best may not be on offer."
         )
     try:
@@ -83,5 +83,5 @@ def _warnings_about_mixture(records: Sequence[Field], settings: FolderTariff) ->
     except UserError:
         areas = []
     if areas and not set.intersection(*areas):
-        doubts.append("No postcode has all of the folder's plans. Set `postcode`, or the best may not be on offer.")
-    return list(map(serious, doubts))
+        warnings.append("No postcode has all of the folder's plans. Set `postcode`, or the best may not be on offer.")
+    return list(map(serious, warnings))

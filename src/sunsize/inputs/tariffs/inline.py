@@ -54,14 +54,14 @@ def inline_tariff(settings: InlineTariff, name: str = "inline") -> Tariff:
         series, about_file = read_price_file(settings.price_file, taxed)
         series = _shared_out(series, settings)
         cheapest += sum(series.import_price) / len(series.import_price) / taxed
-    doubt = f"Energy costs {cheapest:.4g} a kWh or more. Check that its prices are not in cents, or for a MWh."
+    warning = f"Energy costs {cheapest:.4g} a kWh or more. Check that its prices are not in cents, or for a MWh."
     tariff = Tariff(
         name,
         rates,
         shared_tiers=settings.tiers_count == "all_periods",
         series=series,
         format="inline",
-        warnings=(*[doubt] * (cheapest > _DOUBTFUL_PRICE), *about_file),
+        warnings=(*[warning] * (cheapest > _DOUBTFUL_PRICE), *about_file),
         **charges,
     )
     return with_terms(tariff, settings)

@@ -43,7 +43,7 @@ def demand_charges(record: Field, terms: RecordTerms, found: Findings) -> list[D
         except UserError as error:
             found.leave_out("coincident demand", f"Not billed: `coincidentratestructure`, as {error}")
     if coincident:
-        found.doubt(
+        found.warn_seriously(
             "The record does not say when the utility's peaks fall, so coincident demand is billed on the site's own "
             "peak in the same hours, which is the most that it can be. If you know them, write them under `demand`."
         )

@@ -81,8 +81,8 @@ def _local_zone(
         return site_zone, [
             f"The weather was moved from {utc_name(own_zone)} to {utc_name(site_zone)}, as in {timezone}."
         ]
-    doubt = (
+    warning = (
         f"Standard time in {timezone} is {utc_name(site_zone)}, but the weather is from {utc_name(fallback)}. "
         f"Tariff periods will be {abs(site_zone - fallback):g} hours from the local day. Check the site's `timezone`."
     )
-    return fallback, [serious(doubt)]
+    return fallback, [serious(warning)]

@@ -42,17 +42,19 @@ class _Billed:
 def run(settings: BillScenario, inputs: Inputs) -> Outcome:
     customer, warnings = _customer(settings, inputs)
     tariffs = inputs.tariffs(settings.tariffs)
-    months, periods, later_totals, doubts = [], [], [], []
+    months, periods, later_totals, warnings_by_tariff = [], [], [], []
     for tariff in tariffs:
         billed = _billed(tariff, customer)
         months.append(_monthly(billed))
         periods += _periods(billed)
         later_totals.append(_billed(tariff.later[-1].tariff, customer).bill.yearly if tariff.later else np.nan)
-        doubts.append([*billed.biller.schedule.warnings, *misfits(tariff, customer.meter)])
+        warnings_by_tariff.append([*billed.biller.schedule.warnings, *misfits(tariff, customer.meter)])
         if tariff.export.limit_share is not None and not customer.array_kw:
-            doubts[-1].append(f'Tariff "{tariff.name}" has a `limit_share`, which limits nothing without `pv`.')
+            warnings_by_tariff[-1].append(
+                f'Tariff "{tariff.name}" has a `limit_share`, which limits nothing without `pv`.'
+            )
         if customer.location is None and tariff.changes_within_a_day:
-            doubts[-1].append(
+            warnings_by_tariff[-1].append(
                 f'Tariff "{tariff.name}" follows the load\'s standard time all year, as there is no `site`.'
             )
 
@@ -67,7 +69,7 @@ def run(settings: BillScenario, inputs: Inputs) -> Outcome:
         later_total=later_totals,
     )
     for position, tariff in enumerate(tariffs):
-        warnings += doubts[position] if position == best or not tariff.in_folder else []
+        warnings += warnings_by_tariff[position] if position == best or not tariff.in_folder else []
     warnings += warnings_about_choice(tariffs, tariffs[best], yearly["total"].tolist())
     return Outcome({MONTHLY.name: monthly, YEARLY.name: yearly, PERIODS.name: pd.DataFrame(periods)}, warnings=warnings)
 

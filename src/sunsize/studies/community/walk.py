@@ -70,7 +70,7 @@ def greatest_reserves_kwh(
 def operate(
     hours: Hours, pv_kw: float, homes: float, generator_kw: float, capacity_kwh: float, engine: Engine
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By hour: the generator's output, the flow into the battery, and the store at the end.
+    """By hour: the generator's output, the flow into the battery, and the stored energy at the end.
 
     The generator starts only when the battery would otherwise fall below its reserve. A period that repeats is
     entered where the reserve is greatest, with just that in store. A battery with room to spare goes round again, until

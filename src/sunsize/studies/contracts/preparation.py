@@ -83,17 +83,17 @@ def laid_out(settings: Contracts, inputs: Inputs, condition: Condition, *, cloud
     owner = replace(
         owner, lost_in_netting=lost_in_netting(recorded, own_tariff.for_array(0), location, owner.bill_before)
     )
-    buyers, doubts = _buyers(settings, inputs, billers, index, condition.load_share)
-    warnings += doubts + _hidden_peaks(settings, inputs, tariffs, step_of(index))
+    buyers, own_warnings = _buyers(settings, inputs, billers, index, condition.load_share)
+    warnings += own_warnings + _hidden_peaks(settings, inputs, tariffs, step_of(index))
     if not whole_year:
-        doubts = [doubt for meter in (owner, *buyers.meters) for doubt in _cut_short(meter, has_pv=meter is owner)]
-        warnings += dict.fromkeys(doubts)
+        own_warnings = [text for meter in (owner, *buyers.meters) for text in _cut_short(meter, has_pv=meter is owner)]
+        warnings += dict.fromkeys(own_warnings)
 
     fleet = None
     if settings.fleet and settings.fleet.vehicles != 0:
-        stays, doubts = stays_of(settings.fleet, year_kw.index.normalize().unique(), location)
+        stays, own_warnings = stays_of(settings.fleet, year_kw.index.normalize().unique(), location)
         fleet = plugged_in(settings.fleet, stays, owner.schedule)
-        warnings += doubts + ["No car comes in this period. Check `period` and `fleet`."] * (fleet is None)
+        warnings += own_warnings + ["No car comes in this period. Check `period` and `fleet`."] * (fleet is None)
     export_limits = (
         settings.export_limit_kw,
         own_tariff.export.most_kw_from(settings.pv.rated_kw if settings.pv else 0),

@@ -96,13 +96,13 @@ def realised(settings: Contracts, years: Sequence[WeatherYear]) -> Realised:
             "missed_kwh": pd.Series(missed_kwh | {FLEET: first.missed_charge_kwh.sum()}, dtype=float),
         }
     )
-    doubts: list[str] = []
+    warnings: list[str] = []
     for year, replay in zip(years, replays, strict=True):
         place = f"In the replay of {year.year}'s weather" if len(years) > 1 else "In the replay"
-        doubts = doubts or [serious(f"{place}, {miss}") for miss in _misses(replay)]
+        warnings = warnings or [serious(f"{place}, {miss}") for miss in _misses(replay)]
     if not appraisals:
-        return Realised(first, parties, unappraised(settings, first.site), doubts)
-    return Realised(first, parties, design_rows_over_years(appraisals, sizes_of(settings), rerun), doubts)
+        return Realised(first, parties, unappraised(settings, first.site), warnings)
+    return Realised(first, parties, design_rows_over_years(appraisals, sizes_of(settings), rerun), warnings)
 
 
 def _spans(settings: Contracts, inputs: Inputs) -> list[tuple[slice, _Replays]]:

@@ -35,8 +35,8 @@ def run(settings: Contracts, inputs: Inputs) -> Outcome:
     case = prepare(settings, years[0])
     site, buyers, warnings = case.site, case.buyers, case.warnings
     if site.fleet:
-        refusal, doubts = targets_out_of_reach(site.fleet)
-        warnings += doubts
+        refusal, own_warnings = targets_out_of_reach(site.fleet)
+        warnings += own_warnings
         if refusal:
             return Outcome(status="infeasible", message=refusal, warnings=warnings)
 

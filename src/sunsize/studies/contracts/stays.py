@@ -23,7 +23,7 @@ _YEAR_OF_WEEKS = 52 * _WEEK
 
 
 def stays_of(settings: FleetSettings, days: pd.DatetimeIndex, location: Location) -> tuple[pd.DataFrame, list[str]]:
-    """The stays of the year made of `days`, in order of arrival, and doubts about them."""
+    """The stays of the year made of `days`, in order of arrival, and warnings about them."""
     if settings.path is None:
         stays, warnings = _drawn(settings, days, location), list[str]()
     else:

@@ -38,8 +38,8 @@ class Problem:
     def of(cls, engine: Engine, settings: Feeder, load_kw: float, pv_kw: float) -> "Problem":
         network = _network(engine, settings.network, _version(settings.network))
         files = tuple((name, path, stamp(Path(path))) for name, path in sorted((settings.spectra or {}).items()))
-        mix, inverter, doubts = _sources(tuple(settings.appliance_counts.items()), files)
-        warnings = [*network.warnings, *doubts]
+        mix, inverter, own_warnings = _sources(tuple(settings.appliance_counts.items()), files)
+        warnings = [*network.warnings, *own_warnings]
         if settings.inverter_thd and not inverter.thd:
             raise UserError("`spectra.inverter` has no harmonics to scale to `inverter_thd`. Remove one of them.")
         household_kw = [load_kw * bus.has_customers if bus.load_kw is None else bus.load_kw for bus in network.buses]
@@ -93,8 +93,8 @@ def _sources(
     """The household, the inverter and warnings. `files` holds each spectrum's source, path and stamp."""
     measured, warnings = {}, []
     for name, path, _ in files:
-        measured[name], doubts = read_spectrum(Path(path), generates=name == "inverter")
-        warnings += doubts
+        measured[name], own_warnings = read_spectrum(Path(path), generates=name == "inverter")
+        warnings += own_warnings
     inverter = measured.get("inverter") or typical("inverter", PAPER_INVERTER_THD)
     return household(dict(counts), measured), inverter, warnings
 
@@ -146,27 +146,27 @@ def _explained(circuit: Circuit, point: Point, error: NoSolution, when: str = ""
 
 
 def _warnings(settings: Feeder, problem: Problem) -> list[str]:
-    network, doubts = problem.network, []
+    network, warnings = problem.network, []
     if network.generic_loads and not problem.circuit.replaces_default_spectrum:
-        doubts.append(
+        warnings.append(
             f"{network.name} names no spectrum for {len(network.generic_loads)} of its loads, so the default holds. "
             "The distortion found rests on that. Set `spectra.household` or `appliances` to replace it."
         )
     if (fault_ka := network.short_circuit_a / 1000) > _MOST_REAL_FAULT_KA:
-        doubts.append(
+        warnings.append(
             f"{network.name} has a fault current of {fault_ka:,.0f} kA at the point of common coupling, which no real "
             "grid has. That hides the voltage distortion there and eases IEEE 519's limits on current. Give the source "
             "and the transformer their real impedance."
         )
     if settings.pv_share and not problem.point.pv_buses:
-        doubts.append(f"`pv_share` is less than one of the {len(network.customer_buses)} buses, so none has PV.")
+        warnings.append(f"`pv_share` is less than one of the {len(network.customer_buses)} buses, so none has PV.")
     if settings.load_kw not in (None, PAPER_LOAD_KW) and all(bus.load_kw is not None for bus in network.buses):
-        doubts.append(f"`load_kw` has no effect, as {network.name} gives every bus its load.")
+        warnings.append(f"`load_kw` has no effect, as {network.name} gives every bus its load.")
     if problem.limits.max_demand_a is None:
-        doubts.append("There is no load, so TDD is taken against the PV's own current. Set `network.max_demand_a`.")
-    doubts += [
+        warnings.append("There is no load, so TDD is taken against the PV's own current. Set `network.max_demand_a`.")
+    warnings += [
         f"`spectra.{name}` has no effect, as `appliances` has none running."
         for name in APPLIANCES
         if name in (settings.spectra or ()) and name not in settings.appliance_counts
     ]
-    return doubts
+    return warnings

@@ -134,20 +134,26 @@ def _column(rows: Rows, column: str, heading: str, factor: float) -> pd.Series:
 
 
 def _warnings(rows: Rows, segments: list[Segment]) -> list[str]:
-    doubts = []
+    warnings = []
     seen = set()
     for segment in segments:
         if (ends := frozenset((segment.from_bus, segment.to_bus))) in seen:
-            doubts.append(f"{segment.place}: {segment.name} is given again, and counts as a second cable in parallel.")
+            warnings.append(
+                f"{segment.place}: {segment.name} is given again, and counts as a second cable in parallel."
+            )
         seen.add(ends)
     loaded = Counter(segment.to_bus for segment in segments if segment.load_kw > 0)
-    doubts += [
+    warnings += [
         f"{rows.name}: {count} segments give bus {bus} a `load_kw`, and these add up. Give it once if it is one load."
         for bus, count in loaded.items()
         if count > 1
     ]
     if unrated := sum(math.isnan(segment.ampacity_a) for segment in segments):
-        doubts.append(f"{rows.name}: {unrated} of the segments have no `ampacity_a`, and are not checked for overload.")
+        warnings.append(
+            f"{rows.name}: {unrated} of the segments have no `ampacity_a`, and are not checked for overload."
+        )
     if max(segment.length_m for segment in segments) < 1:
-        doubts.append(f"{rows.name}: every segment is under a metre long. For kilometres, name the column `length_km`.")
-    return doubts
+        warnings.append(
+            f"{rows.name}: every segment is under a metre long. For kilometres, name the column `length_km`."
+        )
+    return warnings

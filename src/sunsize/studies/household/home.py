@@ -103,7 +103,7 @@ class Home:
             self._offers[Storage().mode],
             np.append(np.arange(0, steps, DAY // self.step), steps).astype(np.uint64),
             float(not sells_all),
-            bool(tariff.demand_charges) or any("per_kw" in rate.limit_unit for rate in tariff.rates),
+            bool(tariff.demand_charges) or any(rate.has_limits_per_kw for rate in tariff.rates),
             tariff.series is not None,
             bool(settings.pv and settings.pv.production_incentive),
             schedule.series_price.copy(),

@@ -48,7 +48,7 @@ class Batteries(NamedTuple):
 def with_nights_merged(year: Year, is_dark: np.ndarray, unit_limit_kwh: float) -> tuple[Year, np.ndarray]:
     """The same year in fewer steps, and the first of the load's steps in each. It needs a battery that does not leak.
 
-    Through dark steps of one price, the store moves one way only. Unless the power limit holds it back in some of them
+    Through dark steps of one price, the SOC moves one way only. Unless the power limit holds it back in some of them
     and not in others, one long step ends just as they would.
     """
     if year.reads_peaks or year.reads_series:

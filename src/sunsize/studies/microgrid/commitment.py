@@ -121,7 +121,7 @@ class Commitment:
         if is_last or not broken.any():
             bounds[:, self.running] = np.clip(np.where(goes_up, more, more - 1), *bounds[:, self.running])
             return
-        doubt = np.minimum(too_low, too_high) / np.maximum(too_low + too_high, _WHOLE)
-        plain = broken & (doubt <= max(np.median(doubt[broken]), 0.2))
+        ambiguity = np.minimum(too_low, too_high) / np.maximum(too_low + too_high, _WHOLE)
+        plain = broken & (ambiguity <= max(np.median(ambiguity[broken]), 0.2))
         bounds[LOWER, self.running[plain & goes_up]] = more[plain & goes_up]
         bounds[UPPER, self.running[plain & ~goes_up]] = more[plain & ~goes_up] - 1

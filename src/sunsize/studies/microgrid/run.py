@@ -13,7 +13,7 @@ from sunsize.components.wind.output import warnings_about_size
 from sunsize.config.base import sorted_json
 from sunsize.economics.discounting import rates_of
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.microgrid import advice, rows, tables
+from sunsize.studies.microgrid import messages, rows, tables
 from sunsize.studies.microgrid.appraisal import Appraiser, Span
 from sunsize.studies.microgrid.audit import audit
 from sunsize.studies.microgrid.clouds import Clouds, clouds_of
@@ -47,7 +47,7 @@ def run(settings: Microgrid, inputs: Inputs) -> Outcome:
         if error.timed_out:
             message = "Time ran out before any answer was found. Raise `solver.time_limit_seconds`."
             return Outcome(status="time_limit", message=message, warnings=record.warnings)
-        return Outcome({}, "infeasible", advice.why_no_answer(cases[-1].optimiser, cases[-1].outage), record.warnings)
+        return Outcome({}, "infeasible", messages.why_no_answer(cases[-1].optimiser, cases[-1].outage), record.warnings)
 
 
 class Case:
@@ -84,7 +84,7 @@ class Case:
     @cached_property
     def choice(self) -> Choice:
         """The design to build."""
-        if advice.runaway(self.optimiser.cheapest):
+        if messages.runaway(self.optimiser.cheapest):
             return Choice.of(self.optimiser.cheapest.operation.design)
         cheapest = self.sizing.cheapest(self.optimiser.cheapest)
         return self.sizing.cleanest(self.optimum, cheapest) if self.settings.objective == "co2" else cheapest
@@ -96,11 +96,11 @@ class Case:
 
     def outcome(self) -> Outcome:
         settings, optimiser = self.settings, self.optimiser
-        if message := advice.runaway(optimiser.cheapest):
+        if message := messages.runaway(optimiser.cheapest):
             return Outcome({}, "infeasible", message, self._warnings)
         optimum, replayed, operation = self.optimum, self._replayed(self.choice), self.replay.run(self.choice)
         if self.sizing.late_by(self.choice) > 0:
-            return Outcome({}, "infeasible", advice.late_in_replay(replayed, settings), self._warnings)
+            return Outcome({}, "infeasible", messages.late_in_replay(replayed, settings), self._warnings)
         audit(operation, repeats=False)
         promise = replayed if settings.sizes_by_replay else self._planned(optimum)
         appraiser = Appraiser(self._spans, self.choice, self.sizing.baseline, operation.problem.items, self.ageing)
@@ -136,10 +136,10 @@ class Case:
 
         start = self._replayed(Choice.of(optimum.operation.design)) if settings.replay == "rules" else replayed
         self._warnings += [
-            *advice.outage_warnings(operation),
+            *messages.outage_warnings(operation),
             *(warnings_about_size(settings.wind, replayed.design.kw("wind")) if settings.wind else ()),
-            *advice.plan_warnings(optimum, replayed.design),
-            *advice.replay_warnings(optimum, self._planned(optimum), start if settings.sizes_by_replay else replayed),
+            *messages.plan_warnings(optimum, replayed.design),
+            *messages.replay_warnings(optimum, self._planned(optimum), start if settings.sizes_by_replay else replayed),
         ]
         if isinstance(self.replay, ForesightReplay):
             self._warnings += self.replay.warnings
@@ -147,7 +147,7 @@ class Case:
         return Outcome(
             {table.name: frame for table, frame in frames.items()} | shared,
             "time_limit" if late else "ok",
-            advice.time_limit_message(late, on_front=late is not optimum) if late else None,
+            messages.time_limit_message(late, on_front=late is not optimum) if late else None,
             self._warnings,
         )
 

@@ -101,8 +101,8 @@ def year_of(settings: Microgrid, inputs: Inputs) -> Year:
         sunshine["solar_thermal"] = collector_output(settings.solar_thermal, weather)
     sunshine |= {name: with_passing_clouds(sunshine[name]) for name in modelled}
     if settings.wind:
-        sunshine["wind"], doubts = wind_per_kw(settings.wind, weather)
-        warnings += doubts
+        sunshine["wind"], own_warnings = wind_per_kw(settings.wind, weather)
+        warnings += own_warnings
 
     steps = [HOUR, *(step_of(series.index) for series in (load_kw, *given.values(), *sunshine.values()))]
     step = pd.Timedelta(seconds=math.gcd(*(round(step.total_seconds()) for step in steps)))

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.minigrid.advice import limit_to_raise, warnings_about_design, warnings_about_inputs
 from sunsize.studies.minigrid.costs import Costs
 from sunsize.studies.minigrid.grid import contracts_of
+from sunsize.studies.minigrid.messages import limit_to_raise, warnings_about_design, warnings_about_inputs
 from sunsize.studies.minigrid.problem import Problem
 from sunsize.studies.minigrid.rows import cost_map, kind_tables, worst_recorded_year, years_table
 from sunsize.studies.minigrid.search import Found, Search, best_of_each_kind

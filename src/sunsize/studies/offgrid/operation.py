@@ -124,7 +124,7 @@ def next_risk_hours(
     """For each hour that starts with every battery full, a later such hour before which no home can run short.
 
     Most of a year is such a stretch. If the homes get through it alone with these batteries, they also do with larger
-    ones, and trading then only hands out spill. So a search may skip it. Self-discharge grows with size and voids this.
+    ones, and trading then only shares surplus. So a search may skip it. Self-discharge grows with size and voids this.
     """
     hours = len(pv_per_kw)
     stored_kwh = capacity_kwh.copy()

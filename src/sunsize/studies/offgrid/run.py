@@ -9,15 +9,15 @@ from sunsize.components.generator.step import electric_heating_kw
 from sunsize.results.design_tables import DESIGNS
 from sunsize.studies.existing import existing_pv_kw
 from sunsize.studies.interface import Inputs, Outcome
-from sunsize.studies.offgrid.advice import (
+from sunsize.studies.offgrid.assessment import assess, cycles_per_year
+from sunsize.studies.offgrid.backup_search import with_generators
+from sunsize.studies.offgrid.margin import margin_of, with_no_margin_columns
+from sunsize.studies.offgrid.messages import (
     dearer_over_life,
     limit_to_raise,
     warnings_about_design,
     warnings_about_inputs,
 )
-from sunsize.studies.offgrid.assessment import assess, cycles_per_year
-from sunsize.studies.offgrid.backup_search import with_generators
-from sunsize.studies.offgrid.margin import margin_of, with_no_margin_columns
 from sunsize.studies.offgrid.problem import Problem, Sizing
 from sunsize.studies.offgrid.settings import Offgrid, Strategy
 from sunsize.studies.offgrid.standalone_search import StandaloneSearch

@@ -1,7 +1,7 @@
 """The two rules by which homes trade within an hour.
 
 Each changes `surplus`, what a home has left for its battery, in place and keeps its sum. A home can absorb any
-surplus from `-can_deliver` to `can_take`; the rest would be spilled or unserved.
+surplus from `-can_deliver` to `can_take`; the rest would be curtailed or unserved.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ def trade_pooled(
     room: float,
     spare: float,
 ) -> None:
-    """What would be spilled goes to the homes that are short, then to batteries with room; what is still short comes
+    """What would be curtailed goes to the homes that are short, then to batteries with room; what is still short comes
     from batteries with charge. Every share is in proportion, so the order of the homes plays no part.
 
     The last four arguments are the community's sums of the four amounts below.
@@ -56,7 +56,7 @@ def trade_all_or_nothing(
     rank: np.ndarray,
     winner: np.ndarray,
 ) -> None:
-    """Home by home, a full one offers all its spill to the emptiest (`direction` 1), or an empty one asks the fullest
+    """Home by home, a full one offers all its surplus to the emptiest (`direction` 1), or an empty one asks the fullest
     for all that it lacks (-1). The trade happens whole or not at all (Vance 2018, §3.2 item 10).
 
     `rank` and `winner` are scratch for a tournament tree, which keeps the partner at hand as trades change it.

@@ -1,4 +1,4 @@
-"""What to tell the user: doubts about an answer, and what to change when there is none."""
+"""What to tell the user: warnings about an answer, and what to change when there is none."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

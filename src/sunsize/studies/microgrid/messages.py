@@ -1,4 +1,4 @@
-"""Why a case has no answer, and what to doubt in one that has."""
+"""Why a case has no answer, and the warnings about one that has."""
 
 from collections.abc import Iterator
 

@@ -40,9 +40,11 @@ def warnings_about_inputs(problem: Problem) -> Iterator[str]:
     settings, site = problem.settings, problem.trials.site
     generator, grid = settings.generator, settings.grid
     tariffs = [contract.biller.tariff for contract in problem.contracts]
-    for doubt in settings.idle_key_warnings(burns_fuel=bool(generator), sells_exports=any(map(sells_exports, tariffs))):
-        if "`finance.price_growth`" not in doubt:
-            yield doubt
+    for warning in settings.idle_key_warnings(
+        burns_fuel=bool(generator), sells_exports=any(map(sells_exports, tariffs))
+    ):
+        if "`finance.price_growth`" not in warning:
+            yield warning
     if settings.finance.price_growth and not grid:
         yield "`finance.price_growth` changes only the break-even tariff, as there is no bill."
     for name, item in settings.equipment().items():
